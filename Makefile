@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# Without bytecode, Great Expectations takes three times as long to import.
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt
+
+.PHONY: demo test lint docs bench airflow pins
+
+demo: .venv/.product ## Build the sample market in ./mpm-demo and run it
+	$(BIN)/mpm demo
+
+test: .venv/.dev
+	$(BIN)/pytest -q -n 2 --dist loadfile
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+pins: $(BIN)/uv ## Resolve the dependencies again
+	$(BIN)/uv export --quiet --all-extras --no-emit-project --no-hashes --no-annotate --no-header -o constraints.txt
+
+$(BIN)/uv:
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet uv
+
+.venv/.product: pyproject.toml constraints.txt | $(BIN)/uv
+	$(INSTALL) -e .
+	@touch $@
+
+.venv/.dev: .venv/.product
+	$(INSTALL) -e ".[dev,airflow]"
+	@touch $@

@@ -1,0 +1,58 @@
+"""Decimal arithmetic, so that float noise never moves a cent or crosses a threshold.
+
+Tables hold floats. The shortest text of a float is the decimal that was typed, so `exact` gets
+that decimal back. Sums and products of inputs are exact in 24 places; a quotient is cut there,
+and `settled` drops its last places, so that a third times three is one again.
+"""
+
+from decimal import Decimal
+from fractions import Fraction
+
+import polars as pl
+
+EXACT = pl.Decimal(38, 24)
+_TRUSTED_PLACES = 18
+
+
+def exact(value: str | pl.Expr | Decimal | int) -> pl.Expr:
+    """Return a column, expression or constant as a decimal. It must be below 1e14."""
+    if isinstance(value, Decimal | int):
+        return pl.lit(format(Decimal(value), "f")).cast(EXACT)
+    column = pl.col(value) if isinstance(value, str) else value
+    return column.cast(pl.String).cast(EXACT)
+
+
+def ratio(numerator: pl.Expr, denominator: pl.Expr) -> pl.Expr:
+    """Divide decimals; null where the denominator is zero."""
+    return numerator / pl.when(denominator != 0).then(denominator)
+
+
+def settled(value: pl.Expr) -> pl.Expr:
+    """Drop what division leaves in the last places. Use before comparing a quotient."""
+    return value.round(_TRUSTED_PLACES)
+
+
+def to_places(value: pl.Expr, places: int) -> pl.Expr:
+    """Round a decimal half away from zero."""
+    return settled(value).round(places, mode="half_away_from_zero")
+
+
+def to_cents(value: pl.Expr) -> pl.Expr:
+    """Round a decimal to the cent, half away from zero."""
+    return to_places(value, 2)
+
+
+def to_float(value: pl.Expr) -> pl.Expr:
+    """Return the float nearest to a decimal."""
+    return settled(value).cast(pl.String).cast(pl.Float64)
+
+
+def fraction(value: float | Decimal) -> Fraction:
+    """Return the decimal that a number was typed as."""
+    return Fraction(str(value))
+
+
+def cents(value: Fraction) -> Decimal:
+    """Round one number to the cent, half away from zero."""
+    whole = int(abs(value) * 100 + Fraction(1, 2))
+    return Decimal(whole if value >= 0 else -whole).scaleb(-2)

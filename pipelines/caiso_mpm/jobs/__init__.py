@@ -1,0 +1,1 @@
+"""What each job reads and publishes, and the runner that drives them."""

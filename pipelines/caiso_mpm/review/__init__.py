@@ -1,0 +1,1 @@
+"""Questions about published figures: explain, what-if, diff, reconcile, report, export."""

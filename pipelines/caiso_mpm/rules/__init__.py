@@ -1,0 +1,1 @@
+"""The tariff as pure functions: frames and parameters in, frames out."""

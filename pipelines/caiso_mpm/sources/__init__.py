@@ -1,0 +1,1 @@
+"""File readers and HTTP clients. They return frames and store nothing."""

@@ -1,0 +1,1 @@
+"""The DuckDB rules, one commented query a file."""
