@@ -19,25 +19,32 @@ _SHOWN_IN_ALL = 12
 Row = dict[str, Any]
 Fault = tuple[pl.Expr, Callable[[Row], str]]
 """Which rows are wrong, and what to say about one of them."""
+Origin = str | Callable[[int], str]
+"""A file's name, or for a file of several parts a function that says where a `LINE` is."""
 
 
-def check_input(table: Contract, rows: pl.DataFrame, origin: str) -> pl.DataFrame:
+def check_input(table: Contract, rows: pl.DataFrame, origin: Origin) -> pl.DataFrame:
     """Return the rows in the contract's form, repeats dropped, or raise `InputError`.
 
     The rows are typed already. Without a `LINE` column they count from 1.
     """
-    if rows.is_empty():
-        return table.empty()
+    return check_with_lines(table, rows, origin).drop(LINE)
+
+
+def check_with_lines(table: Contract, rows: pl.DataFrame, origin: Origin) -> pl.DataFrame:
+    """Do as `check_input`, and keep `LINE`."""
     lines = rows[LINE] if LINE in rows else pl.int_range(1, rows.height + 1, eager=True)
     rows = table.conform(rows).with_columns(lines.alias(LINE))
+    if rows.is_empty():
+        return rows
     refuse(rows, origin, [*_value_faults(table), *_interval_faults(table)])
-    rows = _without_repeats(table, rows, origin)
-    rule_faults = [_rule_fault(rule.holds, rule.message) for rule in table.rules]
-    refuse(rows, origin, rule_faults)
-    return rows.drop(LINE)
+    if table.row_key:
+        rows = _without_repeats(table, rows, origin)
+    refuse(rows, origin, [_rule_fault(rule.holds, rule.message) for rule in table.rules])
+    return rows
 
 
-def refuse(rows: pl.DataFrame, origin: str, faults: list[Fault]) -> None:
+def refuse(rows: pl.DataFrame, origin: Origin, faults: list[Fault]) -> None:
     """Raise `InputError` with the first lines of each fault, if any row has one."""
     if not faults:
         return
@@ -46,13 +53,18 @@ def refuse(rows: pl.DataFrame, origin: str, faults: list[Fault]) -> None:
         (row[LINE], describe(row))
         for count, (wrong, describe) in zip(counts, faults, strict=True)
         if count
-        for row in rows.filter(wrong).head(_SHOWN_PER_FAULT).iter_rows(named=True)
+        for row in rows.filter(wrong).bottom_k(_SHOWN_PER_FAULT, by=LINE).iter_rows(named=True)
     ]
     if found:
-        lines = [f"{origin}, line {line}: {text}" for line, text in sorted(found)[:_SHOWN_IN_ALL]]
+        lines = [f"{place(origin, line)}: {text}" for line, text in sorted(found)[:_SHOWN_IN_ALL]]
         if more := sum(counts) - len(lines):
-            lines.append(f"{origin}: and {more:,} more like these.")
+            lines.append(f"And {more:,} more like these.")
         raise InputError("\n".join(lines))
+
+
+def place(origin: Origin, line: int) -> str:
+    """Say where a row is."""
+    return f"{origin}, line {line}" if isinstance(origin, str) else origin(line)
 
 
 def shown(value: Any) -> str:
@@ -125,27 +137,33 @@ def _interval_faults(table: Contract) -> Iterator[Fault]:
     )
 
 
-def _without_repeats(table: Contract, rows: pl.DataFrame, origin: str) -> pl.DataFrame:
-    key = pl.struct(table.identity(table.row_key))
-    if rows.select(key.hash().n_unique()).item() == rows.height:
+def _without_repeats(table: Contract, rows: pl.DataFrame, origin: Origin) -> pl.DataFrame:
+    identity = table.identity(table.row_key)
+    hashes = rows.select(identity).hash_rows()
+    if hashes.n_unique() == rows.height:
         return rows
+    # Only rows that share a hash can repeat, and in a large file they are few.
+    is_shared = hashes.is_duplicated()
     values = [name for name in table.columns if name not in table.row_key]
-    whole = pl.struct(*table.identity(table.row_key), *values)
-    rows = rows.sort(*table.row_key, LINE).filter(whole.is_first_distinct()).sort(LINE)
-    first = pl.struct(LINE, *values).first().over(table.identity(table.row_key))
+    # Sorting by spelling makes the spelling that is kept independent of the rows' order.
+    shared = rows.filter(is_shared).sort(*table.row_key, LINE)
+    shared = shared.filter(pl.struct(*identity, *values).is_first_distinct()).sort(LINE)
 
     def describe(row: Row) -> str:
         earlier = row["_first"]
         name = next(each for each in values if row[each] != earlier[each])
-        about = ", ".join(f"{each} {shown(row[each])}" for each in table.row_key if row[each])
+        key = [f"{each} {shown(row[each])}" for each in table.row_key if row[each] is not None]
+        where = f"line {earlier[LINE]}" if isinstance(origin, str) else origin(earlier[LINE])
         return (
-            f"{name} is {shown(row[name])}, but line {earlier[LINE]} has {shown(earlier[name])} "
-            f"for the same {about}. Keep one of the two rows."
+            f"{name} is {shown(row[name])}, but {where} has {shown(earlier[name])} "
+            f"for the same {', '.join(key)}. Keep one of the two rows."
         )
 
-    if rows.select(key.n_unique()).item() < rows.height:
-        refuse(rows.with_columns(_first=first), origin, [(~key.is_first_distinct(), describe)])
-    return rows
+    is_later = ~pl.struct(identity).is_first_distinct()
+    if shared.select(is_later.any()).item():
+        first = pl.struct(LINE, *values).first().over(identity)
+        refuse(shared.with_columns(_first=first), origin, [(is_later, describe)])
+    return pl.concat([rows.filter(~is_shared), shared]).sort(LINE)
 
 
 def _rule_fault(holds: pl.Expr, message: str) -> Fault:

@@ -1,34 +1,29 @@
-"""Read a file into checked rows of the input tables that it holds."""
+"""Read a file into checked rows of the tables that it holds: all of it, or nothing."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import polars as pl
 
-from caiso_mpm.contracts.inputs import LINE, check_input
-from caiso_mpm.contracts.model import Column, contract, table_names
-from caiso_mpm.errors import InputError
+from caiso_mpm.contracts.inputs import LINE, Row, check_input, check_with_lines, refuse
+from caiso_mpm.contracts.model import Contract, contract, table_names
+from caiso_mpm.errors import InputError, nearest
+from caiso_mpm.sources import limits
+from caiso_mpm.sources.cells import fill_value, typed_rows
+from caiso_mpm.sources.columns import HOUR_COLUMNS, ReadOptions, keys_of, listed
+from caiso_mpm.sources.formats import SUFFIXES, sheets_of
+from caiso_mpm.sources.layouts import Layout, all_layouts
+from caiso_mpm.sources.sheet import Sheet, Source, base_name, header_key
+from caiso_mpm.sources.tables import Choice, can_fill, choose
 
-SUFFIXES = frozenset({".csv", ".parquet"})
-"""The endings of the files that a folder load picks up."""
+__all__ = ["SUFFIXES", "Extract", "ReadOptions", "read_file", "read_table"]
 
-_COMPONENTS = {
-    "LMP": "lmp_usd_per_mwh",
-    "MCE": "energy_usd_per_mwh",
-    "MCC": "congestion_usd_per_mwh",
-    "MCL": "loss_usd_per_mwh",
-    "MGHG": "ghg_usd_per_mwh",
-}
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """What `--table`, `--map THEIRS=OURS` and `--fill COLUMN=VALUE` say about a file."""
-
-    table: str | None = None
-    mapping: Mapping[str, str] = field(default_factory=dict)
-    fill: Mapping[str, str] = field(default_factory=dict)
+_NO_OPTIONS = ReadOptions()
+_LINES_PER_SHEET = 2**32
+"""Rows of several sheets are checked together, so `LINE` also counts the sheets before."""
 
 
 @dataclass(frozen=True)
@@ -40,40 +35,161 @@ class Extract:
     notes: tuple[str, ...] = ()
 
 
-def read_file(path: Path, name: str, options: ReadOptions | None = None) -> list[Extract]:
-    """Return one extract for each table in a file, or raise `InputError`."""
-    options = options or ReadOptions()
-    with path.open("rb") as file:
-        is_parquet = file.read(4) == b"PAR1"
-    rows = pl.read_parquet(path) if is_parquet else pl.read_csv(path, infer_schema=False)
-    rows = rows.rename(options.mapping).with_row_index(LINE, 1 if is_parquet else 2)
-    rows = rows.with_columns(pl.lit(text).alias(each) for each, text in options.fill.items())
-    named = [each for each in table_names("inputs") if Path(name).name.startswith(each)]
-    if "LMP_TYPE" in rows:
-        rows, named = _oasis_lmps(rows), ["lmps"]
-    if not (options.table or named):
-        raise InputError(f"{name}: its table is unknown. Name it with --table.")
-    table = contract(options.table or max(named, key=len))
-    texts = [each for each in table.columns.values() if rows.schema.get(each.name) == pl.String]
-    return [Extract(table.name, check_input(table, rows.with_columns(map(_typed, texts)), name))]
+def read_file(path: Path, name: str, options: ReadOptions = _NO_OPTIONS) -> list[Extract]:
+    """Return an extract for each input table in the file that the user calls `name`.
+
+    Raises `InputError`, or one of its subclasses in `refusals`.
+    """
+    inputs = table_names("inputs")
+    if options.table and options.table not in inputs:
+        raise InputError(
+            f"{name}: there is no input table {options.table!r}. {nearest(options.table, inputs)}"
+        )
+    return _read(path, name, contract(options.table) if options.table else None, options)
 
 
-def _typed(column: Column) -> pl.Expr:
-    text = pl.col(column.name)
-    if column.dtype == pl.Boolean:
-        return text.str.to_lowercase() == "true"
-    if column.dtype == pl.Date:
-        return text.str.to_date()
-    if column.dtype == pl.Datetime:
-        return text.str.to_datetime(time_unit="us", time_zone="UTC")
-    return text.replace(column.value_synonyms).cast(column.dtype)
+def read_table(
+    path: Path, name: str, table: Contract, options: ReadOptions = _NO_OPTIONS
+) -> Extract:
+    """Read a file as the table of any contract, such as an output's with fewer columns."""
+    return _read(path, name, table, options)[0]
 
 
-def _oasis_lmps(rows: pl.DataFrame) -> pl.DataFrame:
-    price = pl.col(next(each for each in ("MW", "PRC", "VALUE") if each in rows))
-    return rows.group_by(
-        market_run="MARKET_RUN_ID", interval_start="INTERVALSTARTTIME_GMT", pnode="NODE"
-    ).agg(
-        pl.col(LINE).min(),
-        *(price.filter(LMP_TYPE=kind).first().alias(each) for kind, each in _COMPONENTS.items()),
-    )
+def _read(path: Path, name: str, wanted: Contract | None, options: ReadOptions) -> list[Extract]:
+    own_words = [key for each in wanted.columns.values() for key in keys_of(each)] if wanted else []
+    vocabulary = _vocabulary().union(own_words, map(header_key, options.mapping))
+    reading = _Reading(Source(name, (base_name(name),), vocabulary), options)
+    try:
+        with path.open("rb") as file:
+            for sheet in sheets_of(file, reading.source):
+                if choice := choose(sheet, wanted, options):
+                    reading.add(choice)
+                else:
+                    what = wanted.name if wanted else "any table"
+                    sheet.source.note(f"skipped, since {listed(sheet.header)} is not {what}.")
+    except OSError as fault:
+        raise InputError(f"{name}: cannot be read ({fault.strerror}). Check the file.") from None
+    return reading.extracts()
+
+
+@cache
+def _vocabulary() -> frozenset[str]:
+    tables = [*map(contract, table_names("inputs")), *(each.contract for each in all_layouts())]
+    columns = [*HOUR_COLUMNS, *(column for table in tables for column in table.columns.values())]
+    return frozenset(key for column in columns for key in keys_of(column))
+
+
+class _Reading:
+    """The typed rows of one file's sheets, gathered to be checked together."""
+
+    def __init__(self, source: Source, options: ReadOptions) -> None:
+        self.source, self._options = source, options
+        self._sheets: list[Sheet] = []
+        self._height = 0
+        self._tables: dict[str, Contract] = {}
+        self._rows: dict[str, list[pl.DataFrame]] = defaultdict(list)
+        # OASIS can spread the components of one price over several members.
+        self._fields: dict[tuple[Layout, str | None], list[pl.DataFrame]] = defaultdict(list)
+        self._fillable: set[str] = set()
+
+    def add(self, choice: Choice) -> None:
+        found, sheet = choice.match, choice.match.sheet
+        if sheet.header:
+            found.check(may_be_misspelt=not choice.layout)
+        rows = typed_rows(found)
+        rows = rows.with_columns(pl.col(LINE) + len(self._sheets) * _LINES_PER_SHEET)
+        self._sheets.append(sheet)
+        self._height += rows.height
+        limits.ROWS.check(self._height, self.source.label)
+        self._fillable.update(key for each in found.columns.values() for key in keys_of(each))
+        if choice.only:
+            self._tables[choice.only.name] = choice.only
+        if choice.layout:
+            self._fields[choice.layout, choice.only.name if choice.only else None].append(rows)
+            return
+        self._keep(found.table, rows)
+        if found.unknown:
+            sheet.source.note(f"ignored {listed(found.unknown)}: not in {found.table.name}.")
+
+    def extracts(self) -> list[Extract]:
+        for layout, only in list(self._fields):
+            for table, rows in self._converted(layout, only):
+                self._keep(table, self._filled(table, rows))
+        if not self._rows:
+            advice = "holds no table. Name a sheet or file after its table, or use --table."
+            raise InputError("\n".join([f"{self.source.label}: {advice}", *self.source.notes[:12]]))
+        self._check_options()
+        notes = tuple(self.source.notes)
+        return [
+            Extract(name, self._checked(self._tables[name]), () if index else notes)
+            for index, name in enumerate(sorted(self._rows))
+        ]
+
+    def _place(self, line: int) -> str:
+        index, line = divmod(line, _LINES_PER_SHEET)
+        return self._sheets[index].place(line)
+
+    def _keep(self, table: Contract, rows: pl.DataFrame) -> None:
+        self._tables[table.name] = table
+        self._rows[table.name].append(table.conform(rows).with_columns(rows[LINE]))
+
+    def _converted(
+        self, layout: Layout, only: str | None
+    ) -> Iterator[tuple[Contract, pl.DataFrame]]:
+        fields = pl.concat(self._fields.pop((layout, only)), how="diagonal")
+        fields = check_with_lines(layout.contract, fields, self._place)
+        for name, rows in layout.convert(fields, self._place).items():
+            if only is None:
+                yield contract(name), rows
+            elif name == only or (only not in layout.tables and can_fill(name, self._tables[only])):
+                yield self._tables[only], rows
+
+    def _filled(self, table: Contract, rows: pl.DataFrame) -> pl.DataFrame:
+        """Apply `--fill` to the columns that a layout does not give."""
+        fill = {header_key(name): text for name, text in self._options.fill.items()}
+        absent = {
+            header_key(name): table.columns[name] for name in table.columns.keys() - {*rows.columns}
+        }
+        self._fillable.update(absent)
+        return rows.with_columns(
+            fill_value(column, fill[key], self.source.label).alias(column.name)
+            for key, column in absent.items()
+            if key in fill
+        )
+
+    def _check_options(self) -> None:
+        for name in self._options.fill:
+            if header_key(name) not in self._fillable:
+                known = [column for table in self._tables.values() for column in table.columns]
+                raise InputError(
+                    f"{self.source.label}: --fill {name} names no column that the file leaves "
+                    f"open. {nearest(name, set(known) - {name})}"
+                )
+        held = {header_key(text) for sheet in self._sheets for text in sheet.header}
+        for theirs in self._options.mapping:
+            if held and header_key(theirs) not in held:
+                self.source.note(f"--map {theirs} was not used, since there is no such column.")
+
+    def _checked(self, table: Contract) -> pl.DataFrame:
+        parts = self._rows[table.name]
+        rows = pl.concat(parts)
+        if table.set_order and len(self._sheets) > 1:
+            self._refuse_split_sets(table, rows)
+        return check_input(table, rows, self._place)
+
+    def _refuse_split_sets(self, table: Contract, rows: pl.DataFrame) -> None:
+        """A set is replaced whole, so two sheets' versions of it must not be merged."""
+        key = table.identity(table.key)
+        size = pl.struct(table.identity(list(table.set_order))).n_unique()
+        sheet = (pl.col(LINE) // _LINES_PER_SHEET).alias("_sheet")
+        is_partial = size.over(*key, sheet) < size.over(key)
+        first, last = pl.col(LINE).min().over(key), pl.col(LINE).max().over(key)
+        other = pl.when(sheet == first // _LINES_PER_SHEET).then(last).otherwise(first)
+
+        def describe(row: Row) -> str:
+            return (
+                f"{self._place(row['_other'])} has other rows for the same "
+                f"{', '.join(table.key)}. Keep the whole set in one place."
+            )
+
+        refuse(rows.with_columns(_other=other), self._place, [(is_partial, describe)])

@@ -1,0 +1,90 @@
+"""What every format is read into: a header, and batches of cells that know their line."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import PurePosixPath
+
+import polars as pl
+
+from caiso_mpm.contracts.inputs import LINE
+from caiso_mpm.sources import limits
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, or a part of one."""
+
+    label: str
+    """What messages call it."""
+    names: tuple[str, ...]
+    """Its own name, then those of the files that hold it."""
+    vocabulary: frozenset[str]
+    """The `header_key` of every known column, by which a header is told from a title."""
+    is_optional: bool = False
+    """It may be a page of notes, to be skipped if it looks like no table."""
+    notes: list[str] = field(default_factory=list)
+    """The warnings about the whole file, which its parts share."""
+
+    def part(self, kind: str, name: str, is_optional: bool) -> "Source":
+        """Return a member or sheet of this file."""
+        printable = name if name.isprintable() else repr(name)
+        return replace(
+            self,
+            label=f"{self.label}, {kind} {printable[:200]}",
+            names=(base_name(name), *self.names),
+            is_optional=is_optional,
+        )
+
+    def note(self, text: str) -> None:
+        """Warn about this part."""
+        self.notes.append(f"{self.label}: {text}")
+
+    def likeness_to_header(self, cells: Sequence[str]) -> tuple[int, int]:
+        """Rank a row: by the columns that it names, or failing that by its width."""
+        keys = {header_key(cell) for cell in cells[: limits.COLUMNS.most]} - {""}
+        known = len(keys & self.vocabulary)
+        return known, len(keys)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One table of cells. Its batches can be read once, before the file's next sheet."""
+
+    source: Source
+    header: Sequence[str]
+    batches: Callable[[list[int]], Iterator[pl.DataFrame]]
+    """Yields `LINE` and the columns at the given positions, each named by its position."""
+    unit: str = "line"
+    """What `LINE` counts."""
+    header_line: int | None = None
+    separator: str | None = None
+    """Set for delimited text, the only format whose numbers may have decimal commas."""
+    report: str | None = None
+    """The name that an OASIS report in XML gives itself."""
+
+    def __post_init__(self) -> None:
+        limits.COLUMNS.check(len(self.header), self.source.label)
+
+    def place(self, line: int | None) -> str:
+        """Say where a line is."""
+        return f"{self.source.label}, {self.unit} {line}" if line else self.source.label
+
+
+def batches_of(rows: pl.DataFrame) -> Callable[[list[int]], Iterator[pl.DataFrame]]:
+    """Serve rows that are in memory, with `LINE` as their last column, as one batch."""
+
+    def batches(positions: list[int]) -> Iterator[pl.DataFrame]:
+        yield rows.select(LINE, *(pl.nth(each).alias(str(each)) for each in positions))
+
+    return batches
+
+
+def header_key(text: str) -> str:
+    """Return a header as it is compared: `Price ($/MWh)` is `price_usd_per_mwh`."""
+    return re.sub(r"[\W_]", "", text[:200].casefold().replace("$", "usd").replace("/", "per"))
+
+
+def base_name(name: str) -> str:
+    """Return a name without its folders, whichever slash divides them."""
+    return PurePosixPath(name.replace("\\", "/")).name
