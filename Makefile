@@ -15,7 +15,7 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 pins: $(BIN)/uv ## Resolve the dependencies again
 	$(BIN)/uv export --quiet --all-extras --no-emit-project --no-hashes --no-annotate --no-header -o constraints.txt

@@ -17,7 +17,7 @@ schema:
         logicalType: string
         primaryKey: true
         required: true
-        logicalTypeOptions: {pattern: '^\d{4}-(0[1-9]|1[0-2])$'}
+        logicalTypeOptions: {pattern: '^\d{4}-(?:0[1-9]|1[0-2])$'}
       - name: resource_id
         description: The resource.
         logicalType: string

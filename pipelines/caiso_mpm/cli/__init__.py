@@ -1,0 +1,48 @@
+"""The `mpm` command. Its modules parse, call `Home` and print; they import nothing heavy."""
+
+import os
+import sys
+
+import typer
+
+from caiso_mpm.cli import operations, pipeline, review
+from caiso_mpm.cli.console import complain
+from caiso_mpm.cli.options import HomeOption, choose_home
+from caiso_mpm.errors import MpmError, UsageError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for module in (pipeline, operations, review):
+    app.add_typer(module.app)
+
+
+@app.callback()
+def root(home: HomeOption = None) -> None:
+    """Compute and publish what Section 39 of the CAISO tariff prescribes. Try: mpm demo"""
+    choose_home(home)
+
+
+def main() -> None:
+    """Run a command. Exit 1 on failure and 2 on wrong usage, with no traceback."""
+    try:
+        app(prog_name="mpm")
+    except MpmError as error:
+        complain(str(error))
+        sys.exit(2 if isinstance(error, UsageError) else 1)
+    except SystemExit as stop:
+        # Typer turns Ctrl-C into this exit code and says nothing.
+        if stop.code == 130:
+            complain("Interrupted. Nothing stored is lost: repeat the command to go on.")
+        raise
+    except Exception as error:
+        if os.environ.get("MPM_DEBUG"):
+            raise
+        complain(
+            f"Unexpected {type(error).__name__}: {error}\n"
+            "This is a fault in caiso-mpm. Set MPM_DEBUG=1 for a traceback to report."
+        )
+        sys.exit(1)

@@ -1,0 +1,7 @@
+"""Questions about published figures."""
+
+from caiso_mpm.api.base import Base
+
+
+class Review(Base):
+    """Questions about published figures."""

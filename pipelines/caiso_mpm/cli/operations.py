@@ -1,0 +1,5 @@
+"""The commands that keep a home running."""
+
+import typer
+
+app = typer.Typer()

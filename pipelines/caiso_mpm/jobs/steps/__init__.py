@@ -1,0 +1,1 @@
+"""Parts of jobs: each reads what one rule needs, and calls it."""

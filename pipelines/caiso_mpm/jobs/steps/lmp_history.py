@@ -1,0 +1,193 @@
+"""Read the LMP option's window as arrays: one for each day, of ids by intervals."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
+
+from caiso_mpm.jobs.context import Context
+from caiso_mpm.market_time import (
+    DAY,
+    RUN_MINUTES,
+    TIMES_OF_USE,
+    PeakHours,
+    day_start,
+    interval_starts,
+)
+from caiso_mpm.rules.energy_bids.curves import Curves
+from caiso_mpm.rules.energy_bids.lmp import Floats, History, lowest_quartiles, segment_bounds
+from caiso_mpm.rules.exceptions import exception
+
+_RUNS = {"DAM": ("DAM",), "RTM": ("RTD", "FMM")}
+"""For each market, the runs to try in order: the first in which a resource has any dispatch."""
+
+_COLUMNS = {"lmps": ("pnode", "lmp_usd_per_mwh"), "dispatch": ("resource_id", "dispatch_mw")}
+_BLOCK_BYTES = 640 << 20
+_ROWS_AT_ONCE = 16
+_THREADS = 2
+
+
+@dataclass(frozen=True)
+class _Day:
+    """One file's values, NaN where absent. The on-peak intervals come first, then the others."""
+
+    values: Floats
+    on_peak: int
+
+    def part(self, rows: NDArray[np.intp], time_of_use: str) -> Floats:
+        is_on_peak = time_of_use == TIMES_OF_USE[0]
+        return (
+            self.values[rows, : self.on_peak] if is_on_peak else self.values[rows, self.on_peak :]
+        )
+
+
+def lmp_window(context: Context) -> tuple[date, date] | None:
+    """Return the days that end with the latest one whose prices are final, if any has prices."""
+    parameters = context.parameters
+    final = context.calculation_day - DAY * parameters.integer("lmp_option.final_after_days")
+    latest = context.inputs.latest_days("lmps", 1, final, _RUNS[context.market])
+    if not latest:
+        return None
+    return latest[0] - DAY * (parameters.integer("lmp_option.window_days") - 1), latest[0]
+
+
+def lmp_quartiles(
+    context: Context, resources: pl.DataFrame, curves: Curves
+) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """Return the lowest quartile of each segment of these resources, and any warning."""
+    window = lmp_window(context) if resources.height else None
+    share = context.parameters.number("lmp_option.lowest_share")
+    quartiles = lowest_quartiles(
+        histories(context, resources, window), segment_bounds(resources, curves), share
+    )
+    age = (context.calculation_day - window[1]).days if window else 0
+    if window is None or age <= context.parameters.integer("lmp_option.stale_after_days"):
+        return quartiles, []
+    message = (
+        f"The LMP option's window ends on {window[1]}, {age} days before the calculation day. "
+        "Load newer lmps."
+    )
+    return quartiles, [exception("lmps", "stale_window", "warning", message)]
+
+
+def histories(
+    context: Context, resources: pl.DataFrame, window: tuple[date, date] | None
+) -> Iterator[History]:
+    """Yield each resource's on-peak and off-peak history, in bounded memory."""
+    waiting: dict[str, str] = dict(sorted(resources["resource_id", "pnode"].iter_rows()))
+    for run in _RUNS[context.market] if window else ():
+        assert window is not None
+        days = (window[1] - window[0]).days + 1
+        size = max(1, _BLOCK_BYTES // (2 * 8 * days * 24 * 60 // RUN_MINUTES[run]))
+        ids = list(waiting)
+        for start in range(0, len(ids), size):
+            block = {each: waiting[each] for each in ids[start : start + size]}
+            for history in _block_histories(context, block, run, window):
+                waiting.pop(history.resource_id, None)
+                yield history
+    nothing = np.empty(0)
+    yield from (
+        History(each, hours, nothing, nothing) for each in waiting for hours in TIMES_OF_USE
+    )
+
+
+def _block_histories(
+    context: Context, pnode_of: dict[str, str], run: str, window: tuple[date, date]
+) -> Iterator[History]:
+    """Yield the histories of those resources that have a dispatch row in this run."""
+    ids, pnodes = tuple(pnode_of), tuple(sorted(set(pnode_of.values())))
+    dispatch, lmps = _days(context, run, window, {"dispatch": ids, "lmps": pnodes})
+    if not dispatch:
+        return
+    both = [day for day in dispatch if day in lmps]
+    pnode_rows = np.array([bisect_left(pnodes, each) for each in pnode_of.values()])
+    is_dispatched = np.zeros(len(ids), bool)
+    for day in dispatch.values():
+        unseen = (~is_dispatched).nonzero()[0]
+        is_dispatched[unseen] = ~np.isnan(day.values[unseen]).all(axis=1)
+    dispatched = is_dispatched.nonzero()[0]
+    for start in range(0, len(dispatched), _ROWS_AT_ONCE):
+        rows = dispatched[start : start + _ROWS_AT_ONCE]
+        none = np.empty((len(rows), 0))
+        for hours in TIMES_OF_USE:
+            prices = np.hstack([none, *(lmps[day].part(pnode_rows[rows], hours) for day in both)])
+            levels = np.hstack([none, *(dispatch[day].part(rows, hours) for day in both)])
+            yield from (
+                History(ids[row], hours, prices[n], levels[n]) for n, row in enumerate(rows)
+            )
+
+
+def _days(
+    context: Context, run: str, window: tuple[date, date], ids: dict[str, tuple[str, ...]]
+) -> list[dict[date, _Day]]:
+    """Read each table's days. A backfill keeps those that the next day's window shares."""
+    peak = context.parameters.peak_hours()
+    wanted = {
+        (table, part.trading_day, path): None
+        for table in ids
+        for part, path in context.inputs.files(table, *window, [run]).items()
+        if part.trading_day
+    }
+    held_for, held = context.cache.pop(f"lmp_history.{run}", (None, {}))
+    held = {key: held[key] for key in wanted if key in held and held_for == (ids, peak)}
+    missing = [key for key in wanted if key not in held]
+
+    def read(key: tuple[str, date, Path]) -> _Day:
+        table, day, path = key
+        return _read_day(path, _COLUMNS[table], ids[table], day, RUN_MINUTES[run], peak)
+
+    with ThreadPoolExecutor(_THREADS) as pool:
+        held.update(zip(missing, pool.map(read, missing), strict=True))
+    context.cache[f"lmp_history.{run}"] = (ids, peak), held
+    return [{key[1]: held[key] for key in wanted if key[0] == table} for table in ids]
+
+
+def _read_day(
+    path: Path,
+    columns: tuple[str, str],
+    ids: Sequence[str],
+    day: date,
+    minutes: int,
+    peak: PeakHours,
+) -> _Day:
+    (id_column, value_column), (slots, on_peak) = columns, _slots(day, minutes, peak)
+    row_of = _rows(ids)
+    # The last row takes the ids that nobody asked for.
+    values = np.full((len(ids) + 1, len(slots)), np.nan)
+    midnight = int(day_start(day).timestamp()) * 1_000_000
+    with pq.ParquetFile(path, read_dictionary=[id_column]) as file:
+        position = file.schema_arrow.get_field_index(id_column)
+        for group in range(file.num_row_groups):
+            held = file.metadata.row_group(group).column(position).statistics
+            if held and held.has_min_max and (held.max < ids[0] or held.min > ids[-1]):
+                continue
+            rows = file.read_row_group(group, [id_column, "interval_start", value_column], False)
+            for batch in rows.to_batches():
+                names, starts, found = batch.columns
+                offsets = [row_of.get(name, len(ids)) for name in names.dictionary.to_pylist()]
+                cells = (np.array(offsets) * len(slots)).take(names.indices.to_numpy())
+                elapsed = starts.to_numpy().view(np.int64) - midnight
+                cells += slots.take(elapsed // (minutes * 60_000_000))
+                values.reshape(-1)[cells] = found.to_numpy()
+    return _Day(values[:-1], on_peak)
+
+
+@lru_cache(4)
+def _rows(ids: Sequence[str]) -> dict[str, int]:
+    return {each: row for row, each in enumerate(ids)}
+
+
+@lru_cache(1024)
+def _slots(day: date, minutes: int, peak: PeakHours) -> tuple[NDArray[np.intp], int]:
+    """Return the column of each interval of a day, and how many are on-peak."""
+    starts = interval_starts(day, day, minutes).to_frame()
+    is_on_peak = starts.select(peak.is_on_peak(pl.col("interval_start"))).to_series().to_numpy()
+    return np.argsort(np.argsort(~is_on_peak, kind="stable")), int(is_on_peak.sum())

@@ -1,0 +1,46 @@
+"""Read the gas and allowance prices and the grid charges of a day."""
+
+from datetime import date
+
+import polars as pl
+
+from caiso_mpm.jobs.context import Context
+from caiso_mpm.market_time import DAY
+from caiso_mpm.rules.energy_bids.variable_cost import CostPrices
+from caiso_mpm.rules.price_indices import gas_prices, ghg_price, stale_prices
+
+
+def cost_prices(context: Context, day: date, calculation_day: date) -> CostPrices:
+    """Return the prices for a trading day, as exact decimals."""
+    inputs, parameters = context.inputs, context.parameters.on(day)
+
+    def posted(kind: str) -> pl.DataFrame:
+        last = calculation_day + DAY * parameters.integer(f"{kind}_index.posted_lead_days")
+        rows = inputs.read(f"posted_{kind}_prices", None, last)
+        inputs.matters_from(last)
+        return rows
+
+    regions, posted_gas = inputs.in_effect("fuel_regions", day), posted("gas")
+    quotes = inputs.read("gas_quotes", None, calculation_day)
+    gas = gas_prices(regions, quotes, posted_gas, calculation_day, parameters)
+    with_hub = regions.select("fuel_region").join(gas, on="fuel_region", how="left")["published_on"]
+    if not with_hub.has_nulls():
+        inputs.matters_from(min(with_hub, default=calculation_day))
+
+    posted_ghg = posted("ghg")
+    ghg = ghg_price(
+        inputs.read("ghg_quotes", None, calculation_day), posted_ghg, calculation_day, parameters
+    )
+    if ghg.height:
+        inputs.matters_from(ghg["published_on"][0])
+    return CostPrices(gas, ghg, inputs.in_effect("grid_charges", day))
+
+
+def price_warnings(context: Context, prices: CostPrices) -> list[pl.DataFrame]:
+    """Warn of stale prices."""
+    when = context.calculation_day, context.parameters
+    ghg = prices.ghg.with_columns(subject=pl.lit("ghg_price_indices"))
+    return [
+        stale_prices(prices.gas, "fuel_region", "gas", *when),
+        stale_prices(ghg, "subject", "allowance", *when),
+    ]

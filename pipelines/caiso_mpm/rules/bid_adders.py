@@ -1,0 +1,80 @@
+"""Bid Adders (39.8)."""
+
+from datetime import date
+
+import polars as pl
+
+from caiso_mpm.exact import exact, ratio, to_cents
+from caiso_mpm.market_time import DAY, PACIFIC_NAME, month_start
+from caiso_mpm.parameters import Parameters
+from caiso_mpm.rules.exceptions import exceptions_for
+from caiso_mpm.rules.query import query
+from caiso_mpm.rules.resources import is_cost_only_rmr
+
+
+def window(month: date, parameters: Parameters) -> tuple[date, date]:
+    """Return the first and last day of the hours that decide a month's adders."""
+    after = month_start(month, 1 - parameters.integer("bid_adder.window_lag_months"))
+    return month_start(after, -parameters.integer("bid_adder.window_months")), after - DAY
+
+
+def bid_adders(
+    resources: pl.DataFrame,
+    contracts: pl.DataFrame,
+    hours: pl.LazyFrame,
+    month: date,
+    parameters: Parameters,
+) -> pl.DataFrame:
+    """Decide each unit's eligibility, and reduce its adder by its contracted share (39.8.3)."""
+    first, last = window(month, parameters)
+    window_days = (last - first).days + 1
+    units = _with_contracts(resources, contracts, parameters)
+    start = pl.max_horizontal("first_bid_on", pl.lit(first))
+    verdicts = query(
+        "bid_adder_eligibility",
+        {
+            "units": units.select(
+                "resource_id",
+                "is_fully_contracted",
+                "has_must_offer",
+                is_rmr=is_cost_only_rmr(parameters),
+                counted_from=start.cast(pl.Datetime("us")).dt.replace_time_zone(PACIFIC_NAME),
+                days_bidding=((pl.lit(last) - start).dt.total_days() + 1).clip(0),
+            ),
+            "hours": hours.select("resource_id", "interval_start", "metered_mwh", "is_mitigated"),
+        },
+        window_days=window_days,
+        min_run_hours=parameters.integer("bid_adder.min_run_hours"),
+        min_mitigated_share=parameters.number("bid_adder.min_mitigated_share"),
+    )
+    full = exact("bid_adder_usd_per_mwh").fill_null(exact(parameters.number("bid_adder.default")))
+    adder = pl.when("is_eligible").then(to_cents(full * (1 - pl.col("contracted_share"))))
+    return units.join(verdicts, on="resource_id").with_columns(
+        adder_usd_per_mwh=adder.otherwise(0), window_start=pl.lit(first), window_end=pl.lit(last)
+    )
+
+
+def unknown_mitigation(adders: pl.DataFrame) -> pl.DataFrame:
+    """Warn of run hours that were counted as not mitigated because nobody said."""
+    message = pl.format(
+        "{} of its {} run hours have no is_mitigated, and count as not mitigated. "
+        "Fill that column of metered_hours.",
+        "unknown_hours",
+        "run_hours",
+    )
+    unknown = adders.filter(pl.col("unknown_hours") > 0)
+    return exceptions_for(unknown, "resource_id", "unknown_mitigation", "warning", message)
+
+
+def _with_contracts(
+    resources: pl.DataFrame, contracts: pl.DataFrame, parameters: Parameters
+) -> pl.DataFrame:
+    ra, cpm = (exact(name).fill_null(0) for name in ("ra_mw", "cpm_mw"))
+    nqc = exact(pl.coalesce("nqc_mw", "pmax_mw"))
+    reducing = ra + cpm if parameters.flag("bid_adder.partial_cpm_reduces") else ra
+    terms = contracts.select("resource_id", "ra_mw", "cpm_mw", "has_must_offer")
+    return resources.join(terms, on="resource_id", how="left").with_columns(
+        pl.col("has_must_offer").fill_null(False),
+        is_fully_contracted=(ra + cpm > 0) & (ra + cpm >= nqc),
+        contracted_share=pl.when(reducing > 0).then(ratio(reducing, nqc).fill_null(1)).otherwise(0),
+    )

@@ -1,0 +1,103 @@
+"""From average heat rates and costs to incremental ones (39.7.1.1.1)."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from caiso_mpm.exact import exact, settled
+from caiso_mpm.parameters import Parameters
+from caiso_mpm.rules.energy_bids.offer import first_reason
+from caiso_mpm.rules.exceptions import exceptions_for, number_text
+from caiso_mpm.rules.resources import IS_GAS_FIRED
+
+
+@dataclass(frozen=True)
+class Curves:
+    """The `segments` of each valid curve, and a `reason` for each resource without one.
+
+    `rate` is in Btu/kWh for a gas unit and $/MWh for any other; `raw_rate` is before the limit.
+    """
+
+    segments: pl.DataFrame
+    invalid: pl.DataFrame
+
+
+def incremental_curves(
+    resources: pl.DataFrame, points: pl.DataFrame, parameters: Parameters
+) -> Curves:
+    """Turn each resource's operating points into segments with an incremental rate."""
+    units = resources.select("resource_id", "pmin_mw", "pmax_mw", is_gas=IS_GAS_FIRED)
+    average = pl.when("is_gas").then("heat_rate_btu_per_kwh").otherwise("average_cost_usd_per_mwh")
+    points = units.join(points, on="resource_id", how="left").with_columns(average=average)
+    invalid = _invalid(points, parameters)
+    segments = (
+        points.join(invalid, on="resource_id", how="anti")
+        .sort("resource_id", "mw")
+        .select(
+            "resource_id",
+            "pmax_mw",
+            from_mw=pl.col("mw").shift(),
+            to_mw="mw",
+            from_average=exact("average").shift(),
+            to_average=exact("average"),
+            is_segment=pl.col("resource_id") == pl.col("resource_id").shift(),
+        )
+        .filter("is_segment")
+    )
+    start, end = exact("from_mw"), exact("to_mw")
+    raw = (end * pl.col("to_average") - start * pl.col("from_average")) / (end - start)
+    judged = start if parameters.word("variable_cost.limit_judged_at") == "start" else end
+    level = exact("pmax_mw") * exact(parameters.number("variable_cost.limit_below_share"))
+    limited = pl.min_horizontal("raw_rate", pl.max_horizontal("from_average", "to_average"))
+    segments = segments.with_columns(raw_rate=raw).with_columns(
+        rate=pl.when(judged < level).then(limited).otherwise("raw_rate")
+    )
+    return Curves(segments.drop("pmax_mw", "is_segment"), invalid)
+
+
+def falling_inputs(curves: Curves) -> pl.DataFrame:
+    """Warn of curves on which more output takes less fuel. Real ones do, so they are priced."""
+    message = pl.format(
+        "Its operating points imply that total fuel falls from {} to {} MW. "
+        "The curve is priced as it stands: check those two points.",
+        number_text("from_mw"),
+        number_text("to_mw"),
+    )
+    falling = curves.segments.filter(settled(pl.col("raw_rate")) < 0)
+    return exceptions_for(falling, "resource_id", "falling_heat_input", "warning", message)
+
+
+def _invalid(points: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
+    most = parameters.integer("variable_cost.max_points")
+    count, low, high = pl.col("count"), pl.col("low"), pl.col("high")
+    needed = (
+        pl.when("is_gas")
+        .then(pl.lit("heat_rate_btu_per_kwh, which a gas unit needs"))
+        .otherwise(pl.lit("average_cost_usd_per_mwh, which a unit that burns no gas needs"))
+    )
+    reason = first_reason(
+        (count == 0, "no operating_points are loaded for it"),
+        (
+            ~count.is_between(2, most),
+            pl.format(f"a curve has 2 to {most} operating_points, and it has {{}}", count),
+        ),
+        (
+            (low != pl.col("pmin_mw")) | (high != pl.col("pmax_mw")),
+            pl.format(
+                "its operating_points run from {} to {} MW, not from PMin {} to PMax {}",
+                *map(number_text, ("low", "high", "pmin_mw", "pmax_mw")),
+            ),
+        ),
+        (pl.col("has_gap"), pl.format("one of its operating_points lacks {}", needed)),
+    )
+    return (
+        points.group_by("resource_id", "pmin_mw", "pmax_mw", "is_gas")
+        .agg(
+            count=pl.col("mw").count(),
+            low=pl.col("mw").min(),
+            high=pl.col("mw").max(),
+            has_gap=pl.col("average").has_nulls(),
+        )
+        .select("resource_id", reason)
+        .drop_nulls("reason")
+    )

@@ -1,0 +1,104 @@
+"""Input tables as Delta Lake tables, with one parquet file for each partition."""
+
+import json
+import time
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+import polars as pl
+from deltalake import DeltaTable, Schema
+from deltalake.transaction import AddAction, PostCommitHookProperties, RemoveAction
+
+from caiso_mpm.contracts import Contract, contract
+from caiso_mpm.errors import HomeError
+from caiso_mpm.store.entries import TableCommit
+
+# Old versions must stay readable, so that any run can be repeated.
+_KEEP_FOR_EVER = {
+    "delta.enableExpiredLogCleanup": "false",
+    "delta.checkpointInterval": "20",
+}
+
+
+class Partition(NamedTuple):
+    """A trading day and market run of an interval table. Other tables are one partition."""
+
+    trading_day: date | None = None
+    market_run: str | None = None
+
+    @classmethod
+    def of(cls, path: str) -> "Partition":
+        """Return the partition of a data file."""
+        values = dict(part.split("=") for part in path.split("/")[:-1])
+        day = values.get("trading_day")
+        return cls(date.fromisoformat(day) if day else None, values.get("market_run"))
+
+    @property
+    def values(self) -> dict[str, str]:
+        """The partition as Delta writes it."""
+        return {name: str(value) for name, value in self._asdict().items() if value}
+
+    def path(self, name: str) -> str:
+        """Return the path of a file of this partition, within its table."""
+        return "/".join([*(f"{column}={value}" for column, value in self.values.items()), name])
+
+
+def partition_columns(table: Contract) -> list[str]:
+    """Return the columns by which a table is partitioned."""
+    if "interval_start" not in table.key:
+        return []
+    has_runs = "market_run" in table.key and table.columns["market_run"].is_required
+    return ["trading_day", "market_run"] if has_runs else ["trading_day"]
+
+
+def stored_schema(table: Contract) -> pl.Schema:
+    """Return a table's columns with those that the store adds."""
+    day = {"trading_day": pl.Date()} if partition_columns(table) else {}
+    return pl.Schema({**table.schema, **day, "load_id": pl.String()})
+
+
+def files_at(folder: Path, version: int) -> dict[Partition, str]:
+    """Return the data files of one version."""
+    added = pl.DataFrame(DeltaTable(folder, version=version).get_add_actions(flatten=True))
+    return {Partition.of(path): path for path in added["path"]} if added.height else {}
+
+
+def check_unaltered(folder: Path, version: int) -> None:
+    """Refuse to build on a table that another program has written to."""
+    if (found := DeltaTable(folder).version()) != version:
+        raise HomeError(
+            f"{folder} is at Delta version {found}, but the home's log knows version {version}. "
+            "Only mpm may write there: restore the folder from a backup."
+        )
+
+
+def apply(folder: Path, commit: TableCommit) -> None:
+    """Write the Delta version that the log has committed, unless it is there already."""
+    table = contract(commit.table)
+    schema = Schema.from_arrow(stored_schema(table).to_frame().to_arrow().schema)
+    partitions = partition_columns(table)
+    if not DeltaTable.is_deltatable(str(folder)):
+        DeltaTable.create(
+            folder, schema, partition_by=partitions, name=table.name, configuration=_KEEP_FOR_EVER
+        )
+    delta = DeltaTable(folder)
+    if delta.version() >= commit.version:
+        return
+    now = int(time.time() * 1000)
+    actions: list[AddAction | RemoveAction] = [
+        RemoveAction(path, True, now, partition_values=dict(Partition.of(path).values))
+        for path in commit.removed
+    ]
+    for file in commit.added:
+        stats = json.dumps({"numRecords": file.rows})
+        actions.append(
+            AddAction(file.path, file.size, Partition.of(file.path).values, now, True, stats)
+        )
+    delta.create_write_transaction(
+        actions,
+        "append",
+        schema,
+        partition_by=partitions,
+        post_commithook_properties=PostCommitHookProperties(cleanup_expired_logs=False),
+    )

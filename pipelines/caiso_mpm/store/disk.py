@@ -1,0 +1,100 @@
+"""Writes that either happen whole or not at all, and plain words for the ways a disk refuses."""
+
+import errno
+import hashlib
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import polars as pl
+from deltalake.exceptions import DeltaError
+
+from caiso_mpm.errors import HomeError
+
+_CHUNK = 1 << 20
+_MENDS = {
+    errno.ENOSPC: "The disk is full. Free some space",
+    errno.EDQUOT: "The disk quota is used up. Free some space",
+    errno.EFBIG: "A file grew past the size that this system allows. Raise the limit",
+    errno.EROFS: "The home is read-only. Mount it for writing",
+    errno.EACCES: "Permission is denied. Use an account that may write to the home",
+    errno.EPERM: "Permission is denied. Use an account that may write to the home",
+}
+
+
+def token() -> str:
+    """Return a name that no other process will choose."""
+    return secrets.token_hex(4)
+
+
+def sha256(path: Path) -> str:
+    """Return a file's content hash."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def copy_and_hash(source: Path, target: Path) -> str:
+    """Copy a file and return the hash of what was copied."""
+    digest = hashlib.sha256()
+    with source.open("rb") as reader, target.open("wb") as writer:
+        while chunk := reader.read(_CHUNK):
+            digest.update(chunk)
+            writer.write(chunk)
+    return digest.hexdigest()
+
+
+def scan_parquet(paths: list[Path], schema: pl.Schema) -> pl.LazyFrame:
+    """Return the rows of some files. A column added to a contract since is empty."""
+    if not paths:
+        return pl.LazyFrame(schema=schema)
+    return pl.scan_parquet(
+        paths, schema=schema, missing_columns="insert", hive_partitioning=False, glob=False
+    )
+
+
+def flush(path: Path) -> None:
+    """Wait until a file or folder is on the disk."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def put_in_place(staged: Path, target: Path) -> None:
+    """Move a finished file or folder to where readers look, in one step."""
+    for each in (*staged.rglob("*"), staged):
+        flush(each)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    staged.replace(target)
+    flush(target.parent)
+
+
+def replace_with_copy(source: Path, target: Path, scratch: Path) -> None:
+    """Replace `target` atomically. The copy is made in `scratch`, out of any reader's glob."""
+    shutil.copyfile(source, scratch)
+    put_in_place(scratch, target)
+
+
+@contextmanager
+def plain_disk_errors(home: Path) -> Iterator[None]:
+    """Turn a full, read-only or damaged disk into a `HomeError`."""
+    try:
+        yield
+    except (OSError, DeltaError, pl.exceptions.ComputeError) as error:
+        # polars and Delta Lake pass the system's error on as text.
+        for number, mend in _MENDS.items():
+            if getattr(error, "errno", None) == number or os.strerror(number) in str(error):
+                raise HomeError(
+                    f"Cannot use {getattr(error, 'filename', None) or home}. {mend} and repeat "
+                    "the command. Nothing stored is lost."
+                ) from error
+        if isinstance(error, pl.exceptions.ComputeError) and "parquet" not in str(error).lower():
+            raise
+        raise HomeError(
+            f"A file in {home} is missing or damaged: {str(error).splitlines()[0]}. "
+            "Run `mpm verify` to see how to rebuild it."
+        ) from error

@@ -1,0 +1,162 @@
+"""Open a home, take its lock, commit to it and finish what an interrupted commit left."""
+
+import shutil
+import stat
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from datetime import datetime
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from caiso_mpm.errors import HomeError
+from caiso_mpm.market_time import Period
+from caiso_mpm.store import delta
+from caiso_mpm.store.disk import put_in_place, replace_with_copy, token
+from caiso_mpm.store.entries import Entry, InputsChanged, Published
+from caiso_mpm.store.log import Log
+from caiso_mpm.store.runs import Catalogue, Run, published_path
+from caiso_mpm.store.snapshot import Snapshot
+
+FORMAT_VERSION = 1
+_FORMAT_FILE = "format_version"
+_FOLDERS = ("inbox", "raw", "inputs", "replaced", "runs", "published", "log", "staging")
+_OWNER_AND_GROUP = 0o750
+
+
+def is_home(root: Path) -> bool:
+    """Tell whether a folder has been made a home."""
+    return (root / _FORMAT_FILE).is_file()
+
+
+def create(root: Path, files: dict[str, str]) -> None:
+    """Make a home with these text files, keeping whatever is there already."""
+    if root.exists() and not root.is_dir():
+        raise HomeError(f"{root} is a file. Choose a folder for the home.")
+    root.mkdir(parents=True, exist_ok=True)
+    if not any(root.iterdir()):
+        root.chmod(stat.S_IMODE(root.stat().st_mode) & (_OWNER_AND_GROUP | stat.S_ISGID))
+    # A folder that holds other things keeps its mode, so each of ours is closed too.
+    for name in _FOLDERS:
+        (root / name).mkdir(_OWNER_AND_GROUP, exist_ok=True)
+    for name, text in {**files, _FORMAT_FILE: f"{FORMAT_VERSION}\n"}.items():
+        if not (root / name).exists():
+            staged = root / "staging" / token()
+            staged.write_text(text, "utf-8")
+            staged.chmod(0o640)
+            put_in_place(staged, root / name)
+
+
+class Store:
+    """An open home."""
+
+    def __init__(self, root: Path) -> None:
+        if not is_home(root):
+            raise HomeError(
+                f"{root} is not a home. Make it one with `mpm init`, or name yours with --home "
+                "or MPM_HOME."
+            )
+        version = (root / _FORMAT_FILE).read_text("utf-8", errors="replace").strip()
+        if version != str(FORMAT_VERSION):
+            raise HomeError(
+                f"{root} has format version {version[:20]!r}, and this caiso-mpm knows only "
+                f"{FORMAT_VERSION}. Upgrade caiso-mpm."
+            )
+        self.root = root
+        self.log = Log(root / "log")
+        self._catalogue = Catalogue(root / "runs")
+        self._lock = FileLock(root / "log" / "lock")
+        self.refresh()
+
+    def refresh(self) -> None:
+        """See what others have committed, finishing it if they were interrupted."""
+        if self.log.has_unapplied():
+            # Who may not write here reads the state before that commit.
+            with suppress(OSError), self.locked():
+                pass
+        self.log.catch_up()
+
+    def position_at(self, moment: datetime | None) -> int:
+        """Return the log's length at a moment, or now."""
+        entries = self.log.entries
+        return bisect_right(entries, moment, key=lambda each: each.at) if moment else len(entries)
+
+    def snapshot(self, position: int | None = None) -> Snapshot:
+        """Return the inputs as they were at a position of the log, or now."""
+        return Snapshot(self.root / "inputs", self.log.entries[:position])
+
+    def catalogue(self, position: int | None = None) -> Catalogue:
+        """Return what was published at a position of the log, or now."""
+        if position is not None and position < len(self.log.entries):
+            return Catalogue(self.root / "runs", self.log.entries[:position])
+        self._catalogue.follow(self.log.entries)
+        return self._catalogue.copy()
+
+    def current_run(self, job: str, period: Period) -> Run | None:
+        """Return the run that is published for a job and period, if any."""
+        self._catalogue.follow(self.log.entries)
+        return self._catalogue.get(job, period)
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Hold the one lock, with the home whole and its log read to the end."""
+        with self._lock:
+            self._restore_folders()
+            self._finish()
+            yield
+
+    def commit(self, entries: Sequence[Entry]) -> None:
+        """Append to the log and put the files in place. Call it within `locked`."""
+        if entries:
+            self.log.append(entries)
+            self._finish()
+
+    @contextmanager
+    def staging(self) -> Iterator[Path]:
+        """Lend a scratch folder on the home's disk, and clear away those of dead processes."""
+        self._restore_folders()
+        area = self.root / "staging"
+        for left in filter(Path.is_dir, area.iterdir()):
+            with suppress(Timeout, OSError), FileLock(f"{left}.lock", blocking=False):
+                _discard(left)
+        folder = area / token()
+        with FileLock(f"{folder}.lock"):
+            try:
+                folder.mkdir()
+                yield folder
+            finally:
+                _discard(folder)
+
+    def put_published(self, run_id: str, job: str, period: str, table: str) -> None:
+        """Copy one table of a run to `published/`. Call it within `locked`."""
+        replace_with_copy(
+            self.root / "runs" / run_id / f"{table}.parquet",
+            published_path(self.root, table, job, period),
+            self.root / "staging" / "publishing",
+        )
+
+    def _restore_folders(self) -> None:
+        """Make the empty folders that a backup tool left out."""
+        for name in _FOLDERS:
+            if not (self.root / name).exists():
+                (self.root / name).mkdir(_OWNER_AND_GROUP, exist_ok=True)
+
+    def _finish(self) -> None:
+        self.log.catch_up()
+        if not self.log.has_unapplied():
+            return
+        for entry in self.log.unapplied():
+            if isinstance(entry, InputsChanged):
+                for commit in entry.commits:
+                    delta.apply(self.root / "inputs" / commit.table, commit)
+            elif isinstance(entry, Published):
+                for table in entry.tables:
+                    self.put_published(entry.run_id, entry.job, entry.period, table)
+        self.log.mark_applied()
+        self.log.catch_up()
+
+
+def _discard(folder: Path) -> None:
+    shutil.rmtree(folder, ignore_errors=True)
+    Path(f"{folder}.lock").unlink(missing_ok=True)

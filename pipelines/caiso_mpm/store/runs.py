@@ -1,0 +1,157 @@
+"""Runs: their folders and manifests, and which one is current for each job and period."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from pathlib import Path
+from typing import TypeVar
+
+import polars as pl
+from pydantic import TypeAdapter, ValidationError
+
+from caiso_mpm.contracts import contract
+from caiso_mpm.contracts.gate import Check
+from caiso_mpm.errors import HomeError
+from caiso_mpm.market_time import Period
+from caiso_mpm.parameters import Overrides, Used
+from caiso_mpm.store.disk import scan_parquet
+from caiso_mpm.store.entries import Basis, Confirmed, Entry, Published, Span
+
+
+@dataclass(frozen=True)
+class OutputFile:
+    """One table of a run."""
+
+    rows: int
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Upstream:
+    """A run whose tables another run read."""
+
+    job: str
+    period: str
+    run_id: str
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """All that is needed to repeat a run. `inputs` holds the Delta version of each table read."""
+
+    run_id: str
+    job: str
+    period: str
+    started_at: datetime
+    reason: str
+    is_provisional: bool
+    basis: Basis
+    inputs: dict[str, int]
+    upstream: list[Upstream]
+    parameters: list[Used]
+    overrides: Overrides
+    outputs: dict[str, OutputFile]
+
+
+T = TypeVar("T")
+MANIFEST = TypeAdapter(Manifest)
+VALIDATION = TypeAdapter(dict[str, list[Check]])
+
+
+@dataclass(frozen=True)
+class Run:
+    """A folder with one parquet file for each of a job's tables."""
+
+    run_id: str
+    job: str
+    period: Period
+    folder: Path
+    is_provisional: bool
+    basis: Basis
+    confirmed_parameters: list[Used] | None = None
+
+    def path(self, table: str) -> Path:
+        """Return the file of one table."""
+        return self.folder / f"{table}.parquet"
+
+    def read(self, table: str) -> pl.DataFrame:
+        """Return one table."""
+        return scan_runs([self], table).collect()
+
+    def manifest(self) -> Manifest:
+        """Return the run's manifest."""
+        return self._json("manifest.json", MANIFEST)
+
+    def validation(self) -> dict[str, list[Check]]:
+        """Return the contract checks of each table."""
+        return self._json("validation.json", VALIDATION)
+
+    def _json(self, name: str, form: TypeAdapter[T]) -> T:
+        try:
+            return form.validate_json((self.folder / name).read_bytes())
+        except (FileNotFoundError, ValidationError):
+            raise HomeError(
+                f"{self.folder / name} is missing or damaged. "
+                "Run `mpm verify` to see how to rebuild it."
+            ) from None
+
+
+class Catalogue:
+    """The current run of each job and period, at one position of the log."""
+
+    def __init__(self, folder: Path, entries: Sequence[Entry] = ()) -> None:
+        self._folder = folder
+        self._runs: dict[str, dict[Period, Run]] = defaultdict(dict)
+        self.position = 0
+        self.follow(entries)
+
+    def follow(self, entries: Sequence[Entry]) -> None:
+        """Move on to the end of a log."""
+        for entry in entries[self.position :]:
+            if isinstance(entry, Published):
+                period, folder = Period.parse(entry.period), self._folder / entry.run_id
+                self.put(
+                    Run(entry.run_id, entry.job, period, folder, entry.is_provisional, entry.basis)
+                )
+            elif isinstance(entry, Confirmed):
+                run = self._runs[entry.job][Period.parse(entry.period)]
+                self.put(replace(run, basis=entry.basis, confirmed_parameters=entry.parameters))
+        self.position = len(entries)
+
+    def copy(self) -> "Catalogue":
+        """Return a catalogue into which unpublished runs can be put."""
+        other = Catalogue(self._folder)
+        other.position = self.position
+        other._runs.update((job, dict(runs)) for job, runs in self._runs.items())
+        return other
+
+    def put(self, run: Run) -> None:
+        """Make a run the current one, in this catalogue only."""
+        self._runs[run.job][run.period] = run
+
+    def get(self, job: str, period: Period) -> Run | None:
+        """Return the current run, if there is one."""
+        return self._runs[job].get(period)
+
+    def between(
+        self, job: str, first: date | None, last: date | None, market: str | None = None
+    ) -> list[Run]:
+        """Return a job's runs that have a day from `first` through `last`, in order."""
+        wanted = Span(job, first, last, market)
+        runs = [run for each, run in self._runs[job].items() if Span.of(job, each).overlaps(wanted)]
+        return sorted(runs, key=lambda run: str(run.period))
+
+    def __iter__(self) -> Iterator[Run]:
+        return (run for runs in list(self._runs.values()) for run in runs.values())
+
+
+def scan_runs(runs: Sequence[Run], table: str) -> pl.LazyFrame:
+    """Return one table of several runs."""
+    return scan_parquet([run.path(table) for run in runs], contract(table).schema)
+
+
+def published_path(home: Path, table: str, job: str, period: Period | str) -> Path:
+    """Return where downstream systems find a table."""
+    name = f"{job}_{period}" if table == "exceptions" else period
+    return home / "published" / table / f"{name}.parquet"

@@ -1,0 +1,71 @@
+"""Read a home's `mpm.toml` and `parameters.yaml`."""
+
+import codecs
+import tomllib
+from datetime import datetime
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from caiso_mpm.errors import InputError, nearest
+from caiso_mpm.parameters import Overrides, parse_overrides
+from caiso_mpm.store.home import Store
+
+SETTINGS_FILE = "mpm.toml"
+OVERRIDES_FILE = "parameters.yaml"
+SECTIONS = ("run", "nightly", "oasis", "vendors", "alerts")
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class Section(BaseModel):
+    """Base of the models that describe one section of the settings."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+def read_settings(root: Path) -> dict[str, Any]:
+    """Return the settings by section. A home without the file has the defaults."""
+    path = root / SETTINGS_FILE
+    try:
+        settings = tomllib.loads(_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: {error}. Correct that line; text needs quotes.") from None
+    for name in settings.keys() - set(SECTIONS):
+        raise InputError(f"{path}: there is no section [{name}]. {nearest(name, SECTIONS)}")
+    return settings
+
+
+def read_section(root: Path, name: str, model: type[Model]) -> Model:
+    """Return one section of the settings, checked against its model."""
+    try:
+        return model.model_validate(read_settings(root).get(name, {}))
+    except ValidationError as error:
+        # The value is left out: someone may have pasted a secret there.
+        fault = error.errors()[0]
+        key = ".".join(map(str, (name, *fault["loc"])))
+        cause = f"{fault['msg']}. Correct it."
+        if fault["type"] == "extra_forbidden":
+            hint = nearest(str(fault["loc"][0]), model.model_fields)
+            cause = f"there is no such setting. {hint if len(fault['loc']) == 1 else 'Remove it.'}"
+        raise InputError(f"{root / SETTINGS_FILE}: {key}: {cause}") from None
+
+
+def overrides_at(store: Store, moment: datetime | None = None) -> Overrides:
+    """Return the home's parameter overrides, now or at a past moment.
+
+    If the file has been edited since, those of the last run before that moment stand in.
+    """
+    path = store.root / OVERRIDES_FILE
+    if moment and not (path.exists() and path.stat().st_mtime <= moment.timestamp()):
+        runs = store.catalogue(store.position_at(moment))
+        latest = max(runs, key=lambda run: (run.basis.started_at, run.run_id), default=None)
+        return latest.manifest().overrides if latest else {}
+    return parse_overrides(_text(path), str(path))
+
+
+def _text(path: Path) -> str:
+    content = path.read_bytes() if path.exists() else b""
+    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return content.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")

@@ -1,0 +1,107 @@
+"""The input tables as they stood at one position of the log."""
+
+from collections.abc import Collection, Sequence
+from copy import copy
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+
+from caiso_mpm.contracts import contract
+from caiso_mpm.store import delta
+from caiso_mpm.store.delta import Partition, partition_columns, stored_schema
+from caiso_mpm.store.disk import scan_parquet
+from caiso_mpm.store.entries import Entry, InputsChanged, Load, TableCommit
+
+
+class Snapshot:
+    """Reads pinned Delta versions, whatever is loaded meanwhile."""
+
+    def __init__(self, folder: Path, entries: Sequence[Entry]) -> None:
+        self.folder = folder
+        self.position = 0
+        """The log's length after the last change of inputs."""
+        self.versions: dict[str, int] = {}
+        self.loads: dict[str, Load] = {}
+        """The loads not taken back, oldest first."""
+        self._files: dict[str, dict[Partition, Path]] = {}
+        for position, entry in enumerate(entries, 1):
+            if isinstance(entry, InputsChanged):
+                self.position = position
+                self.versions.update((each.table, each.version) for each in entry.commits)
+                self.loads.update((load.load_id, load) for load in entry.loads)
+                self.loads.pop(entry.unloaded or "", None)
+
+    def with_staged(self, commits: Sequence[TableCommit], folder: Path) -> "Snapshot":
+        """Return what the tables would hold after commits whose files are staged in `folder`."""
+        changed = copy(self)
+        changed._files = dict(self._files)
+        for commit in commits:
+            files = changed._files[commit.table] = dict(self.files(commit.table))
+            for path in commit.removed:
+                del files[Partition.of(path)]
+            files.update(
+                (Partition.of(file.path), folder / commit.table / file.path)
+                for file in commit.added
+            )
+        return changed
+
+    def files(
+        self,
+        table: str,
+        first: date | None = None,
+        last: date | None = None,
+        market_runs: Collection[str] | None = None,
+    ) -> dict[Partition, Path]:
+        """Return the file of each partition that can hold such rows, in order of day."""
+        if table not in self._files:
+            version, folder = self.versions.get(table), self.folder / table
+            paths = delta.files_at(folder, version) if version else {}
+            self._files[table] = {part: folder / path for part, path in paths.items()}
+        first, last = first or date.min, last or date.max
+        return dict(
+            sorted(
+                (part, path)
+                for part, path in self._files[table].items()
+                if (part.trading_day is None or first <= part.trading_day <= last)
+                and (market_runs is None or part.market_run in (None, *market_runs))
+            )
+        )
+
+    def days(
+        self,
+        table: str,
+        first: date | None = None,
+        last: date | None = None,
+        market_runs: Collection[str] | None = None,
+    ) -> list[date]:
+        """Return the days on which an interval table, or one keyed by a date, has rows."""
+        column = contract(table).day_column
+        if column and column != "month" and not partition_columns(contract(table)):
+            dates = self.scan(table, first, last).select(pl.col(column).unique().sort())
+            return dates.collect()[column].to_list()
+        parts = self.files(table, first, last, market_runs)
+        return sorted({part.trading_day for part in parts if part.trading_day})
+
+    def scan(
+        self,
+        table: str,
+        first: date | None = None,
+        last: date | None = None,
+        market_runs: Collection[str] | None = None,
+    ) -> pl.LazyFrame:
+        """Return the rows dated `first` through `last`. A table without dates comes whole."""
+        definition = contract(table)
+        rows = scan_files(table, list(self.files(table, first, last, market_runs).values()))
+        if (column := definition.day_column) is None or not (first or last):
+            return rows
+        low, high = first or date.min, last or date.max
+        if column == "month":
+            start, end = (pl.lit(day.isoformat()[:7]) for day in (low, high))
+            return rows.filter(pl.col(column).is_between(start, end))
+        return rows.filter(pl.col(column).is_between(low, high))
+
+
+def scan_files(table: str, paths: list[Path]) -> pl.LazyFrame:
+    """Return the rows of some of an input table's files."""
+    return scan_parquet(paths, stored_schema(contract(table)))
