@@ -17,6 +17,12 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 
+docs: .venv/.product ## Write the reference pages that follow from contracts and parameters
+	$(BIN)/python -m caiso_mpm.review.reference docs
+
+bench: .venv/.product ## BENCH="--resources 300 --only nightly" chooses a size and a group
+	$(BIN)/python -m benchmarks $(BENCH)
+
 pins: $(BIN)/uv ## Resolve the dependencies again
 	$(BIN)/uv export --quiet --all-extras --no-emit-project --no-hashes --no-annotate --no-header -o constraints.txt
 

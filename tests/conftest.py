@@ -1,7 +1,15 @@
+import os
+import shutil
+import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
+
+from caiso_mpm import Home
+from caiso_mpm.cli import main
 
 settings.register_profile(
     "seeded",
@@ -20,3 +28,37 @@ def shared():
     if not folder.is_dir():
         pytest.skip("needs the reference data in ../shared, which may not be redistributed")
     return folder
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The sample market's home, built once for all workers. Do not change it."""
+    root = tmp_path_factory.getbasetemp()
+    root = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
+    home = Home(root / "demo")
+    with FileLock(root / "demo.lock"):
+        if not (root / "demo.done").exists():
+            home.demo()
+            (root / "demo.done").touch()
+    return home
+
+
+@pytest.fixture
+def demo_copy(demo, tmp_path):
+    """A copy of the sample market's home that a test may change."""
+    return Home(shutil.copytree(demo.path, tmp_path / "demo"))
+
+
+@pytest.fixture
+def mpm(monkeypatch, capsys):
+    """Run the command in this process, and return its `code`, `out` and `err`."""
+    monkeypatch.delenv("MPM_HOME", raising=False)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["mpm", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        printed = capsys.readouterr()
+        return SimpleNamespace(code=stop.value.code, out=printed.out, err=printed.err)
+
+    return run

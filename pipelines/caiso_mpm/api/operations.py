@@ -1,7 +1,7 @@
-"""Fetching, the night's work and the upkeep of a home."""
+"""The night's work."""
 
 from caiso_mpm.api.base import Base
 
 
 class Operations(Base):
-    """Fetching, the night's work and the upkeep of a home."""
+    """The night's work."""

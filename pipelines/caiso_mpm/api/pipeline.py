@@ -16,6 +16,7 @@ from caiso_mpm.jobs.runner import RunResult, raise_if_failed, run_tasks
 from caiso_mpm.jobs.status import Status, status
 from caiso_mpm.jobs.tables import read_table
 from caiso_mpm.market_time import parse_market
+from caiso_mpm.sample.demo import Demo, demo
 from caiso_mpm.sources.files import ReadOptions
 from caiso_mpm.store.disk import plain_disk_errors
 from caiso_mpm.store.loads import unload
@@ -23,6 +24,11 @@ from caiso_mpm.store.loads import unload
 
 class Pipeline(Base):
     """From files to published tables."""
+
+    def demo(self) -> Demo:
+        """Make this a home with a made-up market in it, and publish one day of everything."""
+        with plain_disk_errors(self.path):
+            return demo(self.path, self._progress)
 
     def init(self) -> Self:
         """Make the home, with commented settings and templates. Nothing is overwritten."""

@@ -1,0 +1,1 @@
+"""The made-up sample market, and the demo that runs it."""

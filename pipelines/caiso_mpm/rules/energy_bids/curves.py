@@ -58,12 +58,16 @@ def incremental_curves(
 def falling_inputs(curves: Curves) -> pl.DataFrame:
     """Warn of curves on which more output takes less fuel. Real ones do, so they are priced."""
     message = pl.format(
-        "Its operating points imply that total fuel falls from {} to {} MW. "
-        "The curve is priced as it stands: check those two points.",
-        number_text("from_mw"),
-        number_text("to_mw"),
+        "Its operating points imply that total fuel falls from {} MW. "
+        "The curve is priced as it stands: check those points.",
+        "where",
     )
-    falling = curves.segments.filter(settled(pl.col("raw_rate")) < 0)
+    where = pl.format("{} to {}", number_text("from_mw"), number_text("to_mw"))
+    falling = (
+        curves.segments.filter(settled(pl.col("raw_rate")) < 0)
+        .group_by("resource_id")
+        .agg(where=where.sort_by("from_mw").str.join(" and "))
+    )
     return exceptions_for(falling, "resource_id", "falling_heat_input", "warning", message)
 
 

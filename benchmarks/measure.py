@@ -1,0 +1,54 @@
+"""Time a function in a process of its own, so that its peak memory is its own too."""
+
+import multiprocessing
+import re
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+
+@dataclass(frozen=True)
+class Measured:
+    """`seconds` leaves out the imports at the top of the function's module."""
+
+    seconds: float
+    peak_gb: float
+    result: Any
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One line of the report."""
+
+    measure: str
+    value: float
+    bound: Literal["at least", "at most"]
+    target: float
+    detail: str
+
+    @property
+    def is_met(self) -> bool:
+        """Whether the value is on the right side of its target."""
+        return self.value >= self.target if self.bound == "at least" else self.value <= self.target
+
+
+def measure(function: Callable[..., Any], *arguments: Any, repeats: int = 1) -> Measured:
+    """Return the median of some calls of a module-level function."""
+    calls = []
+    for _ in range(repeats):
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            calls.append(pool.submit(_timed, function, *arguments).result())
+    return sorted(calls, key=lambda each: each.seconds)[len(calls) // 2]
+
+
+def _timed(function: Callable[..., Any], *arguments: Any) -> Measured:
+    start = time.perf_counter()
+    result = function(*arguments)
+    seconds = time.perf_counter() - start
+    # getrusage would count the parent's peak from before the exec.
+    peak = re.search(r"VmHWM:\s+(\d+) kB", Path("/proc/self/status").read_text())
+    assert peak is not None
+    return Measured(seconds, int(peak[1]) * 1024 / 1e9, result)

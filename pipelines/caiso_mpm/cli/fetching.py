@@ -1,0 +1,5 @@
+"""Downloads from OASIS and vendors."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,5 @@
+"""Published figures as files for people."""
+
+import typer
+
+app = typer.Typer()
