@@ -1,0 +1,47 @@
+apiVersion: v3.2.0
+kind: DataContract
+id: caiso-mpm.energy_bids
+version: 1.0.0
+status: active
+description:
+  purpose: Energy bid curves as submitted, for each hour. One that falls or overlaps loads, and is reported
+    when it is used.
+schema:
+  - name: energy_bids
+    logicalType: object
+    customProperties:
+      - {property: tariffSection, value: '30.5, 31.2.3'}
+      - {property: classification, value: confidential}
+      - {property: setOrder, value: [from_mw, to_mw, price_usd_per_mwh]}
+    properties:
+      - name: market
+        description: The market.
+        logicalType: string
+        primaryKey: true
+        required: true
+        enum: [{value: DAM}, {value: RTM}]
+      - name: interval_start
+        description: Start of the hour, a UTC instant.
+        logicalType: timestamp
+        primaryKey: true
+        required: true
+      - name: resource_id
+        description: The resource.
+        logicalType: string
+        primaryKey: true
+        required: true
+      - name: from_mw
+        description: Start of the segment.
+        logicalType: number
+        required: true
+        logicalTypeOptions: {minimum: -100000, maximum: 100000}
+      - name: to_mw
+        description: End of the segment.
+        logicalType: number
+        required: true
+        logicalTypeOptions: {minimum: -100000, maximum: 100000}
+      - name: price_usd_per_mwh
+        description: The bid price.
+        logicalType: number
+        required: true
+        logicalTypeOptions: {minimum: -100000, maximum: 100000}

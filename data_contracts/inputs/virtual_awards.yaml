@@ -1,0 +1,34 @@
+apiVersion: v3.2.0
+kind: DataContract
+id: caiso-mpm.virtual_awards
+version: 1.0.0
+status: active
+description:
+  purpose: Virtual supply cleared at internal PNodes in the day-ahead pre-market run.
+schema:
+  - name: virtual_awards
+    logicalType: object
+    customProperties:
+      - {property: tariffSection, value: 39.7.2.2(a)}
+      - {property: classification, value: confidential}
+    properties:
+      - name: interval_start
+        description: Start of the hour, a UTC instant.
+        logicalType: timestamp
+        primaryKey: true
+        required: true
+      - name: scheduling_coordinator
+        description: The scheduling coordinator.
+        logicalType: string
+        primaryKey: true
+        required: true
+      - name: pnode
+        description: The pricing node.
+        logicalType: string
+        primaryKey: true
+        required: true
+      - name: supply_mw
+        description: The award.
+        logicalType: number
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 100000}
