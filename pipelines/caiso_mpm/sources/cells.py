@@ -5,7 +5,7 @@ polars casts what is written plainly. The rest is read in Python, each distinct 
 
 import re
 from collections.abc import Iterator
-from datetime import UTC
+from datetime import UTC, date
 from functools import lru_cache
 from typing import Any
 
@@ -23,6 +23,7 @@ from caiso_mpm.sources.refusals import ZIP_FAULTS, refusing_damage
 from caiso_mpm.sources.values import reader_of
 
 _REMEMBERED_TEXTS = 200_000
+_TICKS_PER_DAY = {"ms": 86_400 * 10**3, "us": 86_400 * 10**6, "ns": 86_400 * 10**9}
 
 
 def typed_rows(match: Match) -> pl.DataFrame:
@@ -38,7 +39,7 @@ def typed_rows(match: Match) -> pl.DataFrame:
         for name, value in fill.items()
     )
     if "interval_start" in match.table.columns and "interval_start" not in match.columns:
-        return with_interval_start(rows, match.table, match.sheet.place)
+        return with_interval_start(rows, match.table, match.sheet)
     return rows
 
 
@@ -89,6 +90,11 @@ class _ColumnReader:
 
     def read(self, batch: pl.DataFrame) -> pl.Series:
         cells, dtype = batch[self._cells].alias(self._column.name), self._column.dtype
+        if _is_off_the_calendar(cells):
+            raise InputError(
+                f"{self._match.sheet.source.label}: {self._column.name} has a date outside the "
+                "years 1 to 9999. Check the unit in which the column was written."
+            )
         if _holds_already(cells.dtype, dtype):
             return cells.cast(dtype)
         texts = self._as_text(cells)
@@ -123,7 +129,7 @@ class _ColumnReader:
         dtype, distinct = self._column.dtype, texts.unique().drop_nulls()
         if dtype == INSTANT:
             zoned = distinct.str.to_datetime("%Y-%m-%dT%H:%M:%S%#z", time_unit="us", strict=False)
-            if not zoned.has_nulls():
+            if not (zoned.has_nulls() or _is_off_the_calendar(zoned)):
                 return texts.replace_strict(distinct, zoned, default=None, return_dtype=dtype)
         before = distinct.to_list()
         after = [self._value_of(text) for text in before]
@@ -138,6 +144,15 @@ class _ColumnReader:
         except ValueError as fault:
             self.refused[text] = str(fault)
             return None
+
+
+def _is_off_the_calendar(cells: pl.Series) -> bool:
+    """Tell whether there is a date that Python cannot hold, and so no message could show."""
+    if cells.dtype not in (pl.Date, pl.Datetime):
+        return False
+    per_day = _TICKS_PER_DAY[cells.dtype.time_unit] if isinstance(cells.dtype, pl.Datetime) else 1
+    first, last = ((day - date(1970, 1, 1)).days for day in (date.min, date.max))
+    return not (cells.to_physical() // per_day).is_between(first, last).all()
 
 
 def _holds_already(held: pl.DataType, wanted: pl.DataType) -> bool:

@@ -65,8 +65,10 @@ def _read(path: Path, name: str, wanted: Contract | None, options: ReadOptions) 
                 if choice := choose(sheet, wanted, options):
                     reading.add(choice)
                 else:
-                    what = wanted.name if wanted else "any table"
-                    sheet.source.note(f"skipped, since {listed(sheet.header)} is not {what}.")
+                    what = wanted.name if wanted else "a known table"
+                    sheet.source.note(
+                        f"skipped, as it is not {what}: it has {listed(sheet.header)}."
+                    )
     except OSError as fault:
         raise InputError(f"{name}: cannot be read ({fault.strerror}). Check the file.") from None
     return reading.extracts()

@@ -6,14 +6,15 @@ repeated hour is hour ending 25, although it comes third.
 
 import polars as pl
 
-from caiso_mpm.contracts.inputs import Origin, Row, refuse, shown
+from caiso_mpm.contracts.inputs import Row, refuse, shown
 from caiso_mpm.contracts.model import Contract
 from caiso_mpm.market_time import INSTANT, PACIFIC_NAME, RUN_MINUTES
+from caiso_mpm.sources.sheet import Sheet
 
 _REPEATED_HOUR = 25
 
 
-def with_interval_start(rows: pl.DataFrame, table: Contract, origin: Origin) -> pl.DataFrame:
+def with_interval_start(rows: pl.DataFrame, table: Contract, sheet: Sheet) -> pl.DataFrame:
     """Add `interval_start`, or refuse an hour or interval that the day does not have."""
     day, hour, interval = pl.col("trading_day"), pl.col("hour_ending"), pl.col("interval")
     length = pl.lit(table.interval_minutes)
@@ -27,7 +28,7 @@ def with_interval_start(rows: pl.DataFrame, table: Contract, origin: Origin) -> 
     # OASIS gives an hourly row interval 0.
     is_whole_hour = (minutes == 60) & (interval.fill_null(0) == 0)
     is_interval = is_whole_hour | interval.fill_null(0).is_between(1, 60 // minutes)
-    refuse(rows, origin, [(~is_hour.fill_null(False), _no_hour), (~is_interval, _no_interval)])
+    refuse(rows, sheet.place, [(~is_hour.fill_null(False), _no_hour), (~is_interval, _no_interval)])
 
     is_repeat = hour == _REPEATED_HOUR
     on_clock = day.cast(pl.Datetime("us")) + pl.duration(
@@ -40,7 +41,12 @@ def with_interval_start(rows: pl.DataFrame, table: Contract, origin: Origin) -> 
     rows = rows.with_columns(
         interval_start=pl.when(~is_repeat).then(first).when(last != first).then(last).cast(INSTANT)
     )
-    refuse(rows, origin, [(pl.col("interval_start").is_null(), _no_hour)])
+    refuse(rows, sheet.place, [(pl.col("interval_start").is_null(), _no_hour)])
+    if rows.select(is_repeat.any()).item():
+        sheet.source.note(
+            "hour_ending 25 is read as the repeated hour from 01:00, as in OASIS. "
+            "If it is the day's last hour, give interval_start with its zone instead."
+        )
     # An unknown market run gives no length, and the contract will say so.
     into_hour = ((interval.clip(1, 60) - 1) * minutes).fill_null(0)
     return rows.with_columns(pl.col("interval_start") + pl.duration(minutes=into_hour))

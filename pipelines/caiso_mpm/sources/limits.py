@@ -22,6 +22,7 @@ class Limit:
 
 
 _UNZIP = "Unzip it and load the files."
+_NOT_OASIS = "Check that this is an OASIS report."
 _NOT_A_TABLE = "Check that this is the right file, and that no quote is left open."
 
 FILE_BYTES = Limit(8_000 * _MB, "bytes in a file")
@@ -32,10 +33,10 @@ ZIP_MEMBERS = Limit(10_000, "members in a zip", _UNZIP)
 NESTED_BYTES = Limit(500 * _MB, "bytes in a zip, workbook or parquet file inside a zip", _UNZIP)
 WORKBOOK_BYTES = Limit(500 * _MB, "unzipped bytes in a workbook", "Save its sheets as CSV.")
 SHEET_CELLS = Limit(20_000_000, "cells in a sheet", "Clear stray cells, or save it as CSV.")
-PARQUET_CELLS = Limit(500_000_000, "cells in a parquet file")
 JSON_BYTES = Limit(100 * _MB, "bytes of JSON")
 XML_BYTES = Limit(2_000 * _MB, "bytes of XML")
-XML_DEPTH = Limit(50, "levels of XML elements", "Check that this is an OASIS report.")
+XML_DEPTH = Limit(50, "levels of XML elements", _NOT_OASIS)
+XML_ITEMS = Limit(100, "different XML items", _NOT_OASIS)
 ROWS = Limit(100_000_000, "rows in a file")
 COLUMNS = Limit(1_000, "columns", "Remove those that are not needed.")
 LINE_CHARACTERS = Limit(1_000_000, "characters in a line", _NOT_A_TABLE)

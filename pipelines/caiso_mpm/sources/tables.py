@@ -24,20 +24,19 @@ def choose(sheet: Sheet, wanted: Contract | None, options: ReadOptions) -> Choic
     """Return how to read a sheet, or None for a page that holds no table, or not the one wanted."""
     own_name, *outer_names = (_named(name) for name in sheet.source.names)
     named = wanted or own_name or next(filter(None, outer_names), None)
+    if wanted and own_name and own_name.name != wanted.name and sheet.source.is_optional:
+        return None
     if choice := _by_layout(sheet, named, wanted, options):
         return choice
     if wanted:
         found = match(sheet, wanted, options)
-        is_another = own_name and own_name.name != wanted.name and found.missing
-        is_stray = is_another or (not own_name and found.size < 2 and found.missing)
-        return None if sheet.source.is_optional and is_stray else Choice(found)
+        return None if _is_notes(found, own_name) else Choice(found)
     by_name = named and match(sheet, named, options)
     if by_name and not (by_name.missing or by_name.unknown):
         return Choice(by_name)
     best = _best_by_header(sheet, options)
     if by_name and not (best and _is_plainly_better(best[0], by_name)):
-        is_notes = sheet.source.is_optional and not own_name and by_name.size < 2
-        return None if is_notes else Choice(by_name)
+        return None if _is_notes(by_name, own_name) else Choice(by_name)
     if not best and sheet.source.is_optional:
         return None
     return Choice(_only(best, sheet))
@@ -55,6 +54,10 @@ def _named(name: str) -> Contract | None:
     key = header_key(name)
     tables = [table for table in table_names("inputs") if key.startswith(header_key(table))]
     return contract(max(tables, key=len)) if tables else None
+
+
+def _is_notes(found: Match, own_name: Contract | None) -> bool:
+    return found.sheet.source.is_optional and not own_name and found.size < 2
 
 
 def _by_layout(
@@ -102,15 +105,15 @@ def _is_plainly_better(by_header: Match, by_name: Match) -> bool:
 
 def _only(best: Sequence[Match], sheet: Sheet) -> Match:
     where = sheet.place(sheet.header_line)
-    if not best:
-        raise InputError(
-            f"{where}: no table has the header {listed(sheet.header)}. Name the table with "
-            "--table, and its columns with --map THEIRS=OURS; templates/ shows each header."
-        )
     if any(header_key(text) == "runid" for text in sheet.header):
         raise InputError(
             f"{where}: the header has run_id, so this looks like published results. "
             "To load it as an input all the same, name the table with --table."
+        )
+    if not best:
+        raise InputError(
+            f"{where}: no table has the header {listed(sheet.header)}. Name the table with "
+            "--table, and its columns with --map THEIRS=OURS; templates/ shows each header."
         )
     if len(best) > 1 and not best[0].missing:
         names = " and ".join(each.table.name for each in best)

@@ -37,10 +37,10 @@ def reader_of(column: Column, mark: DecimalMark = ".", zone: tzinfo = PACIFIC) -
     read = _reader(column, mark, zone)
 
     def read_cell(cell: str) -> Any:
-        text = _OUTER_SPACE.sub("", cell)
+        text = _OUTER_SPACE.sub("", cell).replace("\xa0", " ")
         if guarded := _GUARDED.fullmatch(text):
             text = guarded[1] or guarded[2] or ""
-        if not text or (not (column.is_required or column.is_key) and text.lower() in _NOTHING):
+        if not text or (not column.is_required and text.lower() in _NOTHING):
             return None
         if _SPREADSHEET_ERROR.fullmatch(text):
             raise ValueError("which is a spreadsheet's error. Mend the formula, or clear the cell.")

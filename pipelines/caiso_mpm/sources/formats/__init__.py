@@ -13,7 +13,7 @@ from caiso_mpm.sources.formats.delimited import delimited_sheet
 from caiso_mpm.sources.formats.json_records import json_sheets
 from caiso_mpm.sources.formats.oasis_xml import xml_sheets
 from caiso_mpm.sources.formats.parquet import parquet_sheet
-from caiso_mpm.sources.formats.text import as_text, encoding_of
+from caiso_mpm.sources.formats.text import as_text, encoding_of, is_legacy
 from caiso_mpm.sources.formats.workbook import workbook_sheets
 from caiso_mpm.sources.formats.zips import open_member, open_zip
 from caiso_mpm.sources.refusals import DamagedFileError, ThrottledError
@@ -118,6 +118,8 @@ def _text_sheets(file: IO[bytes], head: bytes, size: int, source: Source) -> Ite
             f"{source.label}: this is a web page, not data. Open it in a browser to see what "
             "went wrong, and download the file again."
         )
+    if is_legacy(head):
+        source.note("read as Windows-1252. If accents come out wrong, save it as UTF-8.")
     if re.match(r"<[?!]|<[\w:]+(\s|>\s*<)", start):
         limits.XML_BYTES.check(size, source.label)
         yield from xml_sheets(text, source)

@@ -21,7 +21,7 @@ from caiso_mpm.sources import limits
 from caiso_mpm.sources.refusals import DamagedFileError
 from caiso_mpm.sources.sheet import Sheet, Source
 
-BLOCK_CHARACTERS = 16_000_000
+BLOCK_CHARACTERS = 8_000_000
 _SEPARATORS = ",;\t|"
 _END_OF_FILE = "\x1a"
 
@@ -38,6 +38,8 @@ def delimited_sheet(text: IO[str], source: Source) -> Sheet:
     header, separator, line = max(
         candidates, key=lambda each: source.likeness_to_header(each[0]), default=([], ",", 0)
     )
+    if not header and not source.is_optional:
+        raise InputError(f"{source.label}: no header is in its first lines. Add one at the top.")
     body = _Body(text, source.label, header, separator, "".join(head[line:]), line)
     return Sheet(source, header, body.batches, header_line=line, separator=separator)
 
@@ -80,8 +82,7 @@ class _Body:
         marks = f'{self.separator}\n"\0'.encode()
         outline = data.translate(None, bytes(set(range(256)) - set(marks)))
         if b'"' in outline:
-            # A space beside a separator hides the quote from polars.
-            if f'{self.separator} "' in block or f'" {self.separator}' in block:
+            if not self._has_only_whole_cells_quoted(block):
                 return None
             outline = re.sub(rb'"[^"\n]*"', b"", outline.replace(b'""', b""))
         count = outline.count(b"\n")
@@ -103,6 +104,11 @@ class _Body:
             return None
         self.line += count
         return rows.with_row_index(LINE, self.line - count + 1)
+
+    def _has_only_whole_cells_quoted(self, block: str) -> bool:
+        ends = f"{self.separator}\n"
+        cell = f'"(?:[^"\n]|"")*"|[^"{ends}]*'
+        return pl.Series([block]).str.contains(f"^(?:(?:{cell})[{ends}])*$").all()
 
     def _any_rows(self, block: str, positions: list[int]) -> pl.DataFrame:
         # A quoted cell may run on past the block's end.

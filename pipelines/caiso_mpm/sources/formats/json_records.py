@@ -20,9 +20,13 @@ def json_sheets(text: IO[str], source: Source) -> Iterator[Sheet]:
     with refusing_damage(source.label, "JSON", ValueError, RecursionError):
         documents = list(_documents(text.read(), source.label))
         lists = list(_lists(documents[0] if len(documents) == 1 else documents, ""))
-    filled = [each for each in lists if each[1]]
-    # An object without any list is a file of one record.
-    lists = filled or lists[:1] or [("", [each for each in documents if isinstance(each, dict)])]
+    lists = [each for each in lists if each[1]] or lists[:1]
+    if not lists and len(documents) == 1 and isinstance(documents[0], dict) and documents[0]:
+        lists = [("", documents)]
+    if not lists:
+        raise InputError(
+            f"{source.label}: the JSON holds no records. Give a list of objects, one for each row."
+        )
     for key, records in lists:
         part = source.part("key", key, is_optional=len(lists) > 1) if key else source
         header = list(dict.fromkeys(name for record in records for name in record))

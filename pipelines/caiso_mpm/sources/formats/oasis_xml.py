@@ -83,7 +83,7 @@ class _Reports(ContentHandler):
         else:
             self._items[name.upper()] = "".join(self._text).strip()
             self._names.add(name)
-            limits.COLUMNS.check(len(self._names), self._label)
+            limits.XML_ITEMS.check(len(self._names), self._label)
 
     def _end_group(self, name: str, items: dict[str, Any]) -> None:
         if name == "ERROR":

@@ -1,6 +1,8 @@
-"""Read parquet, whose columns keep their types."""
+"""Read parquet, whose columns keep their types.
 
-import io
+pyarrow reads it: on a corrupt page, polars panics and prints its stack on the terminal.
+"""
+
 from collections.abc import Iterator
 from typing import IO
 
@@ -18,22 +20,23 @@ def parquet_sheet(file: IO[bytes], source: Source) -> Sheet:
     from pyarrow import ArrowException
     from pyarrow.parquet import ParquetFile
 
-    faults = (ArrowException, OSError, ValueError, pl.exceptions.PolarsError)
-    content = file.getvalue() if isinstance(file, io.BytesIO) else file
+    faults = (ArrowException, OSError, ValueError)
     with refusing_damage(source.label, "parquet file", *faults):
-        parquet = ParquetFile(file)
+        parquet = ParquetFile(file, page_checksum_verification=True)
         header = parquet.schema_arrow.names
         groups = [parquet.metadata.row_group(n) for n in range(parquet.num_row_groups)]
-    height = max(parquet.metadata.num_rows, sum(group.num_rows for group in groups))
-    limits.ROWS.check(height, source.label)
-    limits.PARQUET_CELLS.check(height * len(header), source.label)
+    limits.ROWS.check(sum(group.num_rows for group in groups), source.label)
     limits.UNZIPPED_BYTES.check(sum(group.total_byte_size for group in groups), source.label)
 
     def batches(positions: list[int]) -> Iterator[pl.DataFrame]:
-        file.seek(0)
-        with refusing_damage(source.label, "parquet file", *faults, pl.exceptions.PanicException):
-            rows = pl.read_parquet(content, columns=[header[each] for each in positions])
-        rows.columns = [str(each) for each in positions]
+        names = [header[each] for each in positions]
+        polars_faults = (pl.exceptions.PolarsError, pl.exceptions.PanicException)
+        with refusing_damage(source.label, "parquet file", *faults, *polars_faults):
+            table = parquet.read(names).select(names).rename_columns(list(map(str, positions)))
+            table.validate(full=True)
+            if table.num_rows != parquet.metadata.num_rows:
+                raise ValueError("rows are missing")
+            rows = pl.DataFrame(table)
         yield rows.with_row_index(LINE, 1)
 
     return Sheet(source, header, batches, unit="row")

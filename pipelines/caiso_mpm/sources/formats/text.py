@@ -26,6 +26,13 @@ def encoding_of(head: bytes) -> str:
     return "utf-8"
 
 
+def is_legacy(head: bytes) -> bool:
+    """Tell whether a file begins with text in a code page, which nothing in it names."""
+    # The last bytes may be the start of a character.
+    decoded, _ = codecs.utf_8_decode(head, "surrogateescape", False)
+    return encoding_of(head) == "utf-8" and any("\udc80" <= each <= "\udcff" for each in decoded)
+
+
 def as_text(file: IO[bytes], encoding: str) -> IO[str]:
     """Stream a file as text whose lines end in a line feed."""
     errors = _WINDOWS_1252 if encoding.startswith("utf-8") else "replace"

@@ -16,6 +16,9 @@ from caiso_mpm.sources.refusals import refusing_damage
 from caiso_mpm.sources.sheet import Sheet, Source, batches_of
 
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
+_UNPLACED_CELL = re.compile(rb"<(?:\w+:)?c(?=[\s>/])(?![^<>]*\br=)")
+_ROW_NUMBER = re.compile(rb"""row\s[^<>]*?\br=["'](\d+)""")
+_ROW_END = re.compile(rb"</(?:\w+:)?row>")
 _UNCALCULATED = re.compile(
     rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
 )
@@ -28,7 +31,7 @@ def workbook_sheets(file: IO[bytes], archive: ZipFile, source: Source) -> Iterat
     with refusing_damage(source.label, "workbook", fastexcel.FastExcelError):
         book = fastexcel.read_excel(file.read())
     for index, name in enumerate(book.sheet_names):
-        part = source.part("sheet", name, is_optional=True)
+        part = source.part("sheet", name, is_optional=len(book.sheet_names) > 1)
         with refusing_damage(part.label, "workbook", fastexcel.FastExcelError):
             sheet = book.load_sheet(index, header_row=None, skip_rows=0, dtypes="string")
             if sheet.visible != "visible":
@@ -53,16 +56,27 @@ def _inspect(archive: ZipFile, label: str) -> None:
             xml = file.read(member.file_size)
         if b"sheetData" not in xml:
             continue
-        # The parser makes room for the whole rectangle around the filled cells.
-        width = height = 0
-        for letters, digits in (cell.groups() for cell in _FILLED_CELL.finditer(xml)):
-            width, height = max(width, _column_number(letters)), max(height, int(digits[:12]))
-        limits.SHEET_CELLS.check(width * height, label)
+        limits.SHEET_CELLS.check(_area(xml), label)
         if formula := _UNCALCULATED.search(xml):
             raise InputError(
                 f"{label}: the formula in cell {formula[1].decode()} has never been calculated. "
                 "Open the workbook in Excel and save it."
             )
+
+
+def _area(xml: bytes) -> int:
+    """Return the rectangle around the filled cells, for all of which the parser makes room."""
+    columns, height = set(), 0
+    for cell in _FILLED_CELL.finditer(xml):
+        columns.add(cell[1])
+        height = max(height, int(cell[2][:12]))
+    width = max(map(_column_number, columns), default=0)
+    # A cell or row without a reference follows the one before it.
+    if _UNPLACED_CELL.search(xml):
+        rows = _ROW_END.split(xml)
+        width += max(len(_UNPLACED_CELL.findall(row)) for row in rows)
+        height = max([height, *(int(each[:12]) for each in _ROW_NUMBER.findall(xml))]) + len(rows)
+    return width * height
 
 
 def _column_number(letters: bytes) -> int:

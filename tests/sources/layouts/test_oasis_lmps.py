@@ -1,0 +1,85 @@
+from dataclasses import replace
+from datetime import UTC, datetime
+
+import pytest
+
+from caiso_mpm.contracts.model import contract
+from caiso_mpm.sources.files import read_file, read_table
+from tests.sources.samples import (
+    OASIS_HEADER,
+    oasis_row,
+    oasis_xml,
+    xml_price,
+    xml_report,
+    zipped,
+)
+
+START = datetime(2024, 7, 1, 7, tzinfo=UTC)
+REPORT = OASIS_HEADER + oasis_row("MCC", -1.5) + oasis_row("LMP", 30) + oasis_row("MCE", 31.5)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "count", "total"),
+    [
+        ("lmp/20200101_*.zip", 40712, 1246075.66961),
+        ("lmp/20200301_*.csv", 2229, 57750.72948),
+        ("lmp/20200501_*.csv", 1800, 34626.29012),
+        ("lmp/20221025_*.xml", 168, 9445.16256),
+        ("lmp/20230601_*.csv", 2880, 75227.95168),
+        ("lmp/20230701_*.csv", 2880, 160774.73608),
+        ("lmp/20230731_*.csv", 2880, 130718.20022),
+        ("lmp/20240312_*.zip", 102, 3071.09764),
+        ("lmp/20240412_*.zip", 531, 17217.29743),
+        ("lmp/20261025_*.csv", 24, 1350.09863),
+        ("lmp-trimmed/*.csv", 695, 29785.80855),
+    ],
+)
+def test_every_real_download_loads_with_its_count_and_sum(shared, pattern, count, total):
+    (path,) = (shared / "data/oasis").glob(pattern)
+    (extract,) = read_file(path, path.name)
+    assert (extract.table, extract.rows.height, extract.notes) == ("lmps", count, ())
+    assert round(extract.rows["lmp_usd_per_mwh"].sum(), 5) == total
+
+
+def test_components_become_columns_and_an_absent_one_is_empty(rows):
+    assert rows(REPORT).rows() == [("FMM", START, "N1", 30, 31.5, -1.5, None, None)]
+
+
+def test_components_may_come_in_members_of_their_own(rows):
+    members = {f"{n}.csv": OASIS_HEADER + row for n, row in enumerate(REPORT.splitlines()[1:])}
+    assert rows(zipped(members)).equals(rows(REPORT))
+
+
+def test_xml_is_read_and_its_faults_have_lines(rows, refusal):
+    xml = oasis_xml(xml_report("PRC_LMP", xml_price("LMP_PRC", 30), xml_price("LMP_LOSS_PRC", 2)))
+    assert rows(xml).rows() == [("DAM", START, "N1", 30, None, None, 2, None)]
+    assert refusal(xml.replace(">2<", ">x<")).startswith("data.csv, line 6: price is 'x'")
+
+
+def test_another_report_in_the_same_envelope_is_refused_by_its_items(refusal):
+    assert "'DATA_ITEM'" in refusal(oasis_xml(xml_report("SLD_FCST", xml_price("MW", 30))))
+
+
+def test_a_report_fills_another_table_of_prices(saved):
+    columns = dict(list(contract("lmps").columns.items())[:4])
+    other = replace(contract("lmps"), name="other_lmps", columns=columns)
+    assert read_table(saved(REPORT), "a.csv", other).rows.rows() == [("FMM", START, "N1", 30)]
+
+
+def test_15_minute_prices_without_their_market_run_need_it_filled(rows, refusal):
+    trimmed = REPORT.replace("MARKET_RUN_ID,", "").replace("RTPD,", "")
+    assert "--fill market_run=FMM" in refusal(trimmed)
+    assert rows(trimmed, fill={"market_run": "HASP"})["market_run"].to_list() == ["HASP"]
+
+
+@pytest.mark.parametrize(
+    ("row", "said"),
+    [
+        (oasis_row("MCC", 2), "line 5: price is 2, but data.csv, line 2 has -1.5"),
+        (oasis_row("MCC", 2, "N2"), "line 5: the price's components are here, but not its LMP"),
+        (oasis_row("MCX", 2), "line 5: component is 'MCX', which is not known"),
+        (oasis_row("LMP", "", "N2"), "line 5: price is empty"),
+    ],
+)
+def test_a_doubtful_price_is_refused(refusal, row, said):
+    assert said in refusal(REPORT + row)
