@@ -1,7 +1,21 @@
 """Downloads from OASIS and vendors."""
 
-from caiso_mpm.api.base import Base
+from caiso_mpm.api.base import Base, Day, as_range
+from caiso_mpm.jobs.fetching.evenings import fetch_evenings
+from caiso_mpm.jobs.fetching.results import FetchResult, raise_if_fetch_failed
+from caiso_mpm.market_time import calculation_day
 
 
 class Fetching(Base):
     """Downloads from OASIS and vendors."""
+
+    def fetch(
+        self, day: Day, to: Day | None = None, *, source: str | None = None
+    ) -> list[FetchResult]:
+        """Download what is missing to publish these trading days, as far as it exists yet."""
+        first, last = as_range(day, to)
+        evenings = calculation_day(first, "DAM"), calculation_day(last, "RTM")
+        with self._open() as store:
+            results = fetch_evenings(store, *evenings, self._progress, source=source)
+        raise_if_fetch_failed(results)
+        return results
