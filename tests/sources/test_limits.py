@@ -67,6 +67,11 @@ def test_a_cell_in_a_sheets_far_corner_is_refused(refusal, row):
     assert "cells in a sheet" in refusal(zipped(parts))
 
 
+def test_a_workbook_that_claims_endless_texts_is_refused(refusal):
+    texts = {"xl/sharedStrings.xml": '<sst uniqueCount="4294967295999"></sst>'}
+    assert "more texts than it holds" in refusal(zipped(unzipped(workbook(x=DISPATCH)) | texts))
+
+
 def test_xml_entities_are_never_expanded(refusal):
     assert "DOCTYPE or entities" in refusal('<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>')
 

@@ -117,6 +117,9 @@ class _ColumnReader:
         )
 
     def _as_text(self, cells: pl.Series) -> pl.Series:
+        if cells.dtype.is_float():
+            # pandas turns a column of numeric ids into floats as soon as one is empty.
+            return cells.cast(pl.String).str.strip_suffix(".0")
         try:
             return cells.cast(pl.String)
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException):

@@ -19,6 +19,11 @@ def test_other_types_are_converted_and_a_time_without_a_zone_is_pacific(rows):
     assert rows(parquet(other)).equals(clean)
 
 
+def test_an_id_stored_as_a_float_has_no_decimals(rows):
+    read = rows(parquet(rows(DISPATCH).with_columns(resource_id=12.0)))
+    assert read["resource_id"].to_list() == ["12", "12"]
+
+
 def test_a_bad_value_is_refused_with_its_row(rows, refusal):
     bad = rows(DISPATCH).with_columns(dispatch_mw=pl.Series([1.0, float("nan")]))
     assert refusal(parquet(bad), "d.parquet").startswith("d.parquet, row 2: dispatch_mw is nan")

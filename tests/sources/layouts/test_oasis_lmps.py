@@ -1,10 +1,8 @@
-from dataclasses import replace
 from datetime import UTC, datetime
 
 import pytest
 
-from caiso_mpm.contracts.model import contract
-from caiso_mpm.sources.files import read_file, read_table
+from caiso_mpm.sources.files import read_file
 from tests.sources.samples import (
     OASIS_HEADER,
     oasis_row,
@@ -60,10 +58,9 @@ def test_another_report_in_the_same_envelope_is_refused_by_its_items(refusal):
     assert "'DATA_ITEM'" in refusal(oasis_xml(xml_report("SLD_FCST", xml_price("MW", 30))))
 
 
-def test_a_report_fills_another_table_of_prices(saved):
-    columns = dict(list(contract("lmps").columns.items())[:4])
-    other = replace(contract("lmps"), name="other_lmps", columns=columns)
-    assert read_table(saved(REPORT), "a.csv", other).rows.rows() == [("FMM", START, "N1", 30)]
+def test_a_report_fills_another_table_of_prices_when_asked(extracts):
+    (extract,) = extracts(REPORT, table="mpm_lmps")
+    assert (extract.table, extract.rows.rows()) == ("mpm_lmps", [("FMM", START, "N1", 30)])
 
 
 def test_15_minute_prices_without_their_market_run_need_it_filled(rows, refusal):

@@ -12,13 +12,14 @@ from caiso_mpm.contracts.inputs import LINE
 from caiso_mpm.errors import InputError
 from caiso_mpm.sources import limits
 from caiso_mpm.sources.formats.zips import open_member
-from caiso_mpm.sources.refusals import refusing_damage
+from caiso_mpm.sources.refusals import damaged, refusing_damage
 from caiso_mpm.sources.sheet import Sheet, Source, batches_of
 
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
 _UNPLACED_CELL = re.compile(rb"<(?:\w+:)?c(?=[\s>/])(?![^<>]*\br=)")
 _ROW_NUMBER = re.compile(rb"""row\s[^<>]*?\br=["'](\d+)""")
 _ROW_END = re.compile(rb"</(?:\w+:)?row>")
+_TEXT_COUNT = re.compile(rb"""uniqueCount\s*=\s*["']\+?(\d+)""")
 _UNCALCULATED = re.compile(
     rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
 )
@@ -54,6 +55,8 @@ def _inspect(archive: ZipFile, label: str) -> None:
     for member in archive.infolist():
         with open_member(archive, member, label) as file:
             xml = file.read(member.file_size)
+        if any(float(count) > len(xml) for count in _TEXT_COUNT.findall(xml)):
+            raise damaged(label, "workbook", "it counts more texts than it holds")
         if b"sheetData" not in xml:
             continue
         limits.SHEET_CELLS.check(_area(xml), label)
