@@ -1,5 +1,50 @@
 """The commands that keep a home running."""
 
+from collections import Counter
+from typing import TYPE_CHECKING, Annotated
+
 import typer
 
+from caiso_mpm.cli.console import say, warn
+from caiso_mpm.cli.options import HomeOption, open_home
+from caiso_mpm.cli.results import print_loads, print_runs, print_stale, report
+
+if TYPE_CHECKING:
+    from caiso_mpm.jobs.nightly import Night
+
 app = typer.Typer()
+
+_SHOWN_STALE = 10
+
+
+@app.command()
+def nightly(
+    on: Annotated[
+        str | None, typer.Option(metavar="DAY", help="The evening; else today, Pacific time.")
+    ] = None,
+    home: HomeOption = None,
+) -> None:
+    """Load inbox/, fetch, publish what is due or was missed, and list what is stale."""
+    with open_home(home) as opened:
+        report(lambda: opened.nightly(on), print_night)
+
+
+def print_night(night: "Night") -> None:
+    """Print what a night, or one step of it, did. Its errors are the caller's to raise."""
+    print_loads(night.loads)
+    for each in night.loads:
+        if each.status == "refused":
+            say(f"refused {each.name}: it is in inbox/refused/, with the reason")
+    print_runs(night.runs)
+    for line in night.waiting:
+        say(f"waiting {line}")
+    for path in night.reports:
+        say(f"wrote {path}")
+    for line in night.warnings:
+        warn(line)
+    if night.stale:
+        print_stale(night.stale, _SHOWN_STALE)
+    counts = Counter(each.status for each in night.loads) + Counter(e.status for e in night.runs)
+    done = [f"{count} {status}" for status, count in counts.items()] or ["nothing new"]
+    done += [f"{len(night.stale)} stale"] * bool(night.stale)
+    say(f"Night of {night.on}{', with errors' * bool(night.errors)}: {', '.join(done)}.", "bold")
