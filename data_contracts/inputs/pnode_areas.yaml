@@ -1,0 +1,31 @@
+apiVersion: v3.2.0
+kind: DataContract
+id: caiso-mpm.pnode_areas
+version: 1.0.0
+status: active
+description:
+  purpose: The area of a PNode. One without a row is in the area of a resource at it, else in CISO.
+schema:
+  - name: pnode_areas
+    logicalType: object
+    customProperties:
+      - {property: tariffSection, value: 27.1.1}
+      - {property: classification, value: public}
+    properties:
+      - name: pnode
+        description: The pricing node.
+        logicalType: string
+        primaryKey: true
+        required: true
+      - name: effective_from
+        description: First day on which the row applies; empty for always. It holds until the next row
+          of its key.
+        logicalType: date
+        primaryKey: true
+      - name: baa
+        description: The balancing authority area.
+        logicalType: string
+        required: true
+        examples: [CISO]
+        customProperties:
+          - {property: matching, value: loose}

@@ -1,0 +1,29 @@
+apiVersion: v3.2.0
+kind: DataContract
+id: caiso-mpm.trading_hubs
+version: 1.0.0
+status: active
+description:
+  purpose: The PNodes of each Trading Hub, as a set that holds until the next.
+schema:
+  - name: trading_hubs
+    logicalType: object
+    customProperties:
+      - {property: tariffSection, value: '27.3'}
+      - {property: classification, value: public}
+      - {property: setOrder, value: [pnode]}
+    properties:
+      - name: trading_hub
+        description: The Trading Hub.
+        logicalType: string
+        primaryKey: true
+        required: true
+      - name: effective_from
+        description: First day on which the row applies; empty for always. It holds until the next row
+          of its key.
+        logicalType: date
+        primaryKey: true
+      - name: pnode
+        description: The pricing node.
+        logicalType: string
+        required: true
