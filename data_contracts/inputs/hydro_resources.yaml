@@ -1,0 +1,38 @@
+apiVersion: v3.2.0
+kind: DataContract
+id: caiso-mpm.hydro_resources
+version: 1.0.0
+status: active
+description:
+  purpose: Hydro resources with storage that may have the Hydro Default Energy Bid.
+schema:
+  - name: hydro_resources
+    logicalType: object
+    customProperties:
+      - {property: tariffSection, value: 39.7.1.7}
+      - {property: classification, value: confidential}
+    properties:
+      - name: resource_id
+        description: The resource.
+        logicalType: string
+        primaryKey: true
+        required: true
+      - name: effective_from
+        description: First day on which the row applies; empty for always. It holds until the next row
+          of its key.
+        logicalType: date
+        primaryKey: true
+      - name: default_hub
+        description: The default electric pricing hub.
+        logicalType: string
+        required: true
+        examples: [Mid-C, Palo Verde, NP15, SP15]
+        customProperties:
+          - {property: matching, value: loose}
+      - name: storage_horizon_months
+        description: The maximum storage horizon.
+        logicalType: integer
+        required: true
+        logicalTypeOptions: {minimum: 1, maximum: 120}
+        customProperties:
+          - {property: unit, value: months}

@@ -1,0 +1,54 @@
+apiVersion: v3.2.0
+kind: DataContract
+id: caiso-mpm.maintenance_adders
+version: 1.0.0
+status: active
+description:
+  purpose: Major maintenance adders. A resource without a row has none.
+schema:
+  - name: maintenance_adders
+    logicalType: object
+    customProperties:
+      - {property: tariffSection, value: '30.4.1.1.4, 39.6.1.6.3'}
+      - {property: classification, value: confidential}
+    properties:
+      - name: resource_id
+        description: The resource.
+        logicalType: string
+        primaryKey: true
+        required: true
+      - name: component
+        description: A start, or an hour at minimum load.
+        logicalType: string
+        primaryKey: true
+        required: true
+        enum:
+          - {value: start_up, tags: [startup]}
+          - {value: minimum_load, tags: [min_load]}
+      - name: effective_from
+        description: First day on which the row applies; empty for always. It holds until the next row
+          of its key.
+        logicalType: date
+        primaryKey: true
+      - name: effective_to
+        description: Last day on which the row applies.
+        logicalType: date
+      - name: adder_usd
+        description: The adder, for a start or for an hour.
+        logicalType: number
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 100000000}
+      - name: set_on
+        description: The day on which the value was established; empty for effective_from.
+        logicalType: date
+      - name: is_interim
+        description: An interim adder.
+        logicalType: boolean
+        customProperties:
+          - {property: default, value: false}
+    quality:
+      - name: ends_after_start
+        description: effective_to is before effective_from. Swap or correct the dates.
+        type: custom
+        engine: polars
+        implementation: effective_to >= effective_from

@@ -1,0 +1,59 @@
+apiVersion: v3.2.0
+kind: DataContract
+id: caiso-mpm.registered_costs
+version: 1.0.0
+status: active
+description:
+  purpose: Costs under the Registered Cost option. A resource with no set in effect is under the Proxy
+    Cost option.
+schema:
+  - name: registered_costs
+    logicalType: object
+    customProperties:
+      - {property: tariffSection, value: 30.4(2)}
+      - {property: classification, value: confidential}
+      - {property: setOrder, value: [component, step]}
+    properties:
+      - name: resource_id
+        description: The resource.
+        logicalType: string
+        primaryKey: true
+        required: true
+      - name: effective_from
+        description: First day of the election. That month's cap applies. It holds until the resource's
+          next set.
+        logicalType: date
+        primaryKey: true
+        required: true
+      - name: effective_to
+        description: Last day on which the row applies.
+        logicalType: date
+      - name: component
+        description: A start, or an hour at minimum load.
+        logicalType: string
+        required: true
+        enum:
+          - {value: start_up, tags: [startup]}
+          - {value: minimum_load, tags: [min_load]}
+      - name: step
+        description: The start-up step, from 1 for the shortest down time.
+        logicalType: integer
+        logicalTypeOptions: {minimum: 1, maximum: 3}
+        customProperties:
+          - {property: default, value: 1}
+      - name: cost_usd
+        description: The registered value, for a start or for an hour.
+        logicalType: number
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 100000000}
+    quality:
+      - name: minimum_load_has_one_step
+        description: Minimum load has no steps. Leave step empty.
+        type: custom
+        engine: polars
+        implementation: component = 'start_up' OR step = 1
+      - name: ends_after_start
+        description: effective_to is before effective_from. Swap or correct the dates.
+        type: custom
+        engine: polars
+        implementation: effective_to >= effective_from

@@ -1,0 +1,73 @@
+apiVersion: v3.2.0
+kind: DataContract
+id: caiso-mpm.use_limits
+version: 1.0.0
+status: active
+description:
+  purpose: The validated limitations of Use-Limited Resources.
+schema:
+  - name: use_limits
+    logicalType: object
+    customProperties:
+      - {property: tariffSection, value: 30.4.1.1.6.1}
+      - {property: classification, value: confidential}
+    properties:
+      - name: resource_id
+        description: The resource; of a multi-stage resource, the parent.
+        logicalType: string
+        primaryKey: true
+        required: true
+      - name: limit_type
+        description: 'What is limited: starts, run hours, or energy in MWh.'
+        logicalType: string
+        primaryKey: true
+        required: true
+        enum:
+          - {value: starts}
+          - {value: run_hours, tags: [hours]}
+          - {value: energy, tags: [MWh]}
+      - name: limit_period
+        description: 'Over what time: a day, a calendar month, a year, or any twelve months.'
+        logicalType: string
+        primaryKey: true
+        required: true
+        enum:
+          - {value: daily, tags: [day]}
+          - {value: monthly, tags: [month]}
+          - {value: annual, tags: [year, yearly]}
+          - {value: rolling, tags: [rolling 12]}
+      - name: effective_from
+        description: First day on which the row applies; empty for always. It holds until the next row
+          of its key.
+        logicalType: date
+        primaryKey: true
+      - name: effective_to
+        description: Last day on which the row applies.
+        logicalType: date
+      - name: amount
+        description: The limit over its whole period.
+        logicalType: number
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1000000000}
+        customProperties:
+          - {property: unit, value: 'starts, hours or MWh'}
+      - name: cause
+        description: What imposes the limit.
+        logicalType: string
+        required: true
+        enum:
+          - {value: design}
+          - {value: environmental}
+          - {value: contractual}
+      - name: year_starts_in
+        description: The calendar month in which an annual limit's year begins.
+        logicalType: integer
+        logicalTypeOptions: {minimum: 1, maximum: 12}
+        customProperties:
+          - {property: default, value: 1}
+    quality:
+      - name: ends_after_start
+        description: effective_to is before effective_from. Swap or correct the dates.
+        type: custom
+        engine: polars
+        implementation: effective_to >= effective_from
