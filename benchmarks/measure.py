@@ -18,6 +18,9 @@ class Measured:
     peak_gb: float
     result: Any
 
+    def __str__(self) -> str:
+        return f"{self.seconds:.2f} s and {self.peak_gb:.2f} GB"
+
 
 @dataclass(frozen=True)
 class Figure:
