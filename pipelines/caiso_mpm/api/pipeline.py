@@ -15,6 +15,7 @@ from caiso_mpm.jobs.restatement import Restatement, restate
 from caiso_mpm.jobs.runner import RunResult, raise_if_failed, run_tasks
 from caiso_mpm.jobs.status import Status, status
 from caiso_mpm.jobs.tables import read_table
+from caiso_mpm.jobs.verification import Verification, raise_if_damaged, verify
 from caiso_mpm.market_time import parse_market
 from caiso_mpm.sample.demo import Demo, demo
 from caiso_mpm.sources.files import ReadOptions
@@ -123,3 +124,10 @@ class Pipeline(Base):
         """Return the loads, their gaps, and what is published, provisional or stale."""
         with self._open() as store:
             return status(store)
+
+    def verify(self, *, repair: bool = False) -> Verification:
+        """Check every stored and published file. `repair` restores outputs from their copies."""
+        with self._open() as store:
+            found = verify(store, repair, self._progress)
+        raise_if_damaged(found)
+        return found

@@ -23,6 +23,7 @@ from caiso_mpm.cli.results import print_loads, print_runs, print_stale, report, 
 if TYPE_CHECKING:
     from caiso_mpm.jobs.restatement import Restatement
     from caiso_mpm.jobs.status import Status
+    from caiso_mpm.jobs.verification import Verification
 
 app = typer.Typer()
 
@@ -147,6 +148,24 @@ def restate(
             lambda: opened.restate(reason, dry_run=dry_run, from_day=from_day, to=to),
             show_restatement,
         )
+
+
+@app.command()
+def verify(
+    repair: Annotated[
+        bool, typer.Option("--repair", help="Restore output files from their other copy.")
+    ] = False,
+    home: HomeOption = None,
+) -> None:
+    """Check every file against its manifest and contract, and say how to rebuild a damaged one."""
+
+    def show_verification(found: "Verification") -> None:
+        for each in found.damage:
+            say(f"{each.path} {each.problem}. {each.mend}")
+        say(f"Checked {found.files:,} files{'' if found.damage else ': all are intact'}.")
+
+    with open_home(home) as opened:
+        report(lambda: opened.verify(repair=repair), show_verification)
 
 
 def _print_status(state: "Status", all_loads: bool) -> None:

@@ -11,7 +11,7 @@ from caiso_mpm.contracts.gate import Check, validate
 from caiso_mpm.errors import HomeError
 from caiso_mpm.jobs.staleness import Staleness
 from caiso_mpm.market_time import Period, now
-from caiso_mpm.store.disk import put_in_place, sha256
+from caiso_mpm.store.disk import has_hash, put_in_place
 from caiso_mpm.store.entries import Basis, Confirmed, Entry, Published, Read, Span
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.runs import VALIDATION, Manifest, Run, published_path
@@ -171,13 +171,13 @@ def _is_intact(run: Run) -> bool:
     try:
         run.validation()
         outputs = run.manifest().outputs
-        return all(sha256(run.path(table)) == file.sha256 for table, file in outputs.items())
-    except (FileNotFoundError, HomeError):
+        return all(has_hash(run.path(table), file.sha256) for table, file in outputs.items())
+    except HomeError:
         return False
 
 
 def _mend_published_files(store: Store, run: Run) -> None:
     for table, file in run.manifest().outputs.items():
         path = published_path(store.root, table, run.job, run.period)
-        if not path.exists() or sha256(path) != file.sha256:
+        if not has_hash(path, file.sha256):
             store.put_published(run.run_id, run.job, str(run.period), table)

@@ -1,5 +1,6 @@
 """Read any table of a home, for people."""
 
+from dataclasses import replace
 from datetime import date, datetime
 
 import polars as pl
@@ -61,10 +62,15 @@ def not_published(
     which = f" for {period.label}" if period else ""
     if as_of:
         return NotFoundError(f"{table} had not been published{which} by then. Try a later --as-of.")
-    command = f"mpm run {period.first if period else 'DAY'}"
-    command += f" --market {market}" if market and job.has_markets else ""
-    command += f" --job {job.name}" if job.name != "reference_levels" else ""
+    command = run_command(job, period and replace(period, market=market))
     return NotFoundError(f"{table} is not published{which}. Publish it with `{command}`.")
+
+
+def run_command(job: Job, period: Period | None) -> str:
+    """Return the command that publishes a period."""
+    command = f"mpm run {period.label if period else 'DAY'}"
+    command += f" --market {period.market}" if period and period.market and job.has_markets else ""
+    return command + (f" --job {job.name}" if job.name != "reference_levels" else "")
 
 
 def _in_effect(table: str, rows: pl.DataFrame, day: date) -> pl.DataFrame:

@@ -36,6 +36,11 @@ def sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def has_hash(path: Path, expected: str) -> bool:
+    """Tell whether a file is there and as it was written."""
+    return path.is_file() and sha256(path) == expected
+
+
 def copy_and_hash(source: Path, target: Path) -> str:
     """Copy a file and return the hash of what was copied."""
     digest = hashlib.sha256()
