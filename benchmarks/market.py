@@ -148,8 +148,8 @@ def scratch_copy(root: Path) -> Path:
     target = root.with_name("scratch")
     shutil.rmtree(target, ignore_errors=True)
 
-    def place(source: str, copy: str) -> object:
-        return os.link(source, copy) if source.endswith(".parquet") else shutil.copy(source, copy)
+    def place(source: str, copy: str) -> None:
+        (os.link if source.endswith(".parquet") else shutil.copy)(source, copy)
 
     return shutil.copytree(root, target, copy_function=place, ignore=shutil.ignore_patterns("raw"))
 

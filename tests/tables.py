@@ -105,11 +105,10 @@ def computed(home, job, period, overrides=""):
     view = View(store.snapshot(), store.catalogue(), parse_overrides(overrides, "overrides"))
 
     def compute(job, period):
-        for upstream in map(job_named, job.upstream):
-            for each in upstream.periods(period.first, period.last, period.market):
-                is_missing = view.catalogue.get(upstream.name, each) is None
-                if is_missing and not upstream.lacks(view.context(each).inputs, each):
-                    view.catalogue.put(compute(upstream, each))
+        for upstream, each in job.upstream_tasks(view.context(period)):
+            is_missing = view.catalogue.get(upstream.name, each) is None
+            if is_missing and not upstream.lacks(view.context(each).inputs, each):
+                view.catalogue.put(compute(upstream, each))
         return evaluate(job, period, view, home.path.parent / "computed", "test")
 
     run = compute(job_named(job), period)

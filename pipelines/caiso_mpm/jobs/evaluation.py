@@ -12,7 +12,7 @@ import polars as pl
 from caiso_mpm.contracts import contract
 from caiso_mpm.errors import ContractError
 from caiso_mpm.jobs.context import Context, Inputs, Outputs
-from caiso_mpm.jobs.job import Job, Outcome, job_named
+from caiso_mpm.jobs.job import Job, Outcome
 from caiso_mpm.market_time import Period, now
 from caiso_mpm.parameters import Overrides, Parameters, Used, definitions, digest
 from caiso_mpm.rules.dated import in_effect
@@ -69,11 +69,10 @@ def evaluate(job: Job, period: Period, view: View, parent: Path, reason: str) ->
     """Write a run's tables and manifest to a new folder under `parent`. Nothing is published."""
     started_at, context = now(), view.context(period)
     run_id = f"{started_at:%Y%m%dT%H%M%S}-{token()}"
-    for name in job.upstream:
-        # Recorded, so that loading an upstream job's first inputs makes this run stale.
-        for each in job_named(name).periods(period.first, period.last, period.market):
-            if view.catalogue.get(name, each) is None:
-                job_named(name).lacks(context.inputs, each)
+    for upstream, each in job.upstream_tasks(context):
+        if view.catalogue.get(upstream.name, each) is None:
+            # Asked for the record, so that loading that job's first inputs makes this run stale.
+            upstream.lacks(context.inputs, each)
     outcome = job.compute(context)
     used = sorted(context.parameters.used.values(), key=lambda each: (each.name, each.day))
     reads = list(dict.fromkeys([*context.inputs.reads, *context.outputs.reads]))

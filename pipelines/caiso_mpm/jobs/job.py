@@ -60,6 +60,16 @@ class Job:
 
     An interval table must have rows in the period and its market.
     """
+    earlier_days: Callable[[Context], list[date]] | None = None
+    """Days before the period whose upstream runs are published first too, where they can be."""
+
+    def upstream_tasks(self, context: Context) -> Iterator[tuple["Job", Period]]:
+        """Yield the upstream runs that a period reads, its own last."""
+        period = context.period
+        earlier = self.earlier_days(context) if self.earlier_days else []
+        for first, last in (*((day, day) for day in earlier), (period.first, period.last)):
+            for job in map(job_named, self.upstream):
+                yield from ((job, each) for each in job.periods(first, last, period.market))
 
     def periods(self, first: date, last: date, market: str | None = None) -> Iterator[Period]:
         """Yield the periods that have a day in a range, for one market or all."""

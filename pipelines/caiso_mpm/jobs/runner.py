@@ -222,19 +222,14 @@ class Runner:
 
     def _run_upstream(self, job: Job, period: Period) -> None:
         """A published period holds, unless it is provisional and its data has changed."""
-        for upstream in map(job_named, job.upstream):
-            for each in upstream.periods(period.first, period.last, period.market):
-                held = self.view.catalogue.get(upstream.name, each)
-                is_wanted = held is None or (held.is_provisional and not self.is_current(held))
-                if (
-                    is_wanted
-                    and upstream.due_on(each) <= today()
-                    and not self.lacks(upstream, each)
-                ):
-                    self.run(upstream, each)
-                    result = self._results[upstream.name, each]
-                    if result and result.status == "failed":
-                        raise RunError(f"It needs {upstream.name} of {each}, which failed.")
+        for upstream, each in job.upstream_tasks(self.view.context(period)):
+            held = self.view.catalogue.get(upstream.name, each)
+            is_wanted = held is None or (held.is_provisional and not self.is_current(held))
+            if is_wanted and upstream.due_on(each) <= today() and not self.lacks(upstream, each):
+                self.run(upstream, each)
+                result = self._results[upstream.name, each]
+                if result and result.status == "failed" and each.last >= period.first:
+                    raise RunError(f"It needs {upstream.name} of {each}, which failed.")
 
     def _refuse_errors(self, run: Run) -> None:
         errors = run.read(EXCEPTIONS).filter(pl.col("severity") == "error")
