@@ -1,0 +1,145 @@
+"""The rows that differ between two runs of a job, for any table."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import polars as pl
+
+from caiso_mpm.contracts import contract
+from caiso_mpm.errors import NotFoundError, UsageError, nearest
+from caiso_mpm.jobs.evaluation import EXCEPTIONS
+from caiso_mpm.jobs.job import job_named
+from caiso_mpm.market_time import PACIFIC_NAME, Period
+from caiso_mpm.review.moves import BIDS, with_split
+from caiso_mpm.store.runs import Run
+
+PERIOD_COLUMNS = {"day": "trading_day", "month": "month", "quarter": "quarter"}
+"""By a job's cadence, the column that says which period a row is of."""
+
+Pair = tuple[Run | None, Run | None]
+
+
+@dataclass(frozen=True)
+class Changes:
+    """The rows that differ, by table, and what a reader should know about the comparison.
+
+    A table has `change` (`appeared`, `vanished` or `moved`), its key, and each other column twice,
+    ending in `_before` and `_after`. `default_energy_bids` also has each move and its parts.
+    """
+
+    tables: dict[str, pl.DataFrame]
+    notes: list[str]
+
+
+def check_output(table: str) -> None:
+    """Refuse a table that no job publishes."""
+    if contract(table).kind != "outputs":
+        raise UsageError(f"{table} is an input, not a published figure. `mpm show` prints it.")
+
+
+def changed_tables(
+    pairs: Iterable[Pair], only: str | None = None, resource: str | None = None
+) -> dict[str, pl.DataFrame]:
+    """Compare the runs of each pair. A side without a run has no rows."""
+    parts: dict[str, list[pl.DataFrame]] = defaultdict(list)
+    known: set[str] = set()
+    for pair in pairs:
+        runs = [run for run in pair if run]
+        periods = runs[0].period, runs[-1].period
+        if pair[0] == pair[1] and not resource:
+            continue
+        for table in (*job_named(runs[0].job).tables, EXCEPTIONS):
+            about = "subject" if table == EXCEPTIONS else "resource_id"
+            if only not in (None, table) or (resource and about not in contract(table).columns):
+                continue
+            before, after = (_rows(each, table) for each in pair)
+            if resource:
+                known.update(before[about].drop_nulls(), after[about].drop_nulls())
+                before, after = (rows.filter(pl.col(about) == resource) for rows in (before, after))
+            if (rows := changed_rows(table, before, after, periods)).height:
+                parts[table].append(rows)
+    if resource and resource not in known:
+        raise NotFoundError(f"Neither side has a row for {resource!r}. {nearest(resource, known)}")
+    order = sorted(parts, key=lambda table: (table != BIDS, table == EXCEPTIONS))
+    return {table: _stacked(parts[table]) for table in order}
+
+
+def changed_rows(
+    table: str, before: pl.DataFrame, after: pl.DataFrame, periods: tuple[Period, Period]
+) -> pl.DataFrame:
+    """Return the rows that appeared, vanished or moved, in the form of `Changes`.
+
+    Rows of two periods are matched without the period, and intervals by Pacific clock time.
+    Dates move with the period, so there they do not count as a change.
+    """
+    definition = contract(table)
+    one, other = periods
+    apart = ["period", PERIOD_COLUMNS[one.cadence]] * (one.first != other.first)
+    apart += ["period", "market"] * (one.market != other.market)
+    key = [name for name in definition.key if name not in apart]
+    values = [
+        name for name in definition.columns if name not in (*definition.key, *apart, "run_id")
+    ]
+    telling = [name for name in values if not (apart and definition.schema[name].is_temporal())]
+    if table == EXCEPTIONS and apart and "market" not in apart:
+        key.insert(1, "market")
+        market = pl.lit(one.market, pl.String)
+        before, after = before.with_columns(market=market), after.with_columns(market=market)
+
+    def side(rows: pl.DataFrame, suffix: str) -> pl.DataFrame:
+        return rows.select(
+            *(_clock(name) if apart and rows.schema[name] == pl.Datetime else name for name in key),
+            pl.col(values).name.suffix(suffix),
+            pl.repeat(True, pl.len()).alias(suffix),
+            pl.repeat(0, pl.len()).alias("_any"),
+        )
+
+    both = side(before, "_before").join(
+        side(after, "_after"), on=[*key, "_any"], how="full", coalesce=True, nulls_equal=True
+    )
+    has_moved = pl.any_horizontal(False, *(has_changed(name) for name in telling))
+    change = (
+        pl.when(pl.col("_before").is_null())
+        .then(pl.lit("appeared"))
+        .when(pl.col("_after").is_null())
+        .then(pl.lit("vanished"))
+        .when(has_moved)
+        .then(pl.lit("moved"))
+    )
+    paired = [f"{name}_{when}" for name in values for when in ("before", "after")]
+    rows = both.sort("_any", *key).select(change.alias("change"), *key, *paired)
+    rows = rows.drop_nulls("change")
+    return with_split(rows) if table == BIDS else rows
+
+
+def has_changed(name: str) -> pl.Expr:
+    """Tell whether a column's two values differ."""
+    return pl.col(f"{name}_before").ne_missing(pl.col(f"{name}_after"))
+
+
+def without_unchanged(rows: pl.DataFrame) -> pl.DataFrame:
+    """Drop the pairs of columns that are equal in every row."""
+    names = [name.removesuffix("_before") for name in rows.columns if name.endswith("_before")]
+    same = [name for name in names if not rows.select(has_changed(name).any()).item()]
+    return rows.drop(f"{name}_{when}" for name in same for when in ("before", "after"))
+
+
+def _rows(run: Run | None, table: str) -> pl.DataFrame:
+    # A run of an earlier release lacks the tables that were added to its job since.
+    is_held = run is not None and table in run.manifest().outputs
+    return run.read(table) if run and is_held else contract(table).empty()
+
+
+def _clock(name: str) -> pl.Expr:
+    """Write an instant as its time of day. The repeated hour of autumn is told apart."""
+    local = pl.col(name).dt.convert_time_zone(PACIFIC_NAME)
+    is_repeat = local.dt.hour() == (local - pl.duration(hours=1)).dt.hour()
+    mark = pl.when(is_repeat).then(pl.lit(" again")).otherwise(pl.lit(""))
+    return (local.dt.to_string("%H:%M") + mark).alias(name)
+
+
+def _stacked(parts: list[pl.DataFrame]) -> pl.DataFrame:
+    """Join the periods of one table, its key still first."""
+    widest = max(parts, key=lambda rows: rows.width)
+    return pl.concat([widest.clear(), *parts], how="diagonal_relaxed")

@@ -1,0 +1,132 @@
+"""What other parameters or inputs would change. Nothing in the home is touched."""
+
+import json
+from collections.abc import Mapping, Sequence
+from datetime import date
+from pathlib import Path
+
+from caiso_mpm.errors import InputError, RunError
+from caiso_mpm.jobs.evaluation import View
+from caiso_mpm.jobs.job import in_dependency_order, jobs
+from caiso_mpm.jobs.loading import LoadResult, Source, receive
+from caiso_mpm.jobs.runner import FIRST_DAY, Task
+from caiso_mpm.jobs.staleness import Staleness
+from caiso_mpm.market_time import today
+from caiso_mpm.parameters import Overrides, parse_overrides
+from caiso_mpm.progress import Progress
+from caiso_mpm.review.changes import Changes, changed_tables
+from caiso_mpm.review.scenarios import Scenario, overlaid, parameters_of, scratch
+from caiso_mpm.store.entries import Span
+from caiso_mpm.store.home import Store
+from caiso_mpm.store.loads import Arrival, stage_loads
+from caiso_mpm.store.runs import Run
+from caiso_mpm.store.settings import overrides_at
+from caiso_mpm.store.snapshot import Snapshot
+
+_LISTED_PERIODS = 4
+
+
+def parse_changes(values: Mapping[str, object]) -> Overrides:
+    """Read `--set`. Text is read as it would be in `parameters.yaml`."""
+    changes: Overrides = {}
+    for name, value in values.items():
+        text = value if isinstance(value, str) else json.dumps(value, default=float)
+        try:
+            changes |= parse_overrides(f"{json.dumps(name)}: {text}", "--set")
+        except InputError as error:
+            raise InputError(str(error).replace("--set, line 1:", "--set:")) from None
+    return changes
+
+
+def due_tasks(first: date, last: date, market: str | None) -> list[Task]:
+    """Return every period with a day in a range that can be computed by now, in order."""
+    if first < FIRST_DAY:
+        raise RunError(f"The rules follow tariff texts from {FIRST_DAY} on. Choose a later day.")
+    tasks = [
+        (job, period)
+        for job in jobs().values()
+        for period in job.periods(first, last, market)
+        if job.due_on(period) <= today()
+    ]
+    if not any(period.cadence == "day" and period.first == last for _, period in tasks):
+        raise RunError(f"The calculation day of {last} is still to come. Choose an earlier day.")
+    return sorted(tasks, key=lambda task: in_dependency_order(*task))
+
+
+def what_if(
+    store: Store,
+    tasks: Sequence[Task],
+    changes: Overrides,
+    sources: Sequence[Source],
+    table: str | None,
+    resource: str | None,
+    progress: Progress,
+) -> Changes:
+    """Compute each period from today's inputs, without and with the changes, and compare."""
+    snapshot, overrides = store.snapshot(), overrides_at(store)
+    staleness = Staleness(store, overrides)
+    published = [store.current_run(job.name, period) for job, period in tasks]
+    current = [run if run and staleness.is_current(run) else None for run in published]
+
+    def outcomes(scenario: Scenario, known: list[Run | None], label: str) -> list[Run | None]:
+        runs = []
+        for done, ((job, period), run) in enumerate(zip(tasks, known, strict=True)):
+            progress(label, done, len(tasks))
+            try:
+                runs.append(scenario.outcome(job, period, run))
+            except RunError as error:
+                raise RunError(f"{job.name} {period}, {label.lower()}: {error}") from None
+        progress(label, len(tasks), len(tasks))
+        scenario.view.cache.clear()
+        return runs
+
+    with scratch() as folder:
+        laid_over, spans, notes = _with_files(snapshot, sources, folder)
+        as_is = Scenario(View(snapshot, store.catalogue(), overrides), folder)
+        before = outcomes(as_is, current, "Without the change")
+        view = View(laid_over, as_is.view.catalogue.copy(), overlaid(overrides, changes))
+        after = outcomes(Scenario(view, folder, spans), before, "With the change")
+        pairs = [pair for pair in zip(before, after, strict=True) if any(pair)]
+        if not pairs:
+            raise RunError("The home has no inputs for those days. Load them with `mpm load`.")
+        read = {used.name for run in after if run for used in parameters_of(run)}
+        notes += [f"Nothing in these periods reads {name}." for name in changes if name not in read]
+        notes += _baseline_notes(published, before)
+        return Changes(changed_tables(pairs, table, resource), notes)
+
+
+def _with_files(
+    snapshot: Snapshot, sources: Sequence[Source], folder: Path
+) -> tuple[Snapshot, list[Span], list[str]]:
+    """Return the inputs with these files laid over them, where they differ, and any warnings."""
+    arrivals: list[Arrival] = []
+    notes: list[str] = []
+    for source in sources:
+        received = receive(source, folder)
+        if not isinstance(received, LoadResult):
+            arrivals.append(received[0])
+            notes += received[1]
+        elif received.status == "refused":
+            raise InputError("\n".join(received.notes))
+        else:
+            notes.append(f"{source.name}: {received.notes[0]}.")
+    commits, _ = stage_loads(snapshot, arrivals, folder)
+    spans = [span for commit in commits for span in commit.changes]
+    if arrivals and not spans:
+        notes.append("The home already holds every value of those files.")
+    return snapshot.with_staged(commits, folder / "inputs"), spans, notes
+
+
+def _baseline_notes(published: list[Run | None], before: list[Run | None]) -> list[str]:
+    """Say where `before` is not a published figure."""
+    afresh: dict[str, list[str]] = {}
+    for held, run in zip(published, before, strict=True):
+        if run and run != held:
+            why = "Stale" if held else "Not published"
+            afresh.setdefault(why, []).append(f"{run.job} {run.period}")
+    return [
+        f"{why}, so both sides are computed from today's inputs: "
+        + ", ".join(names[:_LISTED_PERIODS])
+        + (f" and {len(names) - _LISTED_PERIODS} more." if names[_LISTED_PERIODS:] else ".")
+        for why, names in afresh.items()
+    ]

@@ -1,0 +1,103 @@
+import shutil
+from decimal import Decimal
+
+import pytest
+
+from caiso_mpm import Home, InputError, RunError, UsageError
+from tests.review.story import MONDAY, TUESDAY, gas
+from tests.tables import load
+
+MULTIPLIER = {"variable_cost.multiplier": 1.05}
+
+
+def prices(changes, resource="UNIT"):
+    bids = changes.tables["default_energy_bids"].filter(resource_id=resource, time_of_use="on_peak")
+    pairs = bids["price_usd_per_mwh_before", "price_usd_per_mwh_after"].rows()
+    return [tuple(map(float, pair)) for pair in pairs]
+
+
+@pytest.fixture
+def copy(story, tmp_path):
+    return Home(shutil.copytree(story.home.path, tmp_path / "home"))
+
+
+def test_a_parameter_moves_each_day_of_a_range(story):
+    changes = story.home.what_if(MONDAY, TUESDAY, set=MULTIPLIER, market="DAM")
+
+    assert prices(changes) == [(38.72, 36.96), (43.12, 41.16)]
+    assert list(changes.tables) == ["default_energy_bids"]
+    assert changes.notes == []
+
+
+def test_a_dated_value_moves_only_the_days_from_then_on(story):
+    dated = {"variable_cost.multiplier": f"{{{TUESDAY}: 1.05}}"}
+
+    assert prices(story.home.what_if(MONDAY, TUESDAY, set=dated, market="DAM")) == [(43.12, 41.16)]
+
+
+def test_a_file_is_laid_over_the_inputs_of_a_read_only_home_which_stays_as_it_is(copy, tmp_path):
+    file = tmp_path / "theirs.csv"
+    file.write_text("day,price_usd_per_mmbtu\n2020-06-07,6\n")
+    paths = [copy.path, *copy.path.rglob("*")]
+    for path in paths:
+        path.chmod(0o550)
+    state = [(path, path.stat().st_mtime_ns) for path in paths]
+
+    changes = copy.what_if(
+        MONDAY,
+        load=file,
+        table="posted_gas_prices",
+        map={"day": "trading_day"},
+        fill={"fuel_region": "REGION"},
+        market="DAM",
+    )
+
+    assert prices(changes) == [(38.72, 56.32)]
+    assert changes.tables["gas_price_indices"]["price_usd_per_mmbtu_after"].to_list() == [6]
+    assert [(path, path.stat().st_mtime_ns) for path in [copy.path, *copy.path.rglob("*")]] == state
+
+
+def test_a_stale_or_unpublished_day_has_both_sides_on_the_same_inputs(copy):
+    load(copy, posted_gas_prices=gas("2020-06-08", 6))
+
+    changes = copy.what_if(TUESDAY, set=MULTIPLIER)
+
+    assert prices(changes) == [(56.32, 53.76)] * 2
+    assert [note.split(",")[0] for note in changes.notes] == ["Stale", "Not published"]
+
+
+def test_a_monthly_figure_moves_and_takes_the_bids_below_it_along(demo):
+    changes = demo.what_if("2021-07-15_DAM", set={"bid_adder.default": 20}, resource="COAST_CT2")
+
+    assert changes.tables["bid_adders"]["adder_usd_per_mwh_after"].to_list() == [Decimal(12)]
+    assert set(changes.tables["default_energy_bids"]["adder_usd_per_mwh"]) == {Decimal("-2.40")}
+
+
+def test_a_parameter_that_nothing_reads_is_said_to_be_so(story):
+    changes = story.home.what_if(MONDAY, set={"vom.coal": 9}, market="DAM")
+
+    assert (changes.tables, changes.notes) == ({}, ["Nothing in these periods reads vom.coal."])
+
+
+@pytest.mark.parametrize(
+    ("day", "options", "error", "words"),
+    [
+        (MONDAY, {}, UsageError, "--set NAME=VALUE or --load FILE"),
+        (MONDAY, {"set": {"variable_cost.multiplyer": 1}}, InputError, "mean variable_cost.mult"),
+        (MONDAY, {"set": {"variable_cost.multiplier": "much"}}, InputError, "--set: .* a number"),
+        (MONDAY, {"load": "absent.csv"}, InputError, "absent.csv: there is no such file"),
+        ("2099-01-01", {"set": MULTIPLIER}, RunError, "still to come"),
+        ("2010-01-01", {"set": MULTIPLIER}, RunError, "from 2013-11-01 on"),
+    ],
+)
+def test_a_question_that_cannot_be_answered_says_why(story, day, options, error, words):
+    with pytest.raises(error, match=words):
+        story.home.what_if(day, **options)
+
+
+def test_the_command_prints_before_and_after(story, mpm):
+    change = ("--set", "variable_cost.multiplier=1.05")
+    printed = mpm("what-if", f"{MONDAY}_DAM", *change, "--home", story.home.path)
+
+    assert printed.code == 0
+    assert "DAM UNIT all 1 38.72 36.96 -1.76 -1.76" in " ".join(printed.out.split())
