@@ -1,11 +1,13 @@
 """Read the gas and allowance prices and the grid charges of a day."""
 
+from collections.abc import Callable
 from datetime import date
 
 import polars as pl
 
 from caiso_mpm.jobs.context import Context
-from caiso_mpm.market_time import DAY
+from caiso_mpm.market_time import DAY, days_between
+from caiso_mpm.rules.dated import in_effect
 from caiso_mpm.rules.energy_bids.variable_cost import CostPrices
 from caiso_mpm.rules.price_indices import gas_prices, ghg_price, stale_prices
 
@@ -36,6 +38,26 @@ def cost_prices(context: Context, day: date, calculation_day: date) -> CostPrice
     return CostPrices(gas, ghg, inputs.in_effect("grid_charges", day))
 
 
+def daily_gas_prices(context: Context, first: date, last: date) -> pl.DataFrame:
+    """Return each fuel region's real-time price on each `trading_day` of a range."""
+    regions = context.inputs.read("fuel_regions", first, last)
+
+    def on(day: date, quotes: pl.DataFrame, posted: pl.DataFrame) -> pl.DataFrame:
+        of_day = in_effect("fuel_regions", regions, day)
+        return gas_prices(of_day, quotes, posted, day - DAY, context.parameters.on(day))
+
+    return _daily(context, "gas", first, last, on)
+
+
+def daily_ghg_prices(context: Context, first: date, last: date) -> pl.DataFrame:
+    """Return the real-time allowance price of each `trading_day` of a range that has one."""
+
+    def on(day: date, quotes: pl.DataFrame, posted: pl.DataFrame) -> pl.DataFrame:
+        return ghg_price(quotes, posted, day - DAY, context.parameters.on(day))
+
+    return _daily(context, "ghg", first, last, on)
+
+
 def price_warnings(context: Context, prices: CostPrices) -> list[pl.DataFrame]:
     """Warn of stale prices."""
     when = context.calculation_day, context.parameters
@@ -44,3 +66,22 @@ def price_warnings(context: Context, prices: CostPrices) -> list[pl.DataFrame]:
         stale_prices(prices.gas, "fuel_region", "gas", *when),
         stale_prices(ghg, "subject", "allowance", *when),
     ]
+
+
+def _daily(
+    context: Context,
+    kind: str,
+    first: date,
+    last: date,
+    price_on: Callable[[date, pl.DataFrame, pl.DataFrame], pl.DataFrame],
+) -> pl.DataFrame:
+    lead = context.parameters.on(last).integer(f"{kind}_index.posted_lead_days")
+    quotes = context.inputs.read(f"{kind}_quotes", None, last - DAY)
+    posted = context.inputs.read(f"posted_{kind}_prices", None, last - DAY + DAY * lead)
+    return pl.concat(
+        (
+            price_on(day, quotes, posted).with_columns(trading_day=day)
+            for day in days_between(first, last)
+        ),
+        how="diagonal",
+    )

@@ -1,0 +1,48 @@
+"""The caps on registered costs: a multiple of the Projected Proxy Cost (39.6.1.6)."""
+
+import polars as pl
+
+from caiso_mpm.exact import exact, to_cents
+from caiso_mpm.parameters import Parameters
+from caiso_mpm.rules.commitment_costs.proxy import PROXY, MasterFile, proxy_costs
+from caiso_mpm.rules.energy_bids.variable_cost import CostPrices
+from caiso_mpm.rules.exceptions import exceptions_for
+from caiso_mpm.rules.price_indices import GAS
+from caiso_mpm.rules.resources import IS_GAS_FIRED
+
+
+def registered_cost_caps(
+    master: MasterFile, projected: CostPrices, parameters: Parameters
+) -> pl.DataFrame:
+    """Return each cost at projected prices with its cap, or with `lacks` or a `reason`."""
+    cap = PROXY * exact(parameters.number("registered_cost.cap_multiplier"))
+    gas = master.resources.filter(IS_GAS_FIRED).select("resource_id", "fuel_region")
+    gas = gas.join(projected.gas.rename({GAS: "projected"}), on="fuel_region", how="left")
+    no_futures = pl.when(pl.col("projected").is_null()).then(
+        pl.format(
+            "fuel region {} has no projected gas price (load its fuel_regions row, and the "
+            "gas_futures of Henry Hub and of its hub from the start of the month before)",
+            "fuel_region",
+        )
+    )
+    return (
+        proxy_costs(master, projected, parameters)
+        .join(gas, on="resource_id", how="left")
+        .with_columns(
+            reason=pl.when(pl.col("lacks").is_null()).then(pl.coalesce(no_futures, "reason")),
+            projected_proxy_usd=to_cents(PROXY),
+            headroom_usd=cap - PROXY,
+            cap_usd=to_cents(cap),
+            rounding_usd=to_cents(cap) - cap,
+        )
+    )
+
+
+def cap_exceptions(caps: pl.DataFrame) -> list[pl.DataFrame]:
+    """Say why a resource has no cap."""
+    no_price = pl.format("No cap: {}.", "reason")
+    no_data = pl.format("It cannot register a cost (30.4(2)): {}. Load that.", "lacks")
+    return [
+        exceptions_for(caps.drop_nulls("reason"), "resource_id", "uncapped", "error", no_price),
+        exceptions_for(caps.drop_nulls("lacks"), "resource_id", "no_cost_data", "warning", no_data),
+    ]

@@ -1,0 +1,149 @@
+"""The value in force under the Proxy or Registered Cost option (30.4, 30.7.9, 30.7.10)."""
+
+import polars as pl
+
+from caiso_mpm.exact import exact, to_cents
+from caiso_mpm.rules.commitment_costs.proxy import COST, PROXY
+from caiso_mpm.rules.exceptions import exceptions_for
+
+_BASIS, _COMPONENT = pl.col("basis"), pl.col("component")
+_REGISTERED, _CAP = pl.col("registered_usd"), pl.col("cap_usd")
+_NAME = (
+    pl.when(_COMPONENT == "start_up")
+    .then(pl.format("start-up step {}", "step"))
+    .otherwise(_COMPONENT.str.replace("_", " "))
+)
+
+
+def with_opportunity_costs(
+    costs: pl.DataFrame, adders: pl.DataFrame, terms: pl.DataFrame
+) -> pl.DataFrame:
+    """Add the adder on run hours to minimum load, and that on starts for each start implied.
+
+    `adders` is from `adders_in_force`. Where one is missing, `note` says so.
+    """
+
+    def implied_starts(column: str) -> pl.Expr:
+        return pl.col(column).replace_strict(
+            terms["resource_id"], terms["implied_starts"], default=1, return_dtype=pl.Int64
+        )
+
+    limit_type = pl.when(_COMPONENT == "minimum_load").then(pl.lit("run_hours"))
+    units = (
+        pl.when(_COMPONENT == "transition")
+        .then((implied_starts("resource_id") - implied_starts("from_resource_id")).clip(0))
+        .when(_COMPONENT == "start_up")
+        .then(implied_starts("resource_id"))
+        .otherwise(1)
+    )
+    adder = pl.when(pl.col("note").is_null()).then(pl.col("adder_usd").fill_null(0))
+    return (
+        costs.with_columns(limit_type=limit_type.fill_null("starts"))
+        .join(adders, on=["resource_id", "limit_type"], how="left")
+        .with_columns(opportunity_cost_usd=adder * exact(units))
+    )
+
+
+def costs_in_force(
+    costs: pl.DataFrame, registered: pl.DataFrame, caps: pl.DataFrame
+) -> pl.DataFrame:
+    """Take the registered value up to its cap, else the Proxy Cost, else zero for want of data.
+
+    `basis` is null where a price is missing, so that nothing is in force.
+    """
+    values = registered.select(
+        *COST,
+        month=pl.col("effective_from").dt.strftime("%Y-%m"),
+        registered_usd=to_cents(exact("cost_usd")),
+    ).join(caps.select("month", *COST, exact(_CAP)), on=["month", *COST], how="left")
+    basis = (
+        pl.when(pl.col("lacks").is_not_null())
+        .then(pl.lit("no_data"))
+        .when(_REGISTERED > _CAP)
+        .then(pl.lit("capped"))
+        .when(_REGISTERED.is_not_null())
+        .then(pl.lit("registered"))
+        .when(PROXY.is_not_null())
+        .then(pl.lit("proxy"))
+    )
+    cost = (
+        pl.when(_BASIS == "proxy")
+        .then(pl.col("proxy_usd") + pl.col("opportunity_cost_usd").fill_null(0))
+        .when(_BASIS == "no_data")
+        .then(exact(0))
+        .otherwise(pl.min_horizontal(_REGISTERED, _CAP))
+    )
+    return (
+        costs.join(values, on=COST, how="left")
+        .with_columns(basis=basis, proxy_usd=to_cents(PROXY), rounding_usd=to_cents(PROXY) - PROXY)
+        .with_columns(cost_usd=cost, note=pl.coalesce("lacks", "reason", "note"))
+    )
+
+
+def cost_exceptions(costs: pl.DataFrame, registered: pl.DataFrame) -> list[pl.DataFrame]:
+    """Report what is not in force, and each value that is not what was elected."""
+    elected = pl.col("resource_id").is_in(registered["resource_id"].implode())
+    cost, month = pl.col("cost_usd"), pl.col("month")
+    starts = costs.filter(_COMPONENT == "start_up", _BASIS != "no_data").sort(COST)
+
+    def dollars(column: str) -> pl.Expr:
+        return pl.format("${}", pl.col(column).cast(pl.Decimal(20, 2)))
+
+    warnings = {
+        "no_cost_data": (
+            costs.filter(_BASIS == "no_data"),
+            pl.format("Its {} cost is zero (30.4(1)): {}. Load that.", _NAME, "lacks"),
+        ),
+        "registered_above_cap": (
+            costs.filter(_BASIS == "capped"),
+            pl.format(
+                "Its registered {} cost of {} is held to the cap of {}. Register a lower value.",
+                *(_NAME, dollars("registered_usd"), dollars("cap_usd")),
+            ),
+        ),
+        "registered_unchecked": (
+            costs.filter(_BASIS == "registered", _CAP.is_null()),
+            pl.format(
+                "No cap of {} is published for it, so its registered values stand unchecked. Load "
+                "gas_futures and run `mpm run {}-01 --job registered_cost_caps`.",
+                *(month, month),
+            ),
+        ),
+        "proxy_above_registered": (
+            costs.filter(_BASIS.is_in(["registered", "capped"]), pl.col("proxy_usd") > cost),
+            pl.format(
+                "Its proxy {} cost of {} exceeds the registered {}: it may switch (30.4(2)).",
+                *(_NAME, dollars("proxy_usd"), dollars("cost_usd")),
+            ),
+        ),
+        "not_registered": (
+            costs.filter(elected, _BASIS == "proxy", _COMPONENT != "transition"),
+            pl.format("Its registered_costs omit {}, which stays at proxy cost. Add it.", _NAME),
+        ),
+        "registered_without_step": (
+            registered.join(costs, on=COST, how="anti"),
+            pl.format(
+                "It has no {} to register a cost for. Correct registered_costs, or load its "
+                "resources row and start_up_steps.",
+                _NAME,
+            ),
+        ),
+        "start_up_cost_not_rising": (
+            starts.filter(cost <= cost.shift().over("resource_id")),
+            pl.format(
+                "Its {} costs no more than the step before, against 30.7.9(d). Check its "
+                "start_up_steps and registered_costs.",
+                _NAME,
+            ),
+        ),
+    }
+    uncosted = pl.format("No {} cost: {}.", _NAME, "reason")
+    return [
+        exceptions_for(
+            costs.filter(_BASIS.is_null()), "resource_id", "uncosted", "error", uncosted
+        ),
+        *(
+            exceptions_for(rows, "resource_id", code, "warning", message)
+            for code, (rows, message) in warnings.items()
+        ),
+    ]

@@ -1,0 +1,218 @@
+"""The Proxy Cost of a start, an hour at minimum load and a transition (30.4(1), 29.30)."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from caiso_mpm.exact import exact
+from caiso_mpm.parameters import Parameters
+from caiso_mpm.rules.energy_bids.offer import first_reason
+from caiso_mpm.rules.energy_bids.variable_cost import MISSING_PRICES, CostPrices, with_prices
+from caiso_mpm.rules.resources import IS_IN_EIM, emission_rate, vom
+
+COST = ["resource_id", "component", "step"]
+TERMS = [f"{term}_usd" for term in ("fuel", "auxiliary_power", "ghg", "gmc", "vom", "maintenance")]
+PROXY = pl.sum_horizontal(*TERMS, "adjustment_usd", ignore_nulls=False)
+"""The unrounded Proxy Cost; null where it cannot be calculated."""
+
+_COMMITTED_ONLY_IF_SAID = (
+    *("solar", "wind", "storage", "hybrid"),
+    *("demand_response", "participating_load", "import"),
+)
+_IS_GAS, _IS_OBLIGATED = pl.col("is_gas"), pl.col("has_ghg_obligation")
+_GAS_PRICE, _GHG_PRICE = pl.col("gas_price_usd_per_mmbtu"), pl.col("ghg_price_usd_per_tonne")
+_POWER_PRICE = pl.col("auxiliary_power_usd_per_mwh")
+_PMIN = exact(pl.col("pmin_mw").clip(0))
+_IS_COSTED = pl.col("lacks").is_null() & pl.col("reason").is_null()
+
+
+@dataclass(frozen=True)
+class MasterFile:
+    """The rows in effect of the input tables of these names."""
+
+    resources: pl.DataFrame
+    operating_points: pl.DataFrame
+    start_up_steps: pl.DataFrame
+    commitment_terms: pl.DataFrame
+    maintenance_adders: pl.DataFrame
+    transitions: pl.DataFrame
+
+
+def proxy_costs(master: MasterFile, prices: CostPrices, parameters: Parameters) -> pl.DataFrame:
+    """Return the exact `TERMS` of each start-up step and of minimum load.
+
+    They are null where the resource `lacks` data of its own, or a price is missing for a `reason`.
+    """
+    has_steps = pl.col("resource_id").is_in(master.start_up_steps["resource_id"].implode())
+    resources = master.resources.filter(
+        has_steps | ~pl.col("technology").is_in(_COMMITTED_ONLY_IF_SAID)
+    )
+    own_power_price = master.commitment_terms.select("resource_id", exact(_POWER_PRICE))
+    multiple = exact(parameters.number("commitment_cost.auxiliary_power_multiple"))
+    units = (
+        with_prices(resources, prices)
+        .join(own_power_price, on="resource_id", how="left")
+        .with_columns(_POWER_PRICE.fill_null(_GAS_PRICE * multiple))
+    )
+    quantities = [
+        _starts(units, master.start_up_steps, parameters),
+        _minimum_load(units, master.operating_points, parameters),
+    ]
+    adders = master.maintenance_adders.select("resource_id", "component", "adder_usd")
+    rows = pl.concat(quantities, how="diagonal").join(adders, on=COST[:2], how="left")
+    return _priced(rows, parameters)
+
+
+def transition_costs(master: MasterFile, costs: pl.DataFrame) -> pl.DataFrame:
+    """Cost a move up at the difference of two configurations' first steps, and others at zero.
+
+    Moves that do not join two configurations of one resource have a `reason`.
+    """
+    starts = costs.filter(component="start_up", step=1).drop("down_time_minutes")
+    ends = master.resources.select("resource_id", "parent_resource_id", "pmax_mw", "baa").join(
+        starts, on="resource_id", how="left"
+    )
+    moves = master.transitions.join(ends, on="resource_id", how="left").join(
+        ends, left_on="from_resource_id", right_on="resource_id", how="left", suffix="_from"
+    )
+    is_joined = (pl.col("parent_resource_id") == pl.col("parent_resource_id_from")).fill_null(False)
+    stray = pl.format(
+        "{} and {} are not configurations in effect with one parent_resource_id (correct "
+        "transitions or resources)",
+        "from_resource_id",
+        "resource_id",
+    )
+    lacks = first_reason(
+        (pl.col("step").is_null() | pl.col("step_from").is_null(), "it has no start_up_steps"),
+        (pl.col("lacks").is_not_null(), pl.col("lacks")),
+        (pl.lit(True), pl.format("{}: {}", "from_resource_id", "lacks_from")),
+    )
+    difference = pl.sum_horizontal(TERMS, ignore_nulls=False)
+    multiplier = pl.when(IS_IN_EIM).then(exact("multiplier")).fill_null(1)
+    is_charged = (pl.col("pmax_mw") > pl.col("pmax_mw_from")) & (difference > 0)
+    return (
+        moves.with_columns(
+            *(pl.when(is_joined).then(pl.col(term) - pl.col(f"{term}_from")) for term in TERMS),
+            component=pl.lit("transition"),
+            step=pl.lit(1, pl.Int64),
+            lacks=pl.when(is_joined).then(lacks),
+            reason=pl.when(is_joined).then(pl.coalesce("reason", "reason_from")).otherwise(stray),
+        )
+        .with_columns(
+            adjustment_usd=pl.when(is_charged).then(difference * multiplier).otherwise(exact(0))
+            - difference
+        )
+        .select("from_resource_id", *starts.columns)
+    )
+
+
+def _starts(units: pl.DataFrame, steps: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
+    minutes = pl.coalesce("start_up_minutes_step", "start_up_minutes")
+    share = exact(parameters.number("commitment_cost.start_up_gmc_share"))
+    lacks = first_reason(
+        (pl.col("down_time_minutes").is_null(), "it has no start_up_steps"),
+        (_IS_GAS & pl.col("fuel_mmbtu").is_null(), "it burns gas, but a step has no fuel_mmbtu"),
+        (
+            ~_IS_GAS & pl.col("fuel_cost_usd").is_null(),
+            "it burns no gas, but a step has no fuel_cost_usd",
+        ),
+        (
+            ~_IS_GAS & _IS_OBLIGATED & pl.col("ghg_cost_usd").is_null(),
+            "it has a GHG obligation and burns no gas, but a step has no ghg_cost_usd",
+        ),
+        (minutes.is_null() & (_PMIN > 0), "neither a step nor the resource has start_up_minutes"),
+        (
+            ~_IS_GAS & (pl.col("auxiliary_mwh") > 0) & _POWER_PRICE.is_null(),
+            "it draws auxiliary power, but has no auxiliary_power_usd_per_mwh in commitment_terms",
+        ),
+    )
+    rank = pl.col("down_time_minutes").rank("ordinal").over("resource_id")
+    return units.join(steps, on="resource_id", how="left", suffix="_step").select(
+        *units.columns,
+        "down_time_minutes",
+        exact("fuel_mmbtu"),
+        exact("fuel_cost_usd"),
+        exact("ghg_cost_usd"),
+        exact("auxiliary_mwh"),
+        component=pl.lit("start_up"),
+        step=rank.fill_null(1).cast(pl.Int64),
+        charged_mwh=_PMIN * share * exact(minutes).fill_null(0) / 60,
+        vom_usd=exact(0),
+        lacks=lacks,
+    )
+
+
+def _minimum_load(
+    units: pl.DataFrame, points: pl.DataFrame, parameters: Parameters
+) -> pl.DataFrame:
+    def hourly(rate: pl.Expr) -> pl.Expr:
+        return pl.when(_PMIN > 0).then(rate * _PMIN).otherwise(exact(0))
+
+    points = points.select(
+        "resource_id", "heat_rate_btu_per_kwh", "average_cost_usd_per_mwh", pmin_mw="mw"
+    )
+    lacks = first_reason(
+        (
+            _IS_GAS & pl.col("fuel_mmbtu").is_null(),
+            "its operating_points have no heat_rate_btu_per_kwh at PMin",
+        ),
+        (
+            ~_IS_GAS & pl.col("fuel_cost_usd").is_null(),
+            "its operating_points have no average_cost_usd_per_mwh at PMin",
+        ),
+        (
+            ~_IS_GAS & _IS_OBLIGATED & pl.col("ghg_cost_usd").is_null(),
+            "it has a GHG obligation and burns no gas, but has no ghg_cost_usd_per_mwh",
+        ),
+        (pl.col("vom_usd").is_null(), "it has no vom_usd_per_mwh, and there is no default"),
+    )
+    return (
+        units.join(points, on=["resource_id", "pmin_mw"], how="left")
+        .select(
+            *units.columns,
+            component=pl.lit("minimum_load"),
+            step=pl.lit(1, pl.Int64),
+            fuel_mmbtu=hourly(exact("heat_rate_btu_per_kwh") / 1000),
+            fuel_cost_usd=hourly(exact("average_cost_usd_per_mwh")),
+            ghg_cost_usd=hourly(exact("ghg_cost_usd_per_mwh")),
+            auxiliary_mwh=exact(0),
+            charged_mwh=_PMIN,
+            vom_usd=hourly(vom(units, parameters)),
+        )
+        .with_columns(lacks=lacks)
+    )
+
+
+def _priced(rows: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
+    mmbtu, draws_power = pl.col("fuel_mmbtu"), pl.col("auxiliary_mwh") > 0
+    allowances = mmbtu * emission_rate(parameters) * _GHG_PRICE
+    terms = {
+        "fuel_usd": pl.when(_IS_GAS).then(mmbtu * _GAS_PRICE).otherwise("fuel_cost_usd"),
+        "auxiliary_power_usd": pl.when(draws_power)
+        .then(pl.col("auxiliary_mwh") * _POWER_PRICE)
+        .otherwise(exact(0)),
+        "ghg_usd": pl.when(~_IS_OBLIGATED)
+        .then(exact(0))
+        .when(_IS_GAS)
+        .then(allowances)
+        .otherwise("ghg_cost_usd"),
+        "gmc_usd": pl.col("charged_mwh") * pl.col("volumetric_charge"),
+        "vom_usd": pl.col("vom_usd"),
+        "maintenance_usd": exact("adder_usd").fill_null(0),
+    }
+    total = pl.sum_horizontal(TERMS, ignore_nulls=False)
+    return (
+        rows.with_columns(pl.when(pl.col("lacks").is_null()).then(first_reason(*MISSING_PRICES)))
+        .select(
+            *COST,
+            "down_time_minutes",
+            "lacks",
+            "reason",
+            *(pl.when(_IS_COSTED).then(value).alias(term) for term, value in terms.items()),
+            pl.when(_IS_COSTED & _IS_GAS).then(_GAS_PRICE),
+            pl.when(_IS_COSTED & _IS_GAS & _IS_OBLIGATED).then(_GHG_PRICE),
+            pl.when(_IS_COSTED & draws_power).then(_POWER_PRICE),
+        )
+        # Gas prices can be negative, and these costs may not be (30.7.9(c), 30.7.10).
+        .with_columns(adjustment_usd=pl.when(total > 0).then(exact(0)).otherwise(-total))
+    )
