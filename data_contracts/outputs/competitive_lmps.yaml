@@ -4,7 +4,7 @@ id: caiso-mpm.competitive_lmps
 version: 1.0.0
 status: active
 description:
-  purpose: Each LMP of an interval with a binding constraint, less its non-competitive congestion.
+  purpose: Each LMP of the pre-market run, less its non-competitive congestion.
 schema:
   - name: competitive_lmps
     logicalType: object

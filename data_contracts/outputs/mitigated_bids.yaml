@@ -73,8 +73,10 @@ schema:
         physicalType: decimal(12,2)
         required: true
       - name: competitive_lmp_usd_per_mwh
-        description: The competitive LMP at its PNode; empty if the bid is only carried from another interval.
+        description: 'The competitive LMP that limits the bid: its interval''s own, or a lower one carried
+          from another.'
         logicalType: number
+        required: true
       - name: run_id
         description: The run that published the row.
         logicalType: string
