@@ -4,7 +4,7 @@ id: caiso-mpm.virtual_awards
 version: 1.0.0
 status: active
 description:
-  purpose: Virtual supply cleared at internal PNodes in the day-ahead pre-market run.
+  purpose: Virtual awards at internal PNodes in the day-ahead pre-market run.
 schema:
   - name: virtual_awards
     logicalType: object
@@ -28,7 +28,14 @@ schema:
         primaryKey: true
         required: true
       - name: supply_mw
-        description: The award.
+        description: Virtual supply cleared.
         logicalType: number
-        required: true
         logicalTypeOptions: {minimum: 0, maximum: 100000}
+        customProperties:
+          - {property: default, value: 0}
+      - name: demand_mw
+        description: Virtual demand cleared. The path test does not use it.
+        logicalType: number
+        logicalTypeOptions: {minimum: 0, maximum: 100000}
+        customProperties:
+          - {property: default, value: 0}

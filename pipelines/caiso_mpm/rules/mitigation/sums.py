@@ -20,7 +20,7 @@ Integers = NDArray[np.int64]
 
 def scaled(values: pl.Series, places: int) -> Integers:
     """Return numbers as whole multiples of their last place."""
-    return np.rint(values.to_numpy() * 10.0**places).astype(np.int64)
+    return (values * 10.0**places).round().cast(pl.Int64).to_numpy()
 
 
 def exact_sums(

@@ -25,7 +25,7 @@ from caiso_mpm.rules.net_buyers import with_portfolio
 from caiso_mpm.rules.price_indices import gas_prices, ghg_price
 from caiso_mpm.sample import grid
 from caiso_mpm.sample.grid import Floats
-from caiso_mpm.sample.market import SampleMarket
+from caiso_mpm.sample.market import SampleMarket, Show
 
 AFTER = ("fleet", "fuel_prices")
 
@@ -52,6 +52,21 @@ def add(market: SampleMarket) -> None:
         for run in runs:
             for table, rows in _pre_market_run(market, units, bids, run):
                 market.add(table, rows.with_columns(market_run=pl.lit(run)))
+
+
+def highlights(show: Show) -> list[str]:
+    """Tell of the day-ahead bid that was cut most."""
+    bids = show("mitigated_bids").filter(market="DAM").with_columns(hour=_HOUR)
+    cut = pl.col("bid_usd_per_mwh") - pl.col("mitigated_usd_per_mwh")
+    bid = bids.filter(cut == cut.max()).row(0, named=True)
+    test = show("path_assessments").filter(
+        market="DAM", interval_start=bid["interval_start"], constraint_id=f"{_POCKET}_IMPORT"
+    )
+    return [
+        f"At {bid['hour']}:00 {test['constraint_id'][0]} failed the path test, with "
+        f"{', '.join(test['pivotal_portfolios'][0])} pivotal: {bid['resource_id']}'s bid was cut "
+        f"from ${bid['bid_usd_per_mwh']:.2f} to ${bid['mitigated_usd_per_mwh']:.2f}."
+    ]
 
 
 def _shift_factors(resources: pl.DataFrame, since: datetime) -> pl.DataFrame:
@@ -104,7 +119,9 @@ def _bids(market: SampleMarket, resources: pl.DataFrame, name: str) -> pl.DataFr
         & (pl.col("technology") != "hydro")
         & _HOUR.is_between(*_MARKED_UP_HOURS)
     )
-    share = pl.when(is_marked_up).then(_MARKUP).otherwise("share")
+    # The LMP option can set a DEB below the Variable Cost one.
+    ranks_lmp = pl.col("deb_ranking").str.starts_with("lmp")
+    share = pl.when(is_marked_up).then(_MARKUP).when(ranks_lmp).then(0.88).otherwise("share")
     return (
         _cost_curves(market, resources, name)
         .join(resources.sort("resource_id").with_columns(share=shares), on="resource_id")
