@@ -1,0 +1,49 @@
+apiVersion: v3.2.0
+kind: DataContract
+id: caiso-mpm.ancillary_certifications
+version: 1.0.0
+status: active
+description:
+  purpose: Certified Ancillary Service capacity. A resource with any row is certified for those services
+    only.
+schema:
+  - name: ancillary_certifications
+    logicalType: object
+    customProperties:
+      - {property: tariffSection, value: 30.7.6.1}
+      - {property: classification, value: confidential}
+    properties:
+      - name: resource_id
+        description: The resource.
+        logicalType: string
+        primaryKey: true
+        required: true
+      - name: product
+        description: The service.
+        logicalType: string
+        primaryKey: true
+        required: true
+        enum:
+          - {value: regulation_up, tags: [RU, reg_up]}
+          - {value: regulation_down, tags: [RD, reg_down]}
+          - {value: spinning_reserve, tags: [SR, spin]}
+          - {value: non_spinning_reserve, tags: [NR, non_spin]}
+      - name: effective_from
+        description: First day on which the row applies; empty for always. It holds until the next row
+          of its key.
+        logicalType: date
+        primaryKey: true
+      - name: effective_to
+        description: Last day on which the row applies.
+        logicalType: date
+      - name: certified_mw
+        description: The certified capacity.
+        logicalType: number
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 100000}
+    quality:
+      - name: ends_after_start
+        description: effective_to is before effective_from. Swap or correct the dates.
+        type: custom
+        engine: polars
+        implementation: effective_to >= effective_from

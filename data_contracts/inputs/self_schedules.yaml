@@ -1,0 +1,35 @@
+apiVersion: v3.2.0
+kind: DataContract
+id: caiso-mpm.self_schedules
+version: 1.0.0
+status: active
+description:
+  purpose: Energy offered without a price, for each hour.
+schema:
+  - name: self_schedules
+    logicalType: object
+    customProperties:
+      - {property: tariffSection, value: '30.2'}
+      - {property: classification, value: confidential}
+    properties:
+      - name: market
+        description: The market.
+        logicalType: string
+        primaryKey: true
+        required: true
+        enum: [{value: DAM}, {value: RTM}]
+      - name: interval_start
+        description: Start of the hour, a UTC instant.
+        logicalType: timestamp
+        primaryKey: true
+        required: true
+      - name: resource_id
+        description: The resource.
+        logicalType: string
+        primaryKey: true
+        required: true
+      - name: self_scheduled_mw
+        description: All its Self-Schedules together.
+        logicalType: number
+        required: true
+        logicalTypeOptions: {minimum: -100000, maximum: 100000}

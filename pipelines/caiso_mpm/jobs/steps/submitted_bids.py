@@ -1,0 +1,25 @@
+"""Read the bids of a run's day and market."""
+
+from datetime import date
+
+import polars as pl
+
+from caiso_mpm.jobs.context import Context
+from caiso_mpm.jobs.job import on_calculation_day
+from caiso_mpm.market_time import DAY, Period
+from caiso_mpm.rules.bids.submitted import Submitted
+
+
+def on_market_close(period: Period) -> date:
+    """When a trading day's bids are due: the day before for the DAM, else the day (30.5.1(a))."""
+    return on_calculation_day(period) + DAY
+
+
+def submitted_bids(context: Context) -> Submitted:
+    """Return the energy bids, Self-Schedules and capacity bids."""
+
+    def read(table: str) -> pl.DataFrame:
+        rows = context.inputs.scan(table, context.day, context.day)
+        return rows.filter(market=context.market).collect()
+
+    return Submitted(read("energy_bids"), read("self_schedules"), read("capacity_bids"))
