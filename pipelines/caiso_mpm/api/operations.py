@@ -13,7 +13,9 @@ class Operations(Base):
         """Do an evening's work, today's unless `on` names another. It never restates."""
         with self._open() as store:
             shift = NightShift(store, today() if on is None else parse_day(on), self._progress)
+            # The inbox comes first, since `resources` says which PNodes to fetch.
             shift.load_inbox()
+            shift.fetch()
             shift.publish(jobs().values())
             shift.take_stock()
         return shift.finish()

@@ -30,8 +30,12 @@ def reason_of(night: date) -> str:
 
 
 def first_night(store: Store, night: date) -> date:
-    """Return the earliest night that published anything, or this one."""
-    reasons = {each.reason for each in store.log.entries if isinstance(each, Published)}
+    """Return the earliest night that published a trading day, or this one."""
+    reasons = {
+        each.reason
+        for each in store.log.entries
+        if isinstance(each, Published) and Period.parse(each.period).cadence == "day"
+    }
     days = (date.fromordinal(n) for n in range(FIRST_DAY.toordinal(), night.toordinal()))
     return next((day for day in days if reason_of(day) in reasons), night)
 

@@ -9,17 +9,21 @@ from pathlib import Path
 from pydantic import Field
 
 from caiso_mpm.errors import MpmError, RunError
-from caiso_mpm.jobs.agenda import first_night, plan, reason_of
+from caiso_mpm.jobs.agenda import Agenda, first_night, plan, reason_of
+from caiso_mpm.jobs.fetching.evenings import fetch_evenings
+from caiso_mpm.jobs.fetching.results import FetchResult, raise_if_fetch_failed
 from caiso_mpm.jobs.inbox import load_inbox
-from caiso_mpm.jobs.job import Job
+from caiso_mpm.jobs.job import Job, job_named
 from caiso_mpm.jobs.loading import LoadResult, raise_if_refused
 from caiso_mpm.jobs.restatement import StalePeriod, stale_runs
-from caiso_mpm.jobs.runner import FIRST_DAY, RunResult, open_runner, raise_if_failed
+from caiso_mpm.jobs.runner import FIRST_DAY, Runner, RunResult, open_runner, raise_if_failed
 from caiso_mpm.market_time import today
 from caiso_mpm.progress import Progress
 from caiso_mpm.store.disk import plain_disk_errors
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.settings import Section, read_section
+
+_BIDS = "reference_levels"
 
 
 class NightlySettings(Section):
@@ -35,6 +39,7 @@ class Night:
 
     on: date
     loads: list[LoadResult] = field(default_factory=list)
+    fetches: list[FetchResult] = field(default_factory=list)
     runs: list[RunResult] = field(default_factory=list)
     waiting: list[str] = field(default_factory=list)
     stale: list[StalePeriod] = field(default_factory=list)
@@ -63,13 +68,23 @@ class NightShift:
             self.night.warnings.extend(warnings)
             raise_if_refused(loads)
 
+    def fetch(self, source: str | None = None) -> None:
+        """Download what tonight's bids read, and those of the missed nights."""
+        night, bids = self.night, job_named(_BIDS)
+        with self._noting_errors():
+            with open_runner(self.store, reason=reason_of(night.on)) as runner:
+                evenings = [bids.due_on(period) for _, period in self._plan(runner, [bids]).tasks]
+            first = min(evenings, default=night.on)
+            fetches = fetch_evenings(self.store, first, night.on, self._progress, source=source)
+            night.fetches.extend(fetches)
+            raise_if_fetch_failed(fetches)
+
     def publish(self, chosen: Iterable[Job]) -> None:
         """Run what is due of some jobs, missed nights included."""
         night, crashed = self.night, []
         with self._noting_errors():
             with open_runner(self.store, reason=reason_of(night.on)) as runner:
-                began = first_night(self.store, night.on)
-                agenda = plan(runner, chosen, night.on, began, self._settings.catch_up_days)
+                agenda = self._plan(runner, chosen)
                 for done, (job, period) in enumerate(agenda.tasks):
                     self._progress("Running", done, len(agenda.tasks))
                     try:
@@ -103,6 +118,10 @@ class NightShift:
         if self.night.errors:
             raise RunError("\n".join(self.night.errors), self.night)
         return self.night
+
+    def _plan(self, runner: Runner, chosen: Iterable[Job]) -> Agenda:
+        on = self.night.on
+        return plan(runner, chosen, on, first_night(self.store, on), self._settings.catch_up_days)
 
     @contextmanager
     def _noting_errors(self) -> Iterator[None]:

@@ -14,7 +14,7 @@ from caiso_mpm.store.home import Store
 
 SETTINGS_FILE = "mpm.toml"
 OVERRIDES_FILE = "parameters.yaml"
-SECTIONS = ("run", "nightly", "oasis", "vendors", "alerts")
+SECTIONS = ("run", "nightly", "oasis", "vendors")
 
 Model = TypeVar("Model", bound=BaseModel)
 
