@@ -1,4 +1,5 @@
 PYTHON ?= python3
+PORT ?= 8080
 BIN := .venv/bin
 # Without bytecode, Great Expectations takes three times as long to import.
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt
@@ -18,10 +19,17 @@ lint: .venv/.dev
 	$(BIN)/lint-imports --no-logo
 
 docs: .venv/.product ## Write the reference pages that follow from contracts and parameters
+	$(BIN)/python -m caiso_mpm.scheduling.outline
 	$(BIN)/python -m caiso_mpm.review.reference docs
 
 bench: .venv/.product ## BENCH="--resources 300 --only nightly" chooses a size and a group
 	$(BIN)/python -m benchmarks $(BENCH)
+
+airflow: .venv/.airflow ## Start Airflow on 127.0.0.1 against a sample market; PORT=8080
+	PATH="$(abspath $(BIN)):$$PATH" deploy/local-airflow .airflow $(PORT)
+
+.env: ## Make the secrets that docker-compose.yml needs
+	$(PYTHON) deploy/new_secrets.py $@
 
 pins: $(BIN)/uv ## Resolve the dependencies again
 	$(BIN)/uv export --quiet --all-extras --no-emit-project --no-hashes --no-annotate --no-header -o constraints.txt
@@ -32,6 +40,10 @@ $(BIN)/uv:
 
 .venv/.product: pyproject.toml constraints.txt | $(BIN)/uv
 	$(INSTALL) -e .
+	@touch $@
+
+.venv/.airflow: .venv/.product
+	$(INSTALL) -e ".[airflow]"
 	@touch $@
 
 .venv/.dev: .venv/.product

@@ -1,0 +1,64 @@
+"""The scheduled Airflow DAGs: the steps of `mpm nightly`, with a task for each source and job."""
+
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from airflow.sdk import DAG, CronTriggerTimetable, Param, chain, task
+
+from caiso_mpm.jobs.fetching import SOURCES
+from caiso_mpm.scheduling import tasks
+from caiso_mpm.scheduling.outline import JobOutline, outlines
+from caiso_mpm.scheduling.wiring import DEFAULT_ARGS, TAGS, asset_of, fail_with_any_task
+
+
+def scheduled(
+    dag_id: str, description: str, cron: str, jobs: list[JobOutline], sources: tuple[str, ...] = ()
+) -> DAG:
+    """Load the inbox, fetch, publish and take stock."""
+    evening = Param(
+        None,
+        type=["null", "string"],
+        format="date",
+        title="Evening",
+        description="Leave it empty for the run's own day in Pacific time.",
+    )
+    with DAG(
+        dag_id,
+        description=description,
+        schedule=CronTriggerTimetable(cron, timezone="America/Los_Angeles"),
+        start_date=datetime(2013, 11, 1, tzinfo=UTC),
+        catchup=False,  # The next night makes up for missed ones.
+        max_active_runs=1,
+        max_active_tasks=4,
+        params={"on": evening},
+        default_args=DEFAULT_ARGS,
+        tags=TAGS,
+    ) as dag:
+        began_at: Any = task(tasks.begin)()
+        # The sources take turns, as they share one rate limit.
+        inputs = [task(tasks.load_inbox)()] + [
+            task(task_id=f"fetch_{each}", execution_timeout=timedelta(hours=2))(tasks.fetch)(each)
+            for each in sources
+        ]
+        chain(began_at, *inputs)
+        runs: dict[str, Any] = {
+            job.name: task(
+                task_id=job.name,
+                doc_md=job.description,
+                outlets=[asset_of(table) for table in job.tables],
+            )(tasks.publish)(job.name, began_at)
+            for job in jobs
+        }
+        for job in jobs:
+            chain([inputs[-1], *(runs[up] for up in job.upstream if up in runs)], runs[job.name])
+        task(tasks.take_stock)(list(runs.values()))
+        fail_with_any_task(dag)
+    return dag
+
+
+# Every job is in the night, because a month's inputs may arrive on any day.
+nightly = scheduled("mpm_nightly", "The whole night's work", "0 19 * * *", outlines(), SOURCES)
+monthly = scheduled("mpm_monthly", "The monthly jobs", "0 12 1 * *", outlines("month"))
+quarterly = scheduled(
+    "mpm_quarterly", "The quarterly jobs, a month ahead", "0 11 1 3,6,9,12 *", outlines("quarter")
+)

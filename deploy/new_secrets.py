@@ -1,0 +1,27 @@
+"""Write the `.env` that docker-compose.yml reads, with new secrets. It never overwrites one."""
+
+import os
+import secrets
+import sys
+from base64 import urlsafe_b64encode
+from pathlib import Path
+
+TEXT = f"""\
+# The home's folder on this machine, made with `mpm init`, and the account that owns it.
+MPM_HOME={os.environ.get("MPM_HOME", "")}
+MPM_USER={os.getuid()}:{os.getgid()}
+# CeleryExecutor goes with `--profile celery`.
+MPM_EXECUTOR=LocalExecutor
+# Optional: where failed tasks are posted. Vendors' tokens go in this file too.
+MPM_ALERT_WEBHOOK=
+
+POSTGRES_PASSWORD={secrets.token_hex(24)}
+REDIS_PASSWORD={secrets.token_hex(24)}
+API_SECRET={secrets.token_hex(32)}
+JWT_SECRET={secrets.token_hex(64)}
+FERNET_KEY={urlsafe_b64encode(secrets.token_bytes(32)).decode()}
+"""
+
+os.umask(0o077)
+with Path(sys.argv[1]).open("x", encoding="utf-8") as file:
+    file.write(TEXT)

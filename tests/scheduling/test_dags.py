@@ -1,0 +1,212 @@
+import shutil
+import subprocess
+import sys
+from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from caiso_mpm import Home
+from caiso_mpm.jobs.fetching import SOURCES
+from caiso_mpm.jobs.fetching.results import FetchResult
+from caiso_mpm.market_time import PACIFIC
+from caiso_mpm.scheduling.outline import outlines
+from tests.tables import assert_same_tables, new_home, one_unit_market, published
+
+DAGS = Path(__file__).parents[2] / "dags"
+# The evenings before and after each change of the clocks.
+EVENINGS = [date(2021, 3, 13), date(2021, 3, 14), date(2021, 11, 6), date(2021, 11, 7)]
+
+
+@pytest.fixture(scope="module")
+def dags(airflow):
+    from airflow.dag_processing.dagbag import DagBag
+    from airflow.utils.db import initdb
+
+    initdb()
+    bag = DagBag(DAGS)
+    assert bag.import_errors == {}
+    return bag.dags
+
+
+@pytest.fixture
+def home(tmp_path, monkeypatch):
+    home = new_home(tmp_path, **one_unit_market())
+    (home.path / "mpm.toml").write_text("[nightly]\nsettle_seconds = 0\n")
+    monkeypatch.setenv("MPM_HOME", str(home.path))
+    monkeypatch.setenv("MPM_OASIS_URL", "off")
+    monkeypatch.delenv("MPM_ALERT_WEBHOOK", raising=False)
+    return home
+
+
+@pytest.fixture
+def run(dags, monkeypatch):
+    """Run a DAG, and return its state, its tasks' states and the periods of each Asset event."""
+    from airflow.models.asset import AssetEvent
+    from airflow.utils.session import create_session
+
+    def run(dag_id, logical_date=None, **form):
+        for task in dags[dag_id].tasks:
+            monkeypatch.setattr(task, "retry_delay", timedelta(0))
+        done = dags[dag_id].test(logical_date=logical_date, run_conf=form)
+        with create_session() as session:
+            events = session.query(AssetEvent).filter_by(
+                source_dag_id=dag_id, source_run_id=done.run_id
+            )
+            fired = {each.asset.name.split("/")[-1]: each.extra["periods"] for each in events}
+        tasks = {each.task_id: each for each in done.get_task_instances()}
+        return SimpleNamespace(state=done.state, tasks=tasks, fired=fired)
+
+    return run
+
+
+def files(home, table):
+    return sorted(path.stem for path in home.path.glob(f"published/{table}/*.parquet"))
+
+
+def night_of(logical_date=None, run_after=None, on=None):
+    from caiso_mpm.scheduling.tasks import night_of
+
+    run = SimpleNamespace(logical_date=logical_date, run_after=run_after)
+    return night_of({"params": {"on": on}, "dag_run": run})
+
+
+def ticks(dag, first, count):
+    """The runs that the scheduler, or `airflow backfill create`, makes from a day on."""
+    from airflow.serialization.serialized_objects import DagSerialization
+
+    stored = DagSerialization.deserialize_dag(DagSerialization.serialize_dag(dag))
+    start = datetime(first.year, first.month, first.day, tzinfo=PACIFIC)
+    infos = stored.iter_dagrun_infos_between(start, start + timedelta(days=400))
+    return [next(infos) for _ in range(count)]
+
+
+def test_there_are_four_dags_with_a_task_for_each_source_and_job(dags):
+    assert set(dags) == {"mpm_nightly", "mpm_monthly", "mpm_quarterly", "mpm_backfill"}
+    tasks = dags["mpm_nightly"].task_dict
+    assert {f"fetch_{source}" for source in SOURCES} <= set(tasks)
+    for job in outlines():
+        assert [each.name.split("/")[-1] for each in tasks[job.name].outlets] == job.tables
+        assert set(job.upstream) <= tasks[job.name].upstream_task_ids
+    assert all(each.retries and each.execution_timeout for d in dags.values() for each in d.tasks)
+
+
+def test_the_dag_files_import_nothing_heavy(airflow):
+    script = "import sys, mpm_schedules, mpm_backfill; print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-Bc", script], cwd=DAGS, capture_output=True, text=True)
+    modules = set(done.stdout.split())
+    assert "mpm_backfill" in modules
+    assert not modules & {"polars", "duckdb", "deltalake", "great_expectations", "pandas"}
+
+
+@pytest.mark.parametrize("first", EVENINGS[::2])
+def test_scheduled_and_backfill_runs_are_at_19_00_pacific_across_a_clock_change(dags, first):
+    runs = ticks(dags["mpm_nightly"], first, 2)
+    assert [each.run_after.astimezone(PACIFIC).hour for each in runs] == [19, 19]
+    assert [night_of(each.logical_date, each.run_after) for each in runs] == [
+        first,
+        first + timedelta(days=1),
+    ]
+    # An Airflow backfill starts long after its logical date.
+    assert night_of(runs[0].logical_date, datetime(2024, 1, 1, tzinfo=UTC)) == first
+
+
+@pytest.mark.parametrize("evening", EVENINGS)
+def test_a_manual_run_is_for_its_pacific_day_unless_the_form_names_one(airflow, evening):
+    for hour, minute in ((0, 0), (23, 59)):
+        moment = datetime(evening.year, evening.month, evening.day, hour, minute, tzinfo=PACIFIC)
+        assert night_of(run_after=moment.astimezone(UTC)) == evening
+    assert night_of(datetime(2024, 1, 1, tzinfo=UTC), on=str(evening)) == evening
+
+
+def test_months_and_quarters_are_scheduled_on_the_day_they_fall_due(dags):
+    def days(dag_id):
+        return [str(night_of(e.logical_date)) for e in ticks(dags[dag_id], date(2021, 2, 2), 2)]
+
+    assert days("mpm_monthly") == ["2021-03-01", "2021-04-01"]
+    assert days("mpm_quarterly") == ["2021-03-01", "2021-06-01"]
+
+
+def test_the_nightly_dag_publishes_what_the_command_does_before_the_short_day(home, run, tmp_path):
+    twin = Home(shutil.copytree(home.path, tmp_path / "twin"))
+    done = run("mpm_nightly", datetime(2021, 3, 14, 3, tzinfo=UTC))
+    assert done.state == "success"
+    assert files(home, "default_energy_bids") == ["2021-03-14_RTM", "2021-03-15_DAM"]
+    assert done.fired["default_energy_bids"] == ["2021-03-14_RTM", "2021-03-15_DAM"]
+    assert set(done.fired) == {path.name for path in (home.path / "published").iterdir()}
+    twin.nightly("2021-03-13")
+    assert_same_tables(published(home), published(twin))
+
+
+def test_a_bad_night_before_the_long_day_alerts_and_still_publishes(
+    home, run, webhook, monkeypatch
+):
+    def fetch(*_, source):
+        return [FetchResult(source, source, "failed", error="Down.")] * (source == "lmps")
+
+    monkeypatch.setattr("caiso_mpm.jobs.nightly.fetch_evenings", fetch)
+    (home.path / "inbox" / "notes.csv").write_text("a,b\n1,2\n")
+    done = run("mpm_nightly", on="2021-11-06")
+    assert done.state == "failed"
+    assert done.fired["default_energy_bids"] == ["2021-11-07_RTM", "2021-11-08_DAM"]
+    assert [post["task_id"] for post in webhook.posts] == ["load_inbox", "fetch_lmps"]
+    assert [done.tasks[name].try_number for name in ("load_inbox", "fetch_lmps")] == [1, 3]
+
+
+def test_the_quarterly_dag_fires_its_asset_only_when_it_publishes(home, run):
+    first, again = (run("mpm_quarterly", on="2021-06-01") for _ in range(2))
+    assert (first.state, again.state) == ("success", "success")
+    assert files(home, "net_buyer_flags") == first.fired["net_buyer_flags"]
+    assert files(home, "net_buyer_flags") == ["2021-Q2", "2021-Q3"]
+    assert again.fired == {}
+
+
+def test_the_monthly_dag_announces_one_month_though_another_fails(home, run, monkeypatch):
+    from caiso_mpm.jobs import runner
+
+    def faulty(job, period, *rest, evaluate=runner.evaluate):
+        is_broken = (job.name, str(period)) == ("bid_adders", "2021-06")
+        return 1 / 0 if is_broken else evaluate(job, period, *rest)
+
+    monkeypatch.setattr(runner, "evaluate", faulty)
+    done = run("mpm_monthly", datetime(2021, 6, 1, 19, tzinfo=UTC))
+    assert files(home, "bid_adders") == done.fired["bid_adders"] == ["2021-07"]
+    assert (done.state, done.tasks["take_stock"].state) == ("failed", "failed")
+
+
+def test_the_backfill_dag_maps_over_chunks_of_one_market(home, run):
+    days = {"first_day": "2021-11-06", "last_day": "2021-11-08"}
+    done = run("mpm_backfill", **days, market="RTM", days_per_task=2)
+    expected = ["2021-11-06_RTM", "2021-11-07_RTM", "2021-11-08_RTM"]
+    assert done.state == "success"
+    assert done.tasks["chunk"].map_index == 1
+    assert files(home, "default_energy_bids") == done.fired["default_energy_bids"] == expected
+
+
+@pytest.mark.parametrize(
+    ("job", "chunks"),
+    [
+        ("reference_levels", [["2021-03-30", "2021-03-31"], ["2021-04-01", "2021-04-01"]]),
+        ("net_buyers", [["2021-01-01", "2021-03-31"], ["2021-04-01", "2021-06-30"]]),
+    ],
+)
+def test_chunks_cover_a_range_and_split_no_period(airflow, monkeypatch, job, chunks):
+    from caiso_mpm.scheduling import tasks
+
+    form = {"first_day": "2021-03-30", "last_day": "2021-04-01", "job": job, "days_per_task": 2}
+    monkeypatch.setattr(tasks, "get_current_context", lambda: {"params": form})
+    assert tasks.split_range() == chunks
+
+
+def test_a_failed_alert_is_logged_without_its_url(airflow, webhook, monkeypatch):
+    from caiso_mpm.scheduling import alerts
+
+    logged, context = [], {"ti": SimpleNamespace(dag_id="d", task_id="t", run_id="r")}
+    monkeypatch.setattr(alerts._log, "warning", lambda text, *values: logged.append(text % values))
+    webhook.status = 500
+    alerts.alert(context)
+    monkeypatch.setenv("MPM_ALERT_WEBHOOK", "s3cret")
+    alerts.alert(context)
+    assert "HTTP 500" in logged[0] and "MissingSchema" in logged[1]
+    assert "s3cret" not in str(logged)

@@ -1,0 +1,59 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+ROOT = Path(__file__).parents[1]
+SECRETS = ("POSTGRES_PASSWORD", "REDIS_PASSWORD", "API_SECRET", "JWT_SECRET", "FERNET_KEY")
+
+
+def call(folder, *command, **variables):
+    env = {"PATH": os.environ["PATH"], **variables}
+    return subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True)
+
+
+def new_secrets(folder):
+    script = ROOT / "deploy" / "new_secrets.py"
+    return call(folder, sys.executable, script, ".env", MPM_HOME=str(folder))
+
+
+@pytest.fixture
+def config(tmp_path):
+    """Resolve the file with new secrets. That needs no Docker engine."""
+    if not shutil.which("docker-compose"):
+        pytest.skip("needs docker-compose")
+    shutil.copy(ROOT / "docker-compose.yml", tmp_path)
+    new_secrets(tmp_path)
+    return lambda **given: call(
+        tmp_path, "docker-compose", "--profile", "celery", "config", **given
+    )
+
+
+def test_the_file_resolves_with_a_shared_home_and_one_port_on_loopback(config, tmp_path):
+    done = config()
+    assert done.returncode == 0, done.stderr
+    services = yaml.safe_load(done.stdout)["services"]
+    (port,) = [port for each in services.values() for port in each.get("ports", ())]
+    assert "127.0.0.1" in str(port)
+    assert services["worker"]["volumes"] == services["scheduler"]["volumes"]
+    assert str(tmp_path) in str(services["worker"]["volumes"])
+    assert {name for name in services if "profiles" in services[name]} == {"redis", "worker"}
+
+
+@pytest.mark.parametrize("secret", SECRETS)
+def test_no_secret_has_a_default(config, secret):
+    done = config(**{secret: ""})
+    assert done.returncode != 0
+    assert "make .env" in done.stderr
+
+
+def test_secrets_are_private_and_never_overwritten(tmp_path):
+    new_secrets(tmp_path)
+    first = (tmp_path / ".env").read_text()
+    assert new_secrets(tmp_path).returncode != 0
+    assert (tmp_path / ".env").read_text() == first
+    assert (tmp_path / ".env").stat().st_mode & 0o077 == 0
