@@ -129,12 +129,21 @@ schema:
       - name: ghg_price_usd_per_tonne
         description: The allowance price used.
         logicalType: number
+      - name: hydro_gas_floor_usd_per_mwh
+        description: The Hydro DEB's gas floor.
+        logicalType: number
+      - name: hydro_short_term_usd_per_mwh
+        description: The Hydro DEB's short-term component.
+        logicalType: number
+      - name: hydro_long_term_usd_per_mwh
+        description: The Hydro DEB's long-term/geographic component.
+        logicalType: number
       - name: lmp_observations
         description: Dispatched intervals in the segment, where the LMP option was tried.
         logicalType: integer
         logicalTypeOptions: {minimum: 0}
       - name: passed_over
-        description: Each option ranked above this one, and why it was not used.
+        description: Each option ranked above this one, and why it was not used; and any adder that is missing.
         logicalType: string
       - name: run_id
         description: The run that published the row.
@@ -166,3 +175,9 @@ schema:
           + bid_adder_usd_per_mwh + opportunity_cost_usd_per_mwh + lmp_usd_per_mwh + agreed_usd_per_mwh
           + hydro_usd_per_mwh + lift_usd_per_mwh + rounding_usd_per_mwh - CAST(price_usd_per_mwh AS DOUBLE))
           < 0.000001
+      - name: hydro_is_its_largest_component
+        description: A Hydro DEB must be the largest of its three components.
+        type: custom
+        engine: polars
+        implementation: hydro_usd_per_mwh = GREATEST(hydro_gas_floor_usd_per_mwh, hydro_short_term_usd_per_mwh,
+          hydro_long_term_usd_per_mwh)

@@ -51,6 +51,14 @@ rmr.is_cost_only:
   changes:
     2019-09-28: {value: true, status: assumed}
 
+rmr.default_ranking:
+  description: The ranking of an RMR unit that has given none, until rmr.is_cost_only holds (2013 text).
+  unit: options
+  section: 39.7.1.6
+  value: [variable_cost, lmp, negotiated]
+  status: tariff
+  choices: [variable_cost, negotiated, lmp]
+
 rmr.multiplier:
   description: Takes the place of variable_cost.multiplier while rmr.is_cost_only holds.
   unit: ratio

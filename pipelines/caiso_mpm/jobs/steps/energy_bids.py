@@ -4,16 +4,23 @@ import polars as pl
 
 from caiso_mpm.errors import RunError
 from caiso_mpm.jobs.context import Context
+from caiso_mpm.jobs.steps.commitment import opportunity_adders
+from caiso_mpm.jobs.steps.hydro import hydro
 from caiso_mpm.jobs.steps.lmp_history import lmp_quartiles
 from caiso_mpm.rules.energy_bids.agreed import agreed
 from caiso_mpm.rules.energy_bids.choice import choose, published_bids, ranking, unpriced_exceptions
 from caiso_mpm.rules.energy_bids.curves import falling_inputs, incremental_curves
-from caiso_mpm.rules.energy_bids.offer import offer
+from caiso_mpm.rules.energy_bids.hydro import hydro_option, quote_warnings
+from caiso_mpm.rules.energy_bids.rmr import missing_rmr_proxy, with_rmr_proxy
 from caiso_mpm.rules.energy_bids.variable_cost import (
     CostPrices,
     frequently_mitigated,
     variable_cost,
+    with_opportunity_cost,
 )
+from caiso_mpm.rules.opportunity_costs.adders import missing_adders
+
+_TAKE_AN_ADDER = ("variable_cost", "frequently_mitigated")
 
 
 def energy_bids(context: Context, prices: CostPrices) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
@@ -25,18 +32,21 @@ def energy_bids(context: Context, prices: CostPrices) -> tuple[pl.DataFrame, lis
             "No resource is in effect on that day. Check effective_from and effective_to."
         )
     curves = incremental_curves(resources, inputs.in_effect("operating_points", day), parameters)
-    cost = variable_cost(resources, curves, prices, parameters)
+    opportunity = opportunity_adders(context, resources).filter(limit_type="energy")
+    cost = with_opportunity_cost(variable_cost(resources, curves, prices, parameters), opportunity)
     adders = context.outputs.read("bid_adders", "bid_adders", day)
     bids = inputs.in_effect("agreed_bids", day)
-    no_hydro = resources.with_columns(reason=pl.lit("the Hydro DEB is not implemented"))
     offers = {
         "variable_cost": cost,
         "frequently_mitigated": frequently_mitigated(resources, cost, adders),
         "negotiated": agreed("negotiated", resources, bids, context.market),
         "temporary": agreed("temporary", resources, bids, context.market),
-        "hydro": offer("hydro", cost.segments.clear(), no_hydro),
     }
     exceptions = [falling_inputs(curves)]
+    if (with_storage := resources.filter(pl.col("deb_ranking").str.contains("hydro"))).height:
+        found = hydro(context, with_storage, prices.gas)
+        offers["hydro"] = hydro_option(found.components)
+        exceptions += quote_warnings(found, context.calculation_day, parameters)
 
     def quartiles_of(resource_ids: list[str]) -> pl.DataFrame:
         wanted = resources.filter(pl.col("resource_id").is_in(resource_ids))
@@ -46,4 +56,10 @@ def energy_bids(context: Context, prices: CostPrices) -> tuple[pl.DataFrame, lis
 
     ranked = ranking(resources, day, parameters)
     choice = choose(ranked, offers, quartiles_of, context.market, parameters)
+    if (rmr := resources.filter("is_rmr")).height and not parameters.flag("rmr.is_cost_only"):
+        proxy = agreed("rmr_proxy", rmr, bids, context.market)
+        choice = with_rmr_proxy(choice, rmr, proxy)
+        exceptions.append(missing_rmr_proxy(proxy))
+    costed = choice.segments.filter(pl.col("option").is_in(_TAKE_AN_ADDER))
+    exceptions.append(missing_adders(opportunity.join(costed, on="resource_id", how="semi")))
     return published_bids(choice.segments), [*exceptions, unpriced_exceptions(choice.unpriced)]

@@ -35,7 +35,11 @@ class Choice:
 
 def ranking(resources: pl.DataFrame, day: date, parameters: Parameters) -> pl.DataFrame:
     """List each resource's options in the order tried, with a `reason` on those closed to it."""
-    own = pl.col("deb_ranking").fill_null(">".join(parameters.words("ranking.default")))
+    default = pl.lit(">".join(parameters.words("ranking.default")))
+    if resources["is_rmr"].any() and not parameters.flag("rmr.is_cost_only"):
+        of_rmr = pl.lit(">".join(parameters.words("rmr.default_ranking")))
+        default = pl.when("is_rmr").then(of_rmr).otherwise(default)
+    own = pl.col("deb_ranking").fill_null(default)
     rest = ">".join(["temporary", *parameters.words("ranking.last_resort")])
     order = pl.concat_str(own, pl.lit(rest), separator=">").str.split(">")
     days = parameters.integer("ranking.status_change_days")

@@ -16,6 +16,9 @@ TERMS = [
         *("lmp", "agreed", "hydro", "lift"),
     )
 ]
+HYDRO_COMPONENTS = [
+    f"hydro_{component}_usd_per_mwh" for component in ("gas_floor", "short_term", "long_term")
+]
 _SEGMENT = pl.Schema(
     {
         "resource_id": pl.String(),
@@ -27,6 +30,7 @@ _SEGMENT = pl.Schema(
         "incremental_heat_rate_btu_per_kwh": EXACT,
         "gas_price_usd_per_mmbtu": EXACT,
         "ghg_price_usd_per_tonne": EXACT,
+        **dict.fromkeys(HYDRO_COMPONENTS, EXACT),
         "lmp_observations": pl.Int64(),
         "note": pl.String(),
     }
@@ -40,7 +44,8 @@ PRICE = pl.sum_horizontal(TERMS)
 class Offer:
     """`segments` has each term as an exact decimal; `unavailable` has a `reason` for each curve.
 
-    A segment's `note` says why it has another option's price than the rest of its curve.
+    A segment's `note` says why it has another option's price than the rest of its curve, or
+    which term it lacks.
     """
 
     segments: pl.DataFrame

@@ -93,6 +93,20 @@ def variable_cost(
     return Offer(never_falling(priced.segments), priced.unavailable)
 
 
+def with_opportunity_cost(cost: Offer, adders: pl.DataFrame) -> Offer:
+    """Add the Variable Energy Opportunity Cost, outside the multiplier (39.7.1.1.3).
+
+    `adders` is from `adders_in_force`. A unit whose adder is missing gets its `note` instead.
+    """
+    energy = adders.filter(limit_type="energy").select("resource_id", "adder_usd", "note")
+    segments = (
+        cost.segments.drop("note")
+        .join(energy, on="resource_id", how="left")
+        .with_columns(opportunity_cost_usd_per_mwh=pl.col("adder_usd").fill_null(0))
+    )
+    return Offer(segments.select(cost.segments.columns), cost.unavailable)
+
+
 def frequently_mitigated(resources: pl.DataFrame, cost: Offer, adders: pl.DataFrame) -> Offer:
     """Add the month's published Bid Adder to an eligible unit's Variable Cost bid."""
     adders = resources.select("resource_id").join(adders, on="resource_id", how="left")
