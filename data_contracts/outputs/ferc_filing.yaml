@@ -34,8 +34,7 @@ schema:
           - {value: custom_vom}
           - {value: maintenance_adder}
           - {value: interim_maintenance_adder}
-          - {value: calculated_opportunity_cost}
-          - {value: negotiated_opportunity_cost}
+          - {value: opportunity_cost}
       - name: component
         description: 'What the value is for: a MWh, a start, or an hour at minimum load.'
         logicalType: string

@@ -174,7 +174,7 @@ def calculated_energy(
         "no_calculated_energy_bid",
         "error",
         "It is a Constrained Output Generator, but commitment_costs has no Minimum Load Cost for "
-        "it. Mend what that job's exceptions name, run it again, and then this one.",
+        "it. Load its start_up_steps, or mend what that job's exceptions name, and restate.",
     )
     free = exceptions_for(
         units.filter(basis="no_data"),

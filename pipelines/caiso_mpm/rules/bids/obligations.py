@@ -7,7 +7,7 @@ import polars as pl
 from caiso_mpm.exact import exact, to_float
 from caiso_mpm.market_time import PACIFIC_NAME, interval_starts
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.bids.submitted import HOUR
+from caiso_mpm.rules.bids.submitted import HOUR, Submitted
 from caiso_mpm.rules.business_days import is_business_day
 from caiso_mpm.rules.exceptions import exceptions_for
 
@@ -121,6 +121,19 @@ def obligations(
         )
         .filter(pl.col("obligation_mw") > 0)
     )
+
+
+def hours_without_bidders(obliged: pl.DataFrame, bids: Submitted) -> pl.DataFrame:
+    """Warn of hours in which nobody bid: their bids may only be missing from the home."""
+    silent = obliged.join(bids.energy_hours(), "interval_start", "anti")
+    hours = silent.select(table=pl.lit("energy_bids"), count=pl.col("interval_start").n_unique())
+    message = pl.format(
+        "No resource has a bid in {} of the day's hours, and their obligations count as not bid. "
+        "If those bids exist, load them.",
+        "count",
+    )
+    hours = hours.filter(pl.col("count") > 0)
+    return exceptions_for(hours, "table", "hours_without_bids", "warning", message)
 
 
 def _of_configurations(rows: pl.DataFrame, resources: pl.DataFrame) -> pl.DataFrame:
