@@ -42,6 +42,13 @@ def test_a_mean_of_exactly_half_a_cent_rounds_up():
     assert prices([(1.00, 10.1), (1.01, 10.1), *[(9, 11)] * 3])[0] == (5, Decimal("1.01"))
 
 
+def test_a_long_history_agrees_too():
+    random = np.random.default_rng(1)
+    lmps, dispatch = random.integers(-300, 900, 9000) / 10, random.integers(0, 450, 9000) / 10
+    observations = list(zip(lmps.tolist(), dispatch.tolist(), strict=True))
+    assert prices(observations) == [by_the_book(observations, *each) for each in BOUNDS]
+
+
 @given(
     st.lists(
         st.tuples(

@@ -19,7 +19,8 @@ from caiso_mpm.store.disk import sha256, token
 from caiso_mpm.store.entries import DataFile, Span, TableCommit
 from caiso_mpm.store.snapshot import Snapshot, scan_files
 
-_ROW_GROUP = 100_000
+# A multiple of every day's number of intervals, so that a group of a full file holds whole ids.
+_ROW_GROUP = 165_600
 _THREADS = 2
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -159,24 +160,31 @@ def _read_day(
     peak: PeakHours,
 ) -> _Day:
     (id_column, value_column), (slots, on_peak) = columns, _slots(day, minutes, peak)
-    row_of = _rows(ids)
+    row_of, in_slot_order = _rows(ids), np.argsort(slots)
     # The last row takes the ids that nobody asked for.
     values = np.full((len(ids) + 1, len(slots)), np.nan)
-    midnight = int(day_start(day).timestamp()) * 1_000_000
     with pq.ParquetFile(path, read_dictionary=[id_column]) as file:
         position = file.schema_arrow.get_field_index(id_column)
+
+        def column(group: int, name: str) -> Any:
+            return file.read_row_group(group, [name], use_threads=False)[0].combine_chunks()
+
         for group in range(file.num_row_groups):
             held = file.metadata.row_group(group).column(position).statistics
             if held and held.has_min_max and (held.max < ids[0] or held.min > ids[-1]):
                 continue
-            rows = file.read_row_group(group, [id_column, "interval_start", value_column], False)
-            for batch in rows.to_batches():
-                names, starts, found = batch.columns
-                offsets = [row_of.get(name, len(ids)) for name in names.dictionary.to_pylist()]
-                cells = (np.array(offsets) * len(slots)).take(names.indices.to_numpy())
-                elapsed = starts.to_numpy().view(np.int64) - midnight
-                cells += slots.take(elapsed // (minutes * 60_000_000))
-                values.reshape(-1)[cells] = found.to_numpy()
+            names, found = column(group, id_column), column(group, value_column).to_numpy()
+            rows = np.array([row_of.get(name, len(ids)) for name in names.dictionary.to_pylist()])
+            codes = names.indices.to_numpy()
+            if len(found) == len(rows) * len(slots):
+                # Every id has every interval, and the store sorts by both: the times are known.
+                whole = found.reshape(len(rows), -1).take(in_slot_order, axis=1)
+                values[rows.take(codes[:: len(slots)])] = whole
+            else:
+                starts = column(group, "interval_start").to_numpy()
+                elapsed = starts - np.datetime64(day_start(day).replace(tzinfo=None))
+                intervals = elapsed.view(np.int64) // (minutes * 60_000_000)
+                values[rows.take(codes), slots.take(intervals)] = found
     return _Day(values[:-1], on_peak)
 
 

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from math import ceil
 from operator import mul
+from typing import cast
 
 import numpy as np
 import polars as pl
@@ -25,7 +25,8 @@ Floats = NDArray[np.float64]
 Bounds = list[tuple[float, float]]
 
 # A float mean is off by far less than this, so one further from a half cent rounds correctly.
-_DOUBT_CENTS = 1e-4
+_DOUBT_CENTS = 1e-5
+_SHORT = 2000
 _QUARTILE = pl.Schema(
     {
         "resource_id": pl.String(),
@@ -67,7 +68,7 @@ def lowest_quartiles(
     histories: Iterable[History], bounds: dict[str, Bounds], share: Decimal
 ) -> pl.DataFrame:
     """Return each segment's observations and the weighted mean of its lowest LMPs."""
-    lowest = Fraction(share)
+    lowest = share.as_integer_ratio()
     rows = [
         row
         for history in histories
@@ -79,7 +80,7 @@ def lowest_quartiles(
 
 def lowest_positions(lmps: Floats, count: int) -> NDArray[np.intp]:
     """Return where the `count` lowest LMPs are. On a tie the earlier interval is taken."""
-    threshold = np.partition(lmps, count - 1)[count - 1]
+    threshold = _nth_lowest(lmps, count)
     taken: NDArray[np.intp] = (lmps <= threshold).nonzero()[0]
     if excess := len(taken) - count:
         taken = np.delete(taken, (lmps[taken] == threshold).nonzero()[0][-excess:])
@@ -145,28 +146,36 @@ def _at_midpoints(failing: pl.DataFrame, fallback: pl.DataFrame) -> pl.DataFrame
     )
 
 
+def _nth_lowest(values: Floats, nth: int) -> float:
+    """numpy starts sooner; on some processors polars is then three times as quick."""
+    if len(values) < _SHORT:
+        return float(np.partition(values, nth - 1)[nth - 1])
+    return cast(float, pl.Series(values).quantile((nth - 1) / (len(values) - 1), "nearest"))
+
+
 def _segments(
-    history: History, bounds: Bounds, share: Fraction
+    history: History, bounds: Bounds, share: tuple[int, int]
 ) -> Iterator[tuple[str, str, float, float, int, str | None]]:
     lmps, dispatch = history.lmps, history.dispatch
-    observed = ~np.isnan(lmps)
+    if (is_unpriced := np.isnan(lmps)).any():
+        lmps, dispatch = lmps[~is_unpriced], dispatch[~is_unpriced]
     for start, end in bounds:
         # Each segment's observations are among those of the segment below it.
-        kept = ((dispatch > start) & observed & (end > start)).nonzero()[0]
-        lmps, dispatch, observed = lmps[kept], dispatch[kept], np.array(True)
+        kept = (dispatch > (start if end > start else np.inf)).nonzero()[0]
+        lmps, dispatch = lmps.take(kept), dispatch.take(kept)
         mean = None
         if count := len(kept):
-            taken = lowest_positions(lmps, ceil(count * share))
-            mean = _weighted_mean(lmps[taken], np.minimum(dispatch[taken], end), start)
+            taken = lowest_positions(lmps, -(-count * share[0] // share[1]))
+            mean = _weighted_mean(lmps.take(taken), np.minimum(dispatch.take(taken), end), start)
         yield history.resource_id, history.time_of_use, start, end, count, mean
 
 
 def _weighted_mean(lmps: Floats, levels: Floats, start: float) -> str:
     """Weigh each LMP by the MW above `start`; in fractions where floats could move a cent."""
     weights = levels - start
-    total = weights.sum()
-    mean = float((lmps * weights).sum() / total)
-    is_well_conditioned = total > 1e-3 * len(weights)
+    total = float(np.add.reduce(weights))
+    mean = float(np.add.reduce(lmps * weights)) / total
+    is_well_conditioned = total > 0.1 * len(weights)
     if is_well_conditioned and abs(abs(mean) * 100 % 1 - 0.5) > _DOUBT_CENTS:
         return f"{mean:.10f}"
     exact_weights = [fraction(level) - fraction(start) for level in levels.tolist()]
