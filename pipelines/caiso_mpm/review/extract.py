@@ -1,0 +1,131 @@
+"""What is published for one day, as the whole market or one coordinator may see it."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+
+import polars as pl
+
+from caiso_mpm.contracts import contract, table_names
+from caiso_mpm.errors import NotFoundError, nearest
+from caiso_mpm.jobs.context import Context
+from caiso_mpm.jobs.evaluation import EXCEPTIONS, View
+from caiso_mpm.jobs.job import job_of, jobs
+from caiso_mpm.jobs.tables import not_published
+from caiso_mpm.market_time import Period
+from caiso_mpm.store.home import Store
+from caiso_mpm.store.runs import Manifest, Run, scan_runs
+
+BIDS = "default_energy_bids"
+COORDINATOR = "scheduling_coordinator"
+
+# Any other exception without a coordinator may name someone's resource in its message.
+_PUBLIC_CODES = ("stale_price", "unverified_parameter")
+
+
+@dataclass(frozen=True)
+class Extract:
+    """The runs that cover a day. Reports and exports take published rows from here alone."""
+
+    store: Store
+    day: date
+    coordinator: str | None
+
+    @classmethod
+    def of(cls, store: Store, day: date, coordinator: str | None) -> "Extract":
+        """Return a day's extract, or say why there is none."""
+        extract = cls(store, day, coordinator)
+        if not any(run.period.cadence == "day" for run in extract.runs):
+            raise not_published(job_of(BIDS), BIDS, Period("day", day), None, None)
+        if coordinator is not None and coordinator not in (known := extract._coordinators()):
+            raise NotFoundError(
+                f"There is no coordinator {coordinator!r}. {nearest(coordinator, known)}"
+            )
+        return extract
+
+    def on(self, day: date) -> "Extract":
+        """Return what the same reader may see of another day, which may be nothing."""
+        return replace(self, day=day)
+
+    @cached_property
+    def runs(self) -> list[Run]:
+        """The current runs of the day, its month and its quarter."""
+        catalogue = self.store.catalogue()
+        found = [run for job in jobs() for run in catalogue.between(job, self.day, self.day)]
+        return sorted(found, key=lambda run: run.job != job_of(BIDS).name)
+
+    @cached_property
+    def manifests(self) -> dict[str, Manifest]:
+        """Each run's manifest, by its id."""
+        return {run.run_id: run.manifest() for run in self.runs}
+
+    @property
+    def tables(self) -> list[str]:
+        """The tables that the reader may see, in the order of their jobs."""
+        return [table for table in self._held if table not in self.withheld]
+
+    @cached_property
+    def withheld(self) -> list[str]:
+        """The confidential tables in which the coordinator's own rows cannot be told apart."""
+        return [table for table in self._held if self._visible(table) is None]
+
+    def runs_of(self, table: str) -> list[Run]:
+        """Return the runs that hold a table. One of an earlier release may lack it."""
+        return [run for run in self.runs if table in self.manifests[run.run_id].outputs]
+
+    def scan(self, table: str) -> pl.LazyFrame:
+        """Return the rows that the reader may see: none, if the table is not in `tables`."""
+        visible = self._visible(table) if table in self._held else None
+        if visible is None:
+            return contract(table).empty().lazy()
+        return scan_runs(self.runs_of(table), table).filter(visible)
+
+    def count(self, table: str) -> int:
+        """Return how many rows `scan` gives."""
+        return int(self.scan(table).select(pl.len()).collect().item())
+
+    def context(self, run: Run) -> Context:
+        """Return the inputs and parameters of a run. They are not narrowed to the coordinator."""
+        return View.of_run(self.store, run).context(run.period)
+
+    @cached_property
+    def _held(self) -> list[str]:
+        known = table_names("outputs")
+        held = (table for each in self.manifests.values() for table in each.outputs)
+        tables = dict.fromkeys(table for table in held if table in known)
+        return sorted(tables, key=lambda table: (table != BIDS, table == EXCEPTIONS))
+
+    def _visible(self, table: str) -> pl.Expr | None:
+        definition = contract(table)
+        if self.coordinator is None or not definition.is_confidential:
+            return pl.lit(True)
+        owner = pl.col(COORDINATOR)
+        if table == EXCEPTIONS:
+            return (owner == self.coordinator).fill_null(pl.col("code").is_in(_PUBLIC_CODES))
+        if COORDINATOR in definition.columns:
+            return owner == self.coordinator
+        if "portfolio" in definition.key and (own := self._sole_portfolio(table)):
+            return pl.col("portfolio") == own
+        return None
+
+    def _sole_portfolio(self, table: str) -> str | None:
+        """A portfolio that is shared has the affiliates' figures in it."""
+        run = self.runs_of(table)[0]
+        rows = self.context(run).inputs.in_effect("portfolios", run.period.first)
+        portfolios = {name: name for name in self._coordinators()}
+        portfolios.update(rows.select(COORDINATOR, "portfolio").iter_rows())
+        own = portfolios.get(self.coordinator or "")
+        return own if list(portfolios.values()).count(own or "") == 1 else None
+
+    def _coordinators(self) -> set[str]:
+        snapshot = self.store.snapshot(max(run.basis.inputs_at for run in self.runs))
+        named = [
+            snapshot.scan(table).select(pl.col(COORDINATOR).unique())
+            for table in ("resources", "portfolios", "metered_totals")
+        ]
+        named += [
+            scan_runs(self.runs_of(table), table).select(pl.col(COORDINATOR).unique())
+            for table in self._held
+            if COORDINATOR in contract(table).columns
+        ]
+        return set(pl.concat(named).drop_nulls().collect()[COORDINATOR])

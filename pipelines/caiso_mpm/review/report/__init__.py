@@ -1,0 +1,1 @@
+"""The daily report: one page that needs no network."""

@@ -1,0 +1,64 @@
+"""What needs attention on a day, most pressing first."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from caiso_mpm.jobs.evaluation import EXCEPTIONS
+from caiso_mpm.jobs.staleness import Staleness
+from caiso_mpm.review.extract import Extract
+from caiso_mpm.review.report import market_notes, overnight
+from caiso_mpm.review.report.notices import Notice, notice
+from caiso_mpm.store.settings import overrides_at
+
+_LEVELS = ("error", "warning", "note")
+
+
+def attention(extract: Extract) -> list[Notice]:
+    """Return every check that the day's tables allow, those that found nothing included."""
+    notices = [
+        _stale_runs(extract),
+        *_exceptions(extract),
+        *overnight.notices(extract),
+        *market_notes.notices(extract),
+    ]
+    return sorted(notices, key=lambda each: _LEVELS.index(each.level))
+
+
+def _stale_runs(extract: Extract) -> Notice:
+    staleness = Staleness(extract.store, overrides_at(extract.store))
+    stale = [
+        # The reasons name files, and a file's name can say whose it is.
+        (f"{run.job} {run.period}", "; ".join(reasons[:3]) if extract.coordinator is None else "")
+        for run in extract.runs
+        if (reasons := staleness.reasons(run))
+    ]
+    return notice(
+        "Stale runs",
+        "warning",
+        pl.DataFrame(stale, {"subject": pl.String, "text": pl.String}, orient="row"),
+        "Inputs or parameters have changed since these were published. `mpm restate` renews them.",
+    )
+
+
+def _exceptions(extract: Extract) -> Iterator[Notice]:
+    """A message that both markets gave is listed once."""
+    market = pl.col("period").str.extract("_(.+)$")
+    rows = (
+        extract.scan(EXCEPTIONS)
+        .group_by("severity", "code", "subject", text="message")
+        .agg(tag=market.drop_nulls().unique().sort().str.join(", "))
+        .sort("code", "subject", "tag", "text")
+        .collect()
+    )
+    is_error, is_stale = pl.col("severity") == "error", pl.col("code") == "stale_price"
+    yield notice(
+        "Errors",
+        "error",
+        rows.filter(is_error),
+        "A figure is missing for each of these.",
+        EXCEPTIONS,
+    )
+    if "gas_price_indices" in extract.tables:
+        yield notice("Stale prices", "warning", rows.filter(is_stale), table=EXCEPTIONS)
+    yield notice("Warnings", "warning", rows.filter(~is_error, ~is_stale), table=EXCEPTIONS)

@@ -1,0 +1,180 @@
+"""The charts. They name their data and hold none: the page gives each the rows now chosen."""
+
+from typing import Any
+
+import altair as alt
+
+from caiso_mpm.contracts import contract
+from caiso_mpm.review.extract import BIDS
+from caiso_mpm.review.report.packing import label_of
+
+TERMS = {
+    name: label_of(column)
+    for name, column in contract(BIDS).columns.items()
+    if column.description.startswith("Term:")
+}
+
+_INK, _MUTED, _GRID, _BLUE, _RED = "#1c2733", "#5b6875", "#e8ecf0", "#2f6690", "#b5412f"
+_COLOURS = [
+    *(_BLUE, "#e09f3e", "#4f9d8b", "#9a6fb0", "#a9c5dd", "#c8654f", "#7c8a97", "#9bb659"),
+    *("#e8c99b", "#1f3f5b", "#d98cae", "#8a6a4a", "#5fc0d0", "#c4c9cf", "#566b2f", "#6b3f69"),
+    *("#f0d060", "#b0dccf"),
+]
+_FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, sans-serif'
+_ROWS = alt.NamedData("rows")
+
+Spec = dict[str, Any]
+
+
+def gas_history() -> Spec:
+    """A line for each fuel region."""
+    regions = alt.Color("fuel_region:N", title=None).scale(range=_COLOURS)
+    return _spec(_history("$/MMBtu", alt.Tooltip("fuel_region:N", title="Region"), color=regions))
+
+
+def ghg_history() -> Spec:
+    """The allowance price."""
+    return _spec(_history("$/tonne", color=alt.value(_BLUE)))
+
+
+def supply_stack() -> Spec:
+    """Blocks of capacity in order of price."""
+    return _spec(
+        alt.Chart(_ROWS, height=280)
+        .mark_rect()
+        .encode(
+            x=alt.X("from_mw:Q", title="MW, cumulative").scale(nice=False),
+            x2="to_mw:Q",
+            y=alt.Y("price:Q", title="$/MWh"),
+            y2=alt.datum(0),
+            color=alt.Color("technology:N", title=None).scale(range=_COLOURS),
+            tooltip=[
+                alt.Tooltip("resource:N", title="Resource"),
+                alt.Tooltip("technology:N", title="Technology"),
+                alt.Tooltip("mw:Q", title="MW", format=",.1f"),
+                alt.Tooltip("price:Q", title="$/MWh", format=",.2f"),
+            ],
+        )
+    )
+
+
+def resource_curve() -> Spec:
+    """The terms of each segment, stacked, under the Default Energy Bid and the submitted bid."""
+    mw = alt.X("from_mw:Q", title="MW").scale(zero=False, nice=False)
+    terms = (
+        alt.Chart(alt.NamedData("terms"))
+        .transform_stack(["low", "high"], "price", ["from_mw"], sort=[alt.SortField("order")])
+        .mark_rect(stroke="white", strokeWidth=0.5)
+        .encode(
+            x=mw,
+            x2="to_mw:Q",
+            y=alt.Y("low:Q", title="$/MWh"),
+            y2="high:Q",
+            fill=alt.Fill("term:N", title=None).scale(range=_COLOURS).sort(field="order", op="min"),
+            tooltip=[
+                alt.Tooltip("term:N", title="Term"),
+                alt.Tooltip("price:Q", title="$/MWh", format=",.2f"),
+            ],
+        )
+    )
+    names = ["Default Energy Bid", "Submitted bid"]
+    curves = (
+        alt.Chart(alt.NamedData("curves"))
+        .mark_line(interpolate="step-after", strokeWidth=2)
+        .encode(
+            x=mw,
+            y="price:Q",
+            stroke=alt.Stroke("curve:N", title=None).scale(domain=names, range=[_INK, _RED]),
+        )
+    )
+    return _spec(alt.layer(terms, curves, height=260))
+
+
+def against_lines(
+    hours: tuple[str, float], share: tuple[str, float], verdicts: tuple[str, str]
+) -> Spec:
+    """Points by hours and share, each given as a title and a threshold. A pass is named first."""
+    (hours_title, least_hours), (share_title, least_share) = hours, share
+    base = alt.Chart(_ROWS).encode(
+        x=alt.X("hours:Q", title=hours_title).scale(type="sqrt", padding=14),
+        y=alt.Y("share:Q", title=share_title).scale(domain=[0, 1], padding=10).axis(format="%"),
+    )
+    points = (
+        base.transform_calculate(verdict=alt.expr.if_(alt.datum.is_passed, *verdicts))
+        .mark_circle(size=64, opacity=0.85, stroke="white", strokeWidth=0.5)
+        .encode(
+            color=alt.Color("verdict:N", title=None).scale(
+                domain=list(verdicts), range=[_BLUE, _COLOURS[1]]
+            ),
+            tooltip=[
+                alt.Tooltip("name:N", title="Name"),
+                alt.Tooltip("hours:Q", title=hours_title, format=","),
+                alt.Tooltip("share:Q", title=share_title, format=".1%"),
+                alt.Tooltip("reason:N", title="Reason"),
+            ],
+        )
+    )
+    line = alt.Chart(alt.InlineData([{}])).mark_rule(color=_MUTED, strokeDash=[4, 4])
+    note = alt.Chart(alt.InlineData([{}])).mark_text(color=_MUTED, align="left", dx=4, dy=-7)
+    return _spec(
+        alt.layer(
+            line.encode(x=alt.datum(least_hours)),
+            line.encode(y=alt.datum(least_share)),
+            note.encode(
+                x=alt.datum(least_hours),
+                y=alt.datum(0.1),
+                text=alt.value(f"{least_hours:g} hours"),
+            ),
+            note.encode(
+                x=alt.value(0), y=alt.datum(least_share), text=alt.value(f"{least_share * 100:g}%")
+            ),
+            points,
+            height=260,
+        )
+    )
+
+
+def _history(unit: str, *named: alt.Tooltip, color: Any) -> alt.LayerChart:
+    base = alt.Chart(_ROWS).encode(
+        x=alt.X("day:T", title=None).scale(type="utc").axis(format="%-d %b", grid=False),
+        y=alt.Y("price:Q", title=unit).scale(zero=False).axis(format=",.2f"),
+    )
+    tooltip = [
+        *named,
+        alt.Tooltip("day:T", title="Trading day", format="%Y-%m-%d", formatType="utc"),
+        alt.Tooltip("price:Q", title=unit, format=",.2f"),
+        alt.Tooltip("published_on:N", title="Published"),
+    ]
+    return alt.LayerChart(
+        layer=[
+            base.mark_line(strokeWidth=1.6).encode(color=color),
+            base.mark_circle(size=120, opacity=0).encode(tooltip=tooltip),
+        ],
+        height=200,
+    )
+
+
+def _spec(chart: Any) -> Spec:
+    spec: Spec = (
+        chart.properties(width="container", autosize={"type": "fit-x", "contains": "padding"})
+        .configure(font=_FONT, background="transparent", padding=2)
+        .configure_view(stroke=None)
+        .configure_axis(
+            labelColor=_MUTED,
+            titleColor=_MUTED,
+            titleFontWeight="normal",
+            labelFontSize=11,
+            titleFontSize=12,
+            labelOverlap=True,
+            labelPadding=6,
+            gridColor=_GRID,
+            domain=False,
+            ticks=False,
+            tickCount=6,
+        )
+        .configure_legend(
+            orient="bottom", labelColor=_INK, labelFontSize=12, symbolOpacity=1, columnPadding=14
+        )
+        .to_dict(validate=False)
+    )
+    return spec

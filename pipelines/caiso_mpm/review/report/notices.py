@@ -1,0 +1,52 @@
+"""One entry of the attention list."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import polars as pl
+
+Level = Literal["error", "warning", "note"]
+
+_LISTED = 50
+
+
+@dataclass(frozen=True)
+class Notice:
+    """The first `items` of `count`, each with a `subject`, a `text` and perhaps a `tag`.
+
+    All are in `table`, or else printed by `command`.
+    """
+
+    title: str
+    level: Level
+    count: int
+    items: list[dict[str, str]]
+    about: str
+    table: str | None
+    command: str | None
+
+
+def notice(
+    title: str,
+    level: Level,
+    rows: pl.DataFrame,
+    about: str = "",
+    table: str | None = None,
+    command: str | None = None,
+) -> Notice:
+    """Return a notice of rows that are in the order in which they matter."""
+    return Notice(title, level, rows.height, rows.head(_LISTED).to_dicts(), about, table, command)
+
+
+def dollars(value: pl.Expr, plus: str = "") -> pl.Expr:
+    """Write money to the cent, as `$1,204.50` or `-$3.00`."""
+    return value.map_elements(
+        lambda each: f"{'-' if each < 0 else plus}${abs(each):,.2f}", return_dtype=pl.String
+    )
+
+
+def counted(count: pl.Expr, thing: str) -> pl.Expr:
+    """Write `1 hour` or `2 hours`."""
+    return pl.format(
+        f"{{}} {thing}{{}}", count, pl.when(count == 1).then(pl.lit("")).otherwise(pl.lit("s"))
+    )

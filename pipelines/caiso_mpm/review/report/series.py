@@ -1,0 +1,133 @@
+"""The rows behind each chart. Inputs are narrowed to the resources whose bids the reader sees."""
+
+import polars as pl
+
+from caiso_mpm.jobs.context import Context
+from caiso_mpm.jobs.steps.prices import cost_prices
+from caiso_mpm.market_time import DAY, calculation_day, days_between
+from caiso_mpm.review.extract import BIDS, Extract
+from caiso_mpm.rules.price_indices import GAS, GHG
+
+HISTORY_DAYS = 90
+MOST_REGIONS = 6
+MOST_BLOCKS = 400
+
+_PRICE = "price_usd_per_mwh"
+_VIEW = ["market", "time_of_use"]
+_CURVE = [*_VIEW, "resource_id"]
+
+
+def price_history(context: Context) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Return the gas and allowance price of each day up to a run's, from that run's inputs."""
+    gas, ghg = [], []
+    for day in days_between(context.day - DAY * (HISTORY_DAYS - 1), context.day):
+        prices = cost_prices(context, day, calculation_day(day, context.market))
+        gas.append(prices.gas.select("fuel_region", "published_on", price=GAS, day=pl.lit(day)))
+        ghg.append(prices.ghg.select("published_on", price=GHG, day=pl.lit(day)))
+    return pl.concat(gas), pl.concat(ghg)
+
+
+def priced_resources(extract: Extract) -> pl.DataFrame:
+    """Return, by market, the Master File row of each resource with a Default Energy Bid."""
+    priced = extract.scan(BIDS).select("market", "resource_id").unique().collect()
+    resources = pl.concat(
+        extract.context(run)
+        .inputs.in_effect("resources", extract.day)
+        .with_columns(market=pl.lit(run.period.market))
+        for run in extract.runs_of(BIDS)
+    )
+    return resources.join(priced, on=["market", "resource_id"]).sort("market", "resource_id")
+
+
+def main_regions(gas: pl.DataFrame, resources: pl.DataFrame) -> list[str]:
+    """Return the fuel regions that price the most resources: as many as a chart can tell apart."""
+    users = resources.group_by("fuel_region").len()
+    regions = gas.select(pl.col("fuel_region").unique())
+    ranked = regions.join(users, on="fuel_region", how="left").sort(
+        "len", "fuel_region", descending=[True, False], nulls_last=True
+    )
+    return ranked["fuel_region"].head(MOST_REGIONS).to_list()
+
+
+def supply_stack(bids: pl.DataFrame, resources: pl.DataFrame) -> pl.DataFrame:
+    """Return the segments in order of price, as blocks from `from_mw` to `to_mw`.
+
+    A multi-stage resource counts once, by its largest configuration. Where there are more segments
+    than can be seen, those of one technology at neighbouring prices form one block.
+    """
+    counted = resources.sort("pmax_mw", "resource_id").unique(
+        ["market", pl.coalesce("parent_resource_id", "resource_id")], keep="last"
+    )
+    segments = bids.join(
+        counted.select("market", "resource_id", "technology"), on=["market", "resource_id"]
+    ).sort(*_VIEW, _PRICE, "resource_id", "segment")
+    mw, price = pl.col("to_mw") - pl.col("from_mw"), pl.col(_PRICE).cast(pl.Float64)
+    block = (pl.int_range(pl.len()) * MOST_BLOCKS // pl.len()).over(_VIEW)
+    count = pl.col("resource_id").n_unique()
+    blocks = segments.group_by(*_VIEW, block.alias("block"), "technology", maintain_order=True).agg(
+        mw=mw.sum(),
+        price=((price * mw).sum() / mw.sum()).round(2),
+        resource=pl.when(count == 1)
+        .then(pl.col("resource_id").first())
+        .otherwise(pl.format("{} resources", count)),
+    )
+    end = pl.col("mw").cum_sum().over(_VIEW)
+    return (
+        blocks.sort(*_VIEW, "price", "block", "technology")
+        .with_columns(from_mw=end - pl.col("mw"), to_mw=end)
+        .drop("block")
+    )
+
+
+def highest_bids(extract: Extract, resources: pl.DataFrame) -> pl.DataFrame:
+    """Return the submitted curve of each resource's dearest hour, by market and time of use.
+
+    Bids arrive after the Default Energy Bids are set, so they are those of the day's latest run.
+    """
+    context = extract.context(max(extract.runs, key=lambda run: run.basis.inputs_at))
+    hour, peak = pl.col("interval_start"), context.parameters.on(extract.day).peak_hours()
+    bids = context.inputs.read("energy_bids", extract.day, extract.day)
+    bids = bids.join(resources, on=["market", "resource_id"], how="semi").with_columns(
+        time_of_use=peak.time_of_use(hour)
+    )
+    dearest = bids.group_by(_CURVE).agg(hour.filter(pl.col(_PRICE) == pl.col(_PRICE).max()).min())
+    return (
+        bids.join(dearest, on=[*_CURVE, "interval_start"])
+        .sort(*_CURVE, "from_mw")
+        .select(*_CURVE, "from_mw", "to_mw", hour=hour, price=_PRICE)
+    )
+
+
+def constraints(extract: Extract) -> pl.DataFrame:
+    """Return each constraint that bound, with its competitive share."""
+    hours = pl.col("binding_hours")
+    return (
+        extract.scan("default_path_designations")
+        .filter(hours > 0)
+        .select(
+            "market",
+            "reason",
+            name="constraint_id",
+            hours=hours,
+            share=pl.col("competitive_hours") / hours,
+            is_passed="is_competitive",
+        )
+        .collect()
+    )
+
+
+def mitigated_units(extract: Extract) -> pl.DataFrame:
+    """Return each unit that ran, with its mitigated share."""
+    hours = pl.col("run_hours")
+    return (
+        extract.scan("bid_adders")
+        .filter(hours > 0)
+        .select(
+            "reason",
+            name="resource_id",
+            hours=hours,
+            share=pl.col("mitigated_hours") / hours,
+            is_passed="is_eligible",
+        )
+        .collect()
+    )
