@@ -11,6 +11,9 @@ from hypothesis import HealthCheck, settings
 from caiso_mpm import Home
 from caiso_mpm.cli import main
 
+# No test, and no process that one starts, may reach the real OASIS.
+os.environ["MPM_OASIS_URL"] = "off"
+
 settings.register_profile(
     "seeded",
     derandomize=True,

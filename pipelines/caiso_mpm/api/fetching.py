@@ -10,12 +10,17 @@ class Fetching(Base):
     """Downloads from OASIS and vendors."""
 
     def fetch(
-        self, day: Day, to: Day | None = None, *, source: str | None = None
+        self, day: Day, to: Day | None = None, *, source: str | None = None, again: bool = False
     ) -> list[FetchResult]:
-        """Download what is missing to publish these trading days, as far as it exists yet."""
+        """Download what is missing to publish these trading days, as far as it exists yet.
+
+        With `again`, what the home holds already is asked for too.
+        """
         first, last = as_range(day, to)
         evenings = calculation_day(first, "DAM"), calculation_day(last, "RTM")
         with self._open() as store:
-            results = fetch_evenings(store, *evenings, self._progress, source=source)
+            results = fetch_evenings(
+                store, *evenings, self._progress, source=source, history_end=last, again=again
+            )
         raise_if_fetch_failed(results)
         return results

@@ -8,6 +8,7 @@ import polars as pl
 
 from caiso_mpm.errors import HomeError
 from caiso_mpm.jobs.context import Inputs
+from caiso_mpm.jobs.fetching.settings import switch_oasis_off
 from caiso_mpm.jobs.job import jobs
 from caiso_mpm.jobs.loading import find_sources, load_files, raise_if_refused
 from caiso_mpm.jobs.new_home import make_home
@@ -37,6 +38,7 @@ def demo(root: Path, progress: Progress) -> Demo:
     if is_home(root) and not (root / _FOLDER).is_dir() and Store(root).log.entries:
         raise HomeError(f"{root} holds real data. Give the demo a new folder with --home.")
     make_home(root)
+    switch_oasis_off(root)  # It knows none of these PNodes.
     store = Store(root)
     progress("Making up a market", 0, 1)
     _write_files(root / _FOLDER)

@@ -1,0 +1,1 @@
+"""Clients for OASIS and for vendors' endpoints."""
