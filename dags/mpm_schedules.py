@@ -51,6 +51,8 @@ def scheduled(
         }
         for job in jobs:
             chain([inputs[-1], *(runs[up] for up in job.upstream if up in runs)], runs[job.name])
+        if any(job.cadence == "day" for job in jobs):
+            chain(list(runs.values()), task(tasks.write_reports)(began_at))
         task(tasks.take_stock)(list(runs.values()))
         fail_with_any_task(dag)
     return dag

@@ -1,9 +1,10 @@
 from datetime import date
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 
-from caiso_mpm import RunError
+from caiso_mpm import Home, RunError
 from caiso_mpm.jobs import nightly, runner
 from caiso_mpm.jobs.fetching.results import FetchResult
 from caiso_mpm.jobs.job import job_named
@@ -12,10 +13,11 @@ from tests.tables import load, new_home, one_unit_market, rows
 
 @pytest.fixture(autouse=True)
 def only_the_bids(monkeypatch):
-    """Other jobs would only add time here. The DAG tests run them all."""
+    """Other jobs and real reports would only add time here. The DAG tests have them."""
     chosen = {name: job_named(name) for name in ("net_buyers", "bid_adders", "reference_levels")}
     monkeypatch.setattr("caiso_mpm.api.operations.jobs", lambda: chosen)
     monkeypatch.setenv("MPM_OASIS_URL", "off")
+    monkeypatch.setattr(Home, "report", lambda _, day: Path(f"{day}.html"))
 
 
 @pytest.fixture
@@ -43,6 +45,7 @@ def test_a_first_night_publishes_from_the_inbox_and_a_rerun_changes_nothing(home
     assert (first.code, again.code) == (0, 0)
     assert bids(home) == ["2020-06-03_RTM", "2020-06-04_DAM"]
     assert price(home, "2020-06-04") == {Decimal("38.72")}
+    assert "wrote 2020-06-03.html\nwrote 2020-06-04.html\n" in first.out
     assert again.out == "Night of 2020-06-02: nothing new.\n"
     assert (home.path / "log" / "commits.jsonl").read_bytes() == log
 
@@ -59,6 +62,12 @@ def test_a_later_night_catches_up_and_lists_what_is_stale_without_restating(home
     assert [each.period for each in night.stale] == ["2020-06-03_RTM", "2020-06-04_DAM"]
     assert price(home, "2020-06-03") == {Decimal("38.72")}
     assert price(home, "2020-06-05") == {Decimal("47.52")}
+
+
+def test_a_report_that_cannot_be_written_is_only_a_warning(home, monkeypatch):
+    monkeypatch.setattr(Home, "report", lambda *_: 1 / 0)
+    night = home.nightly("2020-06-02")
+    assert night.warnings[-1].endswith("Try: mpm report 2020-06-04")
 
 
 def test_a_provisional_month_is_computed_again_when_its_data_comes(home):

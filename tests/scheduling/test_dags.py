@@ -128,13 +128,17 @@ def test_months_and_quarters_are_scheduled_on_the_day_they_fall_due(dags):
     assert days("mpm_quarterly") == ["2021-03-01", "2021-06-01"]
 
 
-def test_the_nightly_dag_publishes_what_the_command_does_before_the_short_day(home, run, tmp_path):
+def test_the_nightly_dag_publishes_what_the_command_does_before_the_short_day(
+    home, run, tmp_path, monkeypatch
+):
     twin = Home(shutil.copytree(home.path, tmp_path / "twin"))
     done = run("mpm_nightly", datetime(2021, 3, 14, 3, tzinfo=UTC))
     assert done.state == "success"
     assert files(home, "default_energy_bids") == ["2021-03-14_RTM", "2021-03-15_DAM"]
     assert done.fired["default_energy_bids"] == ["2021-03-14_RTM", "2021-03-15_DAM"]
     assert set(done.fired) == {path.name for path in (home.path / "published").iterdir()}
+    assert {"2021-03-14", "2021-03-15"} <= {path.stem for path in home.path.glob("reports/*.html")}
+    monkeypatch.setattr(Home, "report", lambda *_: None)
     twin.nightly("2021-03-13")
     assert_same_tables(published(home), published(twin))
 
@@ -146,6 +150,7 @@ def test_a_bad_night_before_the_long_day_alerts_and_still_publishes(
         return [FetchResult(source, source, "failed", error="Down.")] * (source == "lmps")
 
     monkeypatch.setattr("caiso_mpm.jobs.nightly.fetch_evenings", fetch)
+    monkeypatch.setattr(Home, "report", lambda *_: None)
     (home.path / "inbox" / "notes.csv").write_text("a,b\n1,2\n")
     done = run("mpm_nightly", on="2021-11-06")
     assert done.state == "failed"

@@ -1,21 +1,24 @@
 """The night's work."""
 
-from caiso_mpm.api.base import Base, Day
+from caiso_mpm.api.base import Day
+from caiso_mpm.api.reports import Reports
 from caiso_mpm.jobs.job import jobs
 from caiso_mpm.jobs.nightly import Night, NightShift
 from caiso_mpm.market_time import parse_day, today
 
 
-class Operations(Base):
+class Operations(Reports):
     """The night's work."""
 
     def nightly(self, on: Day | None = None) -> Night:
         """Do an evening's work, today's unless `on` names another. It never restates."""
         with self._open() as store:
             shift = NightShift(store, today() if on is None else parse_day(on), self._progress)
+            began_at = len(store.log.entries)
             # The inbox comes first, since `resources` says which PNodes to fetch.
             shift.load_inbox()
             shift.fetch()
             shift.publish(jobs().values())
+            shift.write_reports(self.report, began_at)
             shift.take_stock()
         return shift.finish()

@@ -26,10 +26,10 @@ def nightly(
 ) -> None:
     """Load inbox/, fetch, publish what is due or was missed, and list what is stale."""
     with open_home(home) as opened:
-        report(lambda: opened.nightly(on), print_night)
+        report(lambda: opened.nightly(on), _print_night)
 
 
-def print_night(night: "Night") -> None:
+def print_steps(night: "Night") -> None:
     """Print what a night, or one step of it, did. Its errors are the caller's to raise."""
     print_loads(night.loads)
     for each in night.loads:
@@ -44,6 +44,10 @@ def print_night(night: "Night") -> None:
         warn(line)
     if night.stale:
         print_stale(night.stale, _SHOWN_STALE)
+
+
+def _print_night(night: "Night") -> None:
+    print_steps(night)
     counts = Counter(each.status for each in night.loads) + Counter(e.status for e in night.runs)
     done = [f"{count} {status}" for status, count in counts.items()] or ["nothing new"]
     done += [f"{len(night.stale)} stale"] * bool(night.stale)

@@ -1,6 +1,6 @@
 """The steps of a night. `mpm nightly` takes them in turn, and Airflow as one task each."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
@@ -17,9 +17,10 @@ from caiso_mpm.jobs.job import Job, job_named
 from caiso_mpm.jobs.loading import LoadResult, raise_if_refused
 from caiso_mpm.jobs.restatement import StalePeriod, stale_runs
 from caiso_mpm.jobs.runner import FIRST_DAY, Runner, RunResult, open_runner, raise_if_failed
-from caiso_mpm.market_time import today
+from caiso_mpm.market_time import Period, today
 from caiso_mpm.progress import Progress
 from caiso_mpm.store.disk import plain_disk_errors
+from caiso_mpm.store.entries import Published
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.settings import Section, read_section
 
@@ -46,6 +47,12 @@ class Night:
     reports: list[Path] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
+
+
+def published_since(store: Store, position: int) -> list[Published]:
+    """Return the publications since the log had some length, whoever made them."""
+    store.refresh()
+    return [each for each in store.log.entries[position:] if isinstance(each, Published)]
 
 
 class NightShift:
@@ -100,6 +107,18 @@ class NightShift:
             night.waiting.extend(agenda.waiting)
             night.warnings.extend(agenda.left)
             raise_if_failed(runs)
+
+    def write_reports(self, write: Callable[[date], Path], began_at: int) -> None:
+        """Write the page of each trading day published since a position of the log."""
+        periods = {Period.parse(each.period) for each in published_since(self.store, began_at)}
+        for day in sorted({each.first for each in periods if each.cadence == "day"}):
+            try:
+                self.night.reports.append(write(day))
+            except Exception as error:
+                # The tables are out, and are right whatever became of the page.
+                self.night.warnings.append(
+                    f"The report of {day} was not written ({error}). Try: mpm report {day}"
+                )
 
     def take_stock(self) -> None:
         """Note what has gone stale. A home that publishes nothing is not working."""

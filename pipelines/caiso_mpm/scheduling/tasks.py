@@ -1,5 +1,6 @@
 """The body of each Airflow task. The home is `MPM_HOME`."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -20,6 +21,9 @@ if TYPE_CHECKING:
 
 _MAX_MAPPED_TASKS = 1024
 """Airflow's default `max_map_length`."""
+
+# At Airflow's level of INFO, its import alone buries a task's log under hundreds of lines.
+logging.getLogger("great_expectations").setLevel(logging.WARNING)
 
 
 def night_of(context: Context) -> date:
@@ -70,6 +74,12 @@ def publish(job: str, began_at: int) -> list[str]:
     for table, periods in tables.items():
         context["outlet_events"][asset_of(table)].extra = {"periods": [*periods]}
     return shift.night.errors
+
+
+def write_reports(began_at: int) -> None:
+    """Write the page of each trading day that the run published. A failure is a warning."""
+    with _step() as shift:
+        shift.write_reports(caiso_mpm.Home().report, began_at)
 
 
 def take_stock(errors: Sequence[list[str] | None]) -> None:
@@ -130,7 +140,7 @@ def _store() -> "Store":
 
 @contextmanager
 def _step() -> Iterator["NightShift"]:
-    from caiso_mpm.cli.operations import print_night
+    from caiso_mpm.cli.operations import print_steps
     from caiso_mpm.jobs.nightly import NightShift
     from caiso_mpm.progress import silent
 
@@ -139,16 +149,16 @@ def _step() -> Iterator["NightShift"]:
     except MpmError as error:
         raise AirflowFailException(str(error)) from None
     yield shift
-    print_night(shift.night)
+    print_steps(shift.night)
 
 
 def _published_since(position: int, job: str | None = None) -> dict[str, list[str]]:
     """Return each table's new periods. The log also knows those of an attempt that died."""
-    from caiso_mpm.store.entries import Published
+    from caiso_mpm.jobs.nightly import published_since
 
     periods = defaultdict(set)
-    for entry in _store().log.entries[position:]:
-        if isinstance(entry, Published) and job in (None, entry.job):
+    for entry in published_since(_store(), position):
+        if job in (None, entry.job):
             for table in entry.tables:
                 periods[table].add(entry.period)
     return {table: sorted(each) for table, each in periods.items()}
