@@ -44,9 +44,10 @@ def test_the_file_resolves_with_a_shared_home_and_one_port_on_loopback(config, t
     assert {name for name in services if "profiles" in services[name]} == {"redis", "worker"}
 
 
-@pytest.mark.parametrize("secret", SECRETS)
-def test_no_secret_has_a_default(config, secret):
-    done = config(**{secret: ""})
+def test_no_secret_has_a_default(config):
+    text = (ROOT / "docker-compose.yml").read_text()
+    assert all(text.count(f"${{{name}:?") == text.count(f"${{{name}") > 0 for name in SECRETS)
+    done = config(POSTGRES_PASSWORD="")
     assert done.returncode != 0
     assert "make .env" in done.stderr
 

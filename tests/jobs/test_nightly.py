@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 
 from caiso_mpm import Home, RunError
-from caiso_mpm.jobs import nightly, runner
+from caiso_mpm.contracts.gate import Validation
+from caiso_mpm.jobs import nightly, publishing, runner
 from caiso_mpm.jobs.fetching.results import FetchResult
 from caiso_mpm.jobs.job import job_named
 from tests.tables import load, new_home, one_unit_market, rows
@@ -13,10 +14,10 @@ from tests.tables import load, new_home, one_unit_market, rows
 
 @pytest.fixture(autouse=True)
 def only_the_bids(monkeypatch):
-    """Other jobs and real reports would only add time here. The DAG tests have them."""
+    """Other jobs, the gate and the reports would only add time here. The DAG tests have them."""
     chosen = {name: job_named(name) for name in ("net_buyers", "bid_adders", "reference_levels")}
     monkeypatch.setattr("caiso_mpm.api.operations.jobs", lambda: chosen)
-    monkeypatch.setenv("MPM_OASIS_URL", "off")
+    monkeypatch.setattr(publishing, "validate", lambda _, table: Validation([], table.clear()))
     monkeypatch.setattr(Home, "report", lambda _, day: Path(f"{day}.html"))
 
 
@@ -46,7 +47,7 @@ def test_a_first_night_publishes_from_the_inbox_and_a_rerun_changes_nothing(home
     assert bids(home) == ["2020-06-03_RTM", "2020-06-04_DAM"]
     assert price(home, "2020-06-04") == {Decimal("38.72")}
     assert "wrote 2020-06-03.html\nwrote 2020-06-04.html\n" in first.out
-    assert again.out == "Night of 2020-06-02: nothing new.\n"
+    assert again.out.endswith("Night of 2020-06-02: nothing new.\n")
     assert (home.path / "log" / "commits.jsonl").read_bytes() == log
 
 
@@ -81,12 +82,16 @@ def test_a_provisional_month_is_computed_again_when_its_data_comes(home):
 
 def test_a_refused_file_and_a_failed_fetch_fail_the_night_but_not_the_bids(home, mpm, monkeypatch):
     down = FetchResult("lmps", "PRC_LMP", "failed", error="OASIS did not answer.")
-    monkeypatch.setattr(nightly, "fetch_evenings", lambda *_, **__: [down])
+    late = FetchResult("vendors", "ngi", "unavailable", warnings=("ngi did not answer.",))
+    monkeypatch.setattr(nightly, "fetch_evenings", lambda *_, **__: [down, late])
     (home.path / "inbox" / "notes.csv").write_text("a,b\n1,2\n")
     done = mpm("nightly", "--on", "2020-06-02", "--home", home.path)
     assert done.code == 1
     assert len(bids(home)) == 2
-    assert "with errors" in done.out and "1 refused" in done.out
+    summary = done.out.splitlines()[-1]
+    assert "with errors" in summary and "1 refused" in summary
+    assert summary.endswith("PRC_LMP failed, ngi unavailable.")
+    assert "warning: ngi did not answer." in done.err
     assert "inbox/notes.csv" in done.err and "OASIS did not answer." in done.err
 
 

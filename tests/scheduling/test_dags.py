@@ -8,6 +8,8 @@ from types import SimpleNamespace
 import pytest
 
 from caiso_mpm import Home
+from caiso_mpm.contracts.gate import Validation
+from caiso_mpm.jobs import publishing, runner
 from caiso_mpm.jobs.fetching import SOURCES
 from caiso_mpm.jobs.fetching.results import FetchResult
 from caiso_mpm.market_time import PACIFIC
@@ -35,9 +37,19 @@ def home(tmp_path, monkeypatch):
     home = new_home(tmp_path, **one_unit_market())
     (home.path / "mpm.toml").write_text("[nightly]\nsettle_seconds = 0\n")
     monkeypatch.setenv("MPM_HOME", str(home.path))
-    monkeypatch.setenv("MPM_OASIS_URL", "off")
     monkeypatch.delenv("MPM_ALERT_WEBHOOK", raising=False)
     return home
+
+
+@pytest.fixture
+def hurry(monkeypatch):
+    """Leave out the gate and the reports from here on, which take most of a night's time."""
+
+    def hurry():
+        monkeypatch.setattr(publishing, "validate", lambda _, table: Validation([], table.clear()))
+        monkeypatch.setattr(Home, "report", lambda *_: None)
+
+    return hurry
 
 
 @pytest.fixture
@@ -129,7 +141,7 @@ def test_months_and_quarters_are_scheduled_on_the_day_they_fall_due(dags):
 
 
 def test_the_nightly_dag_publishes_what_the_command_does_before_the_short_day(
-    home, run, tmp_path, monkeypatch
+    home, run, tmp_path, hurry
 ):
     twin = Home(shutil.copytree(home.path, tmp_path / "twin"))
     done = run("mpm_nightly", datetime(2021, 3, 14, 3, tzinfo=UTC))
@@ -138,19 +150,19 @@ def test_the_nightly_dag_publishes_what_the_command_does_before_the_short_day(
     assert done.fired["default_energy_bids"] == ["2021-03-14_RTM", "2021-03-15_DAM"]
     assert set(done.fired) == {path.name for path in (home.path / "published").iterdir()}
     assert {"2021-03-14", "2021-03-15"} <= {path.stem for path in home.path.glob("reports/*.html")}
-    monkeypatch.setattr(Home, "report", lambda *_: None)
+    hurry()
     twin.nightly("2021-03-13")
     assert_same_tables(published(home), published(twin))
 
 
 def test_a_bad_night_before_the_long_day_alerts_and_still_publishes(
-    home, run, webhook, monkeypatch
+    home, run, webhook, monkeypatch, hurry
 ):
     def fetch(*_, source):
         return [FetchResult(source, source, "failed", error="Down.")] * (source == "lmps")
 
     monkeypatch.setattr("caiso_mpm.jobs.nightly.fetch_evenings", fetch)
-    monkeypatch.setattr(Home, "report", lambda *_: None)
+    hurry()
     (home.path / "inbox" / "notes.csv").write_text("a,b\n1,2\n")
     done = run("mpm_nightly", on="2021-11-06")
     assert done.state == "failed"
@@ -159,7 +171,8 @@ def test_a_bad_night_before_the_long_day_alerts_and_still_publishes(
     assert [done.tasks[name].try_number for name in ("load_inbox", "fetch_lmps")] == [1, 3]
 
 
-def test_the_quarterly_dag_fires_its_asset_only_when_it_publishes(home, run):
+def test_the_quarterly_dag_fires_its_asset_only_when_it_publishes(home, run, hurry):
+    hurry()
     first, again = (run("mpm_quarterly", on="2021-06-01") for _ in range(2))
     assert (first.state, again.state) == ("success", "success")
     assert files(home, "net_buyer_flags") == first.fired["net_buyer_flags"]
@@ -167,20 +180,20 @@ def test_the_quarterly_dag_fires_its_asset_only_when_it_publishes(home, run):
     assert again.fired == {}
 
 
-def test_the_monthly_dag_announces_one_month_though_another_fails(home, run, monkeypatch):
-    from caiso_mpm.jobs import runner
-
+def test_the_monthly_dag_announces_one_month_though_another_fails(home, run, monkeypatch, hurry):
     def faulty(job, period, *rest, evaluate=runner.evaluate):
         is_broken = (job.name, str(period)) == ("bid_adders", "2021-06")
         return 1 / 0 if is_broken else evaluate(job, period, *rest)
 
+    hurry()
     monkeypatch.setattr(runner, "evaluate", faulty)
     done = run("mpm_monthly", datetime(2021, 6, 1, 19, tzinfo=UTC))
     assert files(home, "bid_adders") == done.fired["bid_adders"] == ["2021-07"]
     assert (done.state, done.tasks["take_stock"].state) == ("failed", "failed")
 
 
-def test_the_backfill_dag_maps_over_chunks_of_one_market(home, run):
+def test_the_backfill_dag_maps_over_chunks_of_one_market(home, run, hurry):
+    hurry()
     days = {"first_day": "2021-11-06", "last_day": "2021-11-08"}
     done = run("mpm_backfill", **days, market="RTM", days_per_task=2)
     expected = ["2021-11-06_RTM", "2021-11-07_RTM", "2021-11-08_RTM"]

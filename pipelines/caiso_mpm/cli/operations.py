@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from caiso_mpm.cli.console import say, warn
+from caiso_mpm.cli.fetching import print_fetches
 from caiso_mpm.cli.options import HomeOption, open_home
 from caiso_mpm.cli.results import print_loads, print_runs, print_stale, report
 
@@ -35,6 +36,7 @@ def print_steps(night: "Night") -> None:
     for each in night.loads:
         if each.status == "refused":
             say(f"refused {each.name}: it is in inbox/refused/, with the reason")
+    print_fetches(night.fetches)
     print_runs(night.runs)
     for line in night.waiting:
         say(f"waiting {line}")
@@ -50,5 +52,6 @@ def _print_night(night: "Night") -> None:
     print_steps(night)
     counts = Counter(each.status for each in night.loads) + Counter(e.status for e in night.runs)
     done = [f"{count} {status}" for status, count in counts.items()] or ["nothing new"]
+    done += [f"{e.name} {e.status}" for e in night.fetches if e.status in ("unavailable", "failed")]
     done += [f"{len(night.stale)} stale"] * bool(night.stale)
     say(f"Night of {night.on}{', with errors' * bool(night.errors)}: {', '.join(done)}.", "bold")
