@@ -4,19 +4,53 @@ import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from caiso_mpm.api.base import Base, Day, PathLike, as_period, as_range
+from caiso_mpm.api.base import Base, Day, Moment, PathLike, as_moment, as_period, as_range
 from caiso_mpm.contracts import contract
 from caiso_mpm.errors import UsageError
 from caiso_mpm.jobs.loading import find_sources
 from caiso_mpm.market_time import parse_market
 from caiso_mpm.review.changes import Changes, check_output
 from caiso_mpm.review.diff import diff
+from caiso_mpm.review.explain import explain
+from caiso_mpm.review.explain.tree import Explanation
+from caiso_mpm.review.reconcile import Reconciliation, reconcile
 from caiso_mpm.review.what_if import due_tasks, parse_changes, what_if
 from caiso_mpm.sources.files import ReadOptions
 
 
 class Review(Base):
     """Questions about published figures. None of them changes the home."""
+
+    def explain(
+        self,
+        table: str,
+        day: Day,
+        *,
+        resource: str | None = None,
+        constraint: str | None = None,
+        portfolio: str | None = None,
+        segment: int | None = None,
+        interval: Moment | None = None,
+        where: Mapping[str, object] | None = None,
+        market: str | None = None,
+        as_of: Moment | None = None,
+    ) -> list[Explanation]:
+        """Return how a published figure came about: one explanation for each market."""
+        check_output(table)
+        named = {
+            "resource_id": resource,
+            "constraint_id": constraint,
+            "portfolio": portfolio,
+            "interval_start": interval,
+            "segment": segment,
+        }
+        key = {name: value for name, value in named.items() if value is not None} | dict(
+            where or {}
+        )
+        with self._open() as store:
+            return explain(
+                store, table, as_period(day), key, parse_market(market), as_moment(as_of)
+            )
 
     def what_if(
         self,
@@ -65,3 +99,22 @@ class Review(Base):
         one, other = (e.strip() if isinstance(e, str) else str(as_period(e)) for e in (a, b))
         with self._open() as store:
             return diff(store, one, other, table, resource, parse_market(market))
+
+    def reconcile(
+        self,
+        table: str,
+        file: PathLike,
+        *,
+        map: Mapping[str, str] | None = None,
+        fill: Mapping[str, str] | None = None,
+        market: str | None = None,
+        column: str | None = None,
+        tolerance: float = 0.01,
+    ) -> Reconciliation:
+        """Return our figures beside those of a file. A mismatch is a result, not an error."""
+        check_output(table)
+        options, chosen = ReadOptions(None, dict(map or {}), dict(fill or {})), parse_market(market)
+        with self._open() as store:
+            return reconcile(
+                store, table, Path(file), options, column, chosen, tolerance, self._progress
+            )

@@ -4,12 +4,15 @@ import polars as pl
 
 from caiso_mpm.cli.console import cell, print_table, say, warn
 from caiso_mpm.cli.frames import print_csv
+from caiso_mpm.market_time import INSTANT, PACIFIC_NAME
 from caiso_mpm.review.changes import Changes, has_changed, without_unchanged
 from caiso_mpm.review.moves import BIDS, MOVE, PARTS
 
 _SHOWN_ROWS = 10
+_ROWS_OF_ONE = 60
 _SHOWN_COLUMNS = 3
 _PROSE = ("reason", "evidence")
+_IDS = ("resource_id", "constraint_id", "pnode")
 _KINDS = ("appeared", "vanished", "moved")
 
 
@@ -27,14 +30,13 @@ def print_changes(changes: Changes, *, as_csv: bool, in_full: bool) -> None:
         counts = dict(rows["change"].value_counts().iter_rows())
         summary = ", ".join(f"{counts[kind]:,} {kind}" for kind in _KINDS if kind in counts)
         say("\n" * bool(number) + f"{table}: {summary}", "bold")
-        limit = rows.height if in_full else _SHOWN_ROWS
         if table == BIDS:
             has_moved = (pl.col(MOVE) != 0).fill_null(False)
             is_cut |= _print_moves(rows.filter(has_moved), in_full)
             rows = _as_curves(rows.filter(~has_moved))
-        is_cut |= _print_rows(rows, limit)
+        is_cut |= _print_rows(rows, _ROWS_OF_ONE if in_full else _SHOWN_ROWS)
     if is_cut:
-        say("\nThese are the largest. --resource ID shows one in full, and --csv every row.", "dim")
+        say("\nThese are the largest. --resource ID shows more of one, and --csv every row.", "dim")
 
 
 def _as_one_table(changes: Changes) -> pl.DataFrame:
@@ -101,8 +103,12 @@ def _print_rows(rows: pl.DataFrame, limit: int) -> bool:
     names = [name.removesuffix("_before") for name in rows.columns if name.endswith("_before")]
     names.sort(key=lambda name: _prominence(name, rows.schema[f"{name}_before"]))
     weights = [pl.col("change") != "moved", *(_weight(name, rows) for name in names[:4])]
-    shown = rows.sort(weights, descending=True, nulls_last=True, maintain_order=True).head(limit)
+    shown = rows.sort(weights, descending=True, nulls_last=True, maintain_order=True)
     key = _shown_key(rows)
+    if rows.height > limit and (ids := [name for name in key if name in _IDS]):
+        # Each id has its turn before any has a second.
+        shown = shown.sort(pl.int_range(pl.len()).over(ids), maintain_order=True)
+    shown = shown.head(limit).with_columns(pl.col(INSTANT).dt.convert_time_zone(PACIFIC_NAME))
     lines = [
         [*(row[name] for name in key), _described(row, names)] for row in shown.rows(named=True)
     ]

@@ -25,6 +25,8 @@ from caiso_mpm.store.snapshot import Snapshot
 
 _LISTED_PERIODS = 4
 
+Runs = list[Run | None]
+
 
 def parse_changes(values: Mapping[str, object]) -> Overrides:
     """Read `--set`. Text is read as it would be in `parameters.yaml`."""
@@ -39,7 +41,7 @@ def parse_changes(values: Mapping[str, object]) -> Overrides:
 
 
 def due_tasks(first: date, last: date, market: str | None) -> list[Task]:
-    """Return every period with a day in a range that can be computed by now, in order."""
+    """Return every period with a day in a range that can be computed by now."""
     if first < FIRST_DAY:
         raise RunError(f"The rules follow tariff texts from {FIRST_DAY} on. Choose a later day.")
     tasks = [
@@ -50,7 +52,7 @@ def due_tasks(first: date, last: date, market: str | None) -> list[Task]:
     ]
     if not any(period.cadence == "day" and period.first == last for _, period in tasks):
         raise RunError(f"The calculation day of {last} is still to come. Choose an earlier day.")
-    return sorted(tasks, key=lambda task: in_dependency_order(*task))
+    return tasks
 
 
 def what_if(
@@ -65,10 +67,12 @@ def what_if(
     """Compute each period from today's inputs, without and with the changes, and compare."""
     snapshot, overrides = store.snapshot(), overrides_at(store)
     staleness = Staleness(store, overrides)
+    asked = {(job.name, period) for job, period in tasks}
+    tasks = _with_upstream(tasks, View(snapshot, store.catalogue(), overrides))
     published = [store.current_run(job.name, period) for job, period in tasks]
     current = [run if run and staleness.is_current(run) else None for run in published]
 
-    def outcomes(scenario: Scenario, known: list[Run | None], label: str) -> list[Run | None]:
+    def outcomes(scenario: Scenario, known: Runs, label: str) -> Runs:
         runs = []
         for done, ((job, period), run) in enumerate(zip(tasks, known, strict=True)):
             progress(label, done, len(tasks))
@@ -86,13 +90,30 @@ def what_if(
         before = outcomes(as_is, current, "Without the change")
         view = View(laid_over, as_is.view.catalogue.copy(), overlaid(overrides, changes))
         after = outcomes(Scenario(view, folder, spans), before, "With the change")
-        pairs = [pair for pair in zip(before, after, strict=True) if any(pair)]
+        pairs = [
+            (one, other)
+            for (job, period), one, other in zip(tasks, before, after, strict=True)
+            if (job.name, period) in asked and (one or other)
+        ]
         if not pairs:
             raise RunError("The home has no inputs for those days. Load them with `mpm load`.")
         read = {used.name for run in after if run for used in parameters_of(run)}
         notes += [f"Nothing in these periods reads {name}." for name in changes if name not in read]
-        notes += _baseline_notes(published, before)
+        notes += _baseline_notes(published, before, after)
         return Changes(changed_tables(pairs, table, resource), notes)
+
+
+def _with_upstream(tasks: Sequence[Task], view: View) -> list[Task]:
+    """Add the earlier periods that these read, and put all in the order of their work."""
+    found = {(job.name, period): (job, period) for job, period in tasks}
+    waiting = list(tasks)
+    while waiting:
+        job, period = waiting.pop()
+        for above, each in job.upstream_tasks(view.context(period)):
+            if (above.name, each) not in found and above.due_on(each) <= today():
+                found[above.name, each] = above, each
+                waiting.append((above, each))
+    return sorted(found.values(), key=lambda task: in_dependency_order(*task))
 
 
 def _with_files(
@@ -117,11 +138,11 @@ def _with_files(
     return snapshot.with_staged(commits, folder / "inputs"), spans, notes
 
 
-def _baseline_notes(published: list[Run | None], before: list[Run | None]) -> list[str]:
-    """Say where `before` is not a published figure."""
+def _baseline_notes(published: Runs, before: Runs, after: Runs) -> list[str]:
+    """Say where the change bears on a period whose `before` is not a published figure."""
     afresh: dict[str, list[str]] = {}
-    for held, run in zip(published, before, strict=True):
-        if run and run != held:
+    for held, run, changed in zip(published, before, after, strict=True):
+        if run and run not in (held, changed):
             why = "Stale" if held else "Not published"
             afresh.setdefault(why, []).append(f"{run.job} {run.period}")
     return [

@@ -1,0 +1,113 @@
+"""Trace a published figure down to its terms, parameters and source files.
+
+Results are read from the run's tables, or asked of the rules on the run's inputs. Nothing here
+works one out: the arithmetic is only written down.
+"""
+
+from collections.abc import Callable, Mapping
+from datetime import datetime
+
+import polars as pl
+
+from caiso_mpm.contracts import contract
+from caiso_mpm.errors import UsageError
+from caiso_mpm.jobs.evaluation import EXCEPTIONS, package_version
+from caiso_mpm.jobs.staleness import Staleness
+from caiso_mpm.jobs.tables import published_runs
+from caiso_mpm.market_time import Period
+from caiso_mpm.review.explain import energy_bids, prices, verdicts
+from caiso_mpm.review.explain.any_table import any_table
+from caiso_mpm.review.explain.evidence import Evidence, loads_below
+from caiso_mpm.review.explain.intervals import INTERVAL
+from caiso_mpm.review.explain.mitigated_bids import mitigated_bids
+from caiso_mpm.review.explain.path_assessments import path_assessments
+from caiso_mpm.review.explain.selection import (
+    chosen_rows,
+    exceptions_about,
+    not_found,
+    typed_key,
+    written,
+)
+from caiso_mpm.review.explain.tree import Explanation, SourceFile, Step
+from caiso_mpm.store.entries import InputsChanged, Published
+from caiso_mpm.store.home import Store
+from caiso_mpm.store.runs import Run
+from caiso_mpm.store.settings import overrides_at
+from caiso_mpm.store.snapshot import Snapshot
+
+_EXPLAINERS: dict[str, Callable[[Evidence, pl.DataFrame], list[Step]]] = {
+    "default_energy_bids": energy_bids.default_energy_bid,
+    "gas_price_indices": prices.gas_prices,
+    "ghg_price_indices": prices.allowance_prices,
+    "default_path_designations": verdicts.designations,
+    "net_buyer_flags": verdicts.net_buyers,
+    "bid_adders": verdicts.bid_adders,
+    "path_assessments": path_assessments,
+    "mitigated_bids": mitigated_bids,
+}
+
+
+def explain(
+    store: Store,
+    table: str,
+    period: Period,
+    where: Mapping[str, object],
+    market: str | None,
+    as_of: datetime | None,
+) -> list[Explanation]:
+    """Explain the chosen rows of each run that holds a table for a period."""
+    if table == EXCEPTIONS:
+        raise UsageError("Exceptions carry their own reasons. `mpm show exceptions` prints them.")
+    runs = published_runs(store.catalogue(store.position_at(as_of)), table, period, market, as_of)
+    if len({run.period.first for run in runs}) > 1:
+        cadence = runs[0].period.cadence
+        raise UsageError(f"{table} is published by {cadence}. Name one, as {runs[0].period.label}.")
+    key = typed_key(table, where, runs)
+    subject = written({name: key[name] for name in key if name not in INTERVAL})
+    found = []
+    snapshots: dict[int, Snapshot] = {}
+    for run in runs:
+        rows, exceptions = chosen_rows(run, table, key), exceptions_about(run, table, key)
+        if rows.height or exceptions:
+            evidence = Evidence(store, run, snapshots)
+            explainer = _EXPLAINERS.get(table, lambda e, rows: any_table(e, table, rows))
+            steps = explainer(evidence, rows) if rows.height else []
+            notes = _cautions(store, run, as_of)
+            found.append(_explanation(store, run, table, subject, notes, steps + exceptions))
+    if not found:
+        raise not_found(store, table, key, runs)
+    return found
+
+
+def _cautions(store: Store, run: Run, as_of: datetime | None) -> list[str]:
+    notes = ["Provisional: it was computed before its data was complete."] * run.is_provisional
+    if as_of is None and (reasons := Staleness(store, overrides_at(store)).reasons(run)):
+        notes.append(f"This is the published figure, and it may be stale: {reasons[0]}.")
+    if (version := run.manifest().basis.version) != package_version():
+        notes.append(f"Release {version} computed it, and {package_version()} writes the steps.")
+    return notes
+
+
+def _explanation(
+    store: Store, run: Run, table: str, subject: str, notes: list[str], steps: list[Step]
+) -> Explanation:
+    entries, used = store.log.entries, loads_below(steps)
+    return Explanation(
+        table=table,
+        period=str(run.period),
+        subject=subject,
+        section=contract(table).section,
+        run_id=run.run_id,
+        published_at=next(
+            each.at for each in entries if isinstance(each, Published) and each.run_id == run.run_id
+        ),
+        notes=notes,
+        steps=steps,
+        sources=[
+            SourceFile(load.load_id, load.name, load.sha256, entry.at)
+            for entry in entries
+            if isinstance(entry, InputsChanged)
+            for load in entry.loads
+            if load.load_id in used
+        ],
+    )

@@ -1,0 +1,85 @@
+"""What a published run saw, served as steps that name their source."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import polars as pl
+
+from caiso_mpm.contracts import contract
+from caiso_mpm.jobs.evaluation import View
+from caiso_mpm.jobs.job import job_of
+from caiso_mpm.review.explain.tree import Row, Step
+from caiso_mpm.store.home import Store
+from caiso_mpm.store.runs import Run
+from caiso_mpm.store.snapshot import Snapshot
+
+
+class Evidence:
+    """A run with its own inputs, parameters and upstream runs, whatever has changed since."""
+
+    def __init__(self, store: Store, run: Run, snapshots: dict[int, Snapshot]) -> None:
+        """Runs that saw the same inputs share a snapshot, whose tables are slow to open."""
+        self._store, self.run, self._snapshots = store, run, snapshots
+        view = View.of_run(store, run)
+        self.view = replace(
+            view, snapshot=snapshots.setdefault(view.snapshot.position, view.snapshot)
+        )
+        self.context = self.view.context(run.period)
+        self.inputs, self.parameters = self.context.inputs, self.context.parameters
+        self.day = run.period.first
+
+    def upstream(self, table: str) -> "Evidence | None":
+        """Return the evidence of the run from which this one read another job's table."""
+        market = self.run.period.market
+        runs = self.view.catalogue.between(job_of(table).name, self.day, self.day, market)
+        return Evidence(self._store, runs[0], self._snapshots) if runs else None
+
+    def in_effect(self, table: str, **key: Any) -> pl.DataFrame:
+        """Return the rows of a dated input that applied to one id."""
+        return matching(table, self.inputs.in_effect(table, self.day), **key)
+
+    def parameter(self, name: str) -> Step:
+        """Return a parameter as the run read it."""
+        used = self.parameters.lookup(name)
+        detail = "known to have changed since" if used.is_unverified else ""
+        return Step("parameter", name, used.value, used.unit, detail, used.section, used.status)
+
+    def parameters_named(self, *names: str) -> list[Step]:
+        """Return several parameters."""
+        return [self.parameter(name) for name in names]
+
+
+def matching(table: str, rows: pl.DataFrame, **key: Any) -> pl.DataFrame:
+    """Keep the rows with these values, in any spelling that the contract takes as the same."""
+    return rows.filter(has_values(table, **key))
+
+
+def has_values(table: str, **key: Any) -> pl.Expr:
+    """Tell whether a row has these values, as its contract compares them."""
+    columns = contract(table).columns
+    return pl.all_horizontal(
+        True,
+        *(
+            columns[name].identity
+            == pl.DataFrame({name: [value]}).select(columns[name].identity).item()
+            for name, value in key.items()
+        ),
+    )
+
+
+def given(table: str, row: Row, column: str, name: str = "", detail: str = "") -> Step:
+    """Return one value of an input row."""
+    unit = contract(table).columns[column].unit
+    return Step("input", name or column, row[column], unit, detail, load_ids=[row["load_id"]])
+
+
+def loads_of(*tables: pl.DataFrame | pl.LazyFrame) -> list[str]:
+    """Return the loads from which input rows came."""
+    ids = (rows.lazy().select(pl.col("load_id").unique()).collect()["load_id"] for rows in tables)
+    return sorted({each for column in ids for each in column})
+
+
+def loads_below(steps: Iterable[Step]) -> set[str]:
+    """Return every load that some steps name."""
+    return {each for step in steps for each in (*step.load_ids, *loads_below(step.steps))}
