@@ -18,12 +18,12 @@ def period(hours):
 
 def curve(*points, product="EN", kind="GENERATOR", hours=1):
     return "".join(
-        f"DAM,{kind},007,{product},,,,{period(hours)},{mw},{price}\n" for mw, price in points
+        f"DAM,{kind},514544,{product},,,,{period(hours)},{mw},{price}\n" for mw, price in points
     )
 
 
 def schedule(mw, product="EN"):
-    return f"DAM,GENERATOR,007,{product},{period(1)},{mw},,,,\n"
+    return f"DAM,GENERATOR,514544,{product},{period(1)},{mw},,,,\n"
 
 
 @pytest.fixture
@@ -34,13 +34,18 @@ def tables(extracts):
 def test_a_points_price_holds_up_to_the_next_whatever_the_order_of_rows(rows):
     bids = rows(HEADER + curve((80, 30), (50, 20), (100, 30), (50, 20)))
     assert sorted(bids[SEGMENT].rows()) == [(50, 80, 20), (80, 100, 30)]
-    assert bids["market", "resource_id"].unique().rows() == [("DAM", "007")]
+    assert bids["market", "resource_id"].unique().rows() == [("DAM", "514544")]
 
 
 def test_a_curve_for_several_hours_is_repeated_in_each(rows):
     bids = rows(HEADER + curve((0, 20), (10, 20), hours=3))
     starts = [datetime(2024, 7, 1, hour, tzinfo=UTC) for hour in (10, 11, 12)]
     assert sorted(bids["interval_start"]) == starts
+
+
+def test_an_id_that_a_spreadsheet_has_reformatted_stays_the_same_resource(rows):
+    body = curve((0, 20)).replace("514544", "514544.0") + curve((10, 20))
+    assert rows(HEADER + body)["resource_id", "to_mw"].rows() == [("514544", 10)]
 
 
 def test_a_lone_point_is_kept_as_a_segment_without_width(rows):

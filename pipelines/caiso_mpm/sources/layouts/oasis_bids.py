@@ -20,6 +20,7 @@ _FIRST_LINE = pl.col(LINE).min()
 def _convert(rows: pl.DataFrame, origin: Origin) -> dict[str, pl.DataFrame]:
     products = {"EN": "energy", **contract("capacity_bids").columns["product"].value_synonyms}
     rows = rows.with_columns(
+        pl.col("resource_id").cast(pl.String),
         product=pl.col("product_code").str.to_uppercase().replace_strict(products, default=None),
         kind=pl.col("kind").str.to_uppercase(),
     ).filter(pl.col("product").is_not_null(), pl.col("kind").ne_missing("LOAD"))
@@ -89,7 +90,8 @@ LAYOUT = Layout(
     marks=("RESOURCEBID_SEQ",),
     fields=(
         field_of("energy_bids", "market", "MARKET_RUN_ID", is_key=False),
-        field_of("energy_bids", "resource_id", "RESOURCEBID_SEQ", is_key=False),
+        # Read as a number, since a spreadsheet may have saved 514544 as 514,544 or 514544.0.
+        plain_column("resource_id", pl.Int64(), "RESOURCEBID_SEQ"),
         plain_column("kind", pl.String(), "RESOURCE_TYPE", required=False),
         plain_column("product_code", pl.String(), "MARKETPRODUCTTYPE"),
         plain_column("curve_start", INSTANT, "SCH_BID_TIMEINTERVALSTART_GMT", required=False),

@@ -1,0 +1,26 @@
+import polars as pl
+
+
+def published(demo, table):
+    return pl.read_parquet(demo.path / "published" / table / "*.parquet")
+
+
+def test_the_sample_has_a_gap_in_a_contracted_bid_and_a_constrained_output_generator(demo):
+    bids = published(demo, "generated_bids").filter(market="DAM")
+    assert sorted(bids.group_by("resource_id", "basis").len().rows()) == [
+        ("NORTH_CT1", "resource_adequacy", 2),
+        ("VALLEY_COG1", "constrained_output", 4),
+    ]
+
+
+def test_only_the_planted_bids_of_the_sample_break_a_rule(demo):
+    assert published(demo, "bid_checks")["resource_id", "product", "rule"].rows() == [
+        ("NORTH_CT1", "energy", "price_above_soft_cap"),
+        ("NORTH_CT1", "non_spinning_reserve", "price_above_cap"),
+    ]
+
+
+def test_the_sample_has_values_to_file_and_a_pending_proposal(demo):
+    kinds = set(published(demo, "ferc_filing")["kind"])
+    assert kinds >= {"negotiated_bid", "maintenance_adder"}
+    assert published(demo, "proposal_deadlines")["status"].to_list() == ["agreed", "in_negotiation"]
