@@ -49,6 +49,6 @@ JOB = Job(
     tables=("commitment_costs",),
     compute=compute,
     due_on=on_calculation_day,
-    upstream=(_CAPS,),
+    upstream=(_CAPS, "opportunity_costs"),
     requires=("resources", ("start_up_steps", "maintenance_adders", "registered_costs")),
 )

@@ -33,6 +33,6 @@ JOB = Job(
     ),
     compute=compute,
     due_on=on_calculation_day,
-    upstream=("net_buyers", "bid_adders"),
+    upstream=("net_buyers", "bid_adders", "opportunity_costs"),
     requires=("resources",),
 )

@@ -17,6 +17,9 @@ from caiso_mpm.rules.resources import (
     vom,
 )
 
+COST = pl.sum_horizontal(f"{term}_usd_per_mwh" for term in ("fuel", "ghg", "gmc", "vom"))
+"""A segment's variable cost, before the multiplier and any adder."""
+
 _IS_GAS, _IS_OBLIGATED = pl.col("is_gas"), pl.col("has_ghg_obligation")
 _GAS_PRICE, _GHG_PRICE = pl.col("gas_price_usd_per_mmbtu"), pl.col("ghg_price_usd_per_tonne")
 
@@ -140,7 +143,6 @@ def _terms(segments: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
         .then(exact(parameters.number("rmr.multiplier")))
         .otherwise(exact(parameters.number("variable_cost.multiplier")))
     )
-    cost = pl.sum_horizontal(f"{term}_usd_per_mwh" for term in ("fuel", "ghg", "gmc", "vom"))
     return (
         segments.sort("resource_id", "from_mw")
         .with_columns(fuel_usd_per_mwh=fuel)
@@ -157,5 +159,5 @@ def _terms(segments: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
             gmc_usd_per_mwh=pl.col("volumetric_charge") + pl.col("segment_fee") / width,
             multiplier=multiplier,
         )
-        .with_columns(margin_usd_per_mwh=cost * (pl.col("multiplier") - 1))
+        .with_columns(margin_usd_per_mwh=COST * (pl.col("multiplier") - 1))
     )

@@ -1,0 +1,110 @@
+"""Which limits earn an opportunity cost (30.4.1.1.6.1), and what is left of them."""
+
+import math
+from collections.abc import Iterator
+from datetime import date, timedelta
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from caiso_mpm.exact import fraction
+from caiso_mpm.market_time import day_start, month_start
+from caiso_mpm.parameters import Parameters
+from caiso_mpm.rules.energy_bids.offer import first_reason
+from caiso_mpm.rules.opportunity_costs.adders import PLANT
+from caiso_mpm.rules.opportunity_costs.plant import Allowance, UnsolvedError
+
+YEAR = 12
+_USAGE = {"starts": "starts", "run_hours": "run_hours", "energy": "energy_mwh"}
+_VARIABLE_ENERGY = ("solar", "wind")
+
+
+class Window(NamedTuple):
+    """What is `remaining` of a limit from month `first` up to `end`; the month at hand is 0."""
+
+    limit_type: str
+    first: int
+    end: int
+    remaining: Fraction
+
+
+def eligibility(
+    limits: pl.DataFrame, resources: pl.DataFrame, registered: pl.DataFrame, parameters: Parameters
+) -> pl.DataFrame:
+    """Return the limits, with a `reason` on each that earns no opportunity cost."""
+    is_registered = pl.col("resource_id").is_in(registered["resource_id"].implode())
+    plants = resources.group_by(PLANT).agg(
+        pl.col("scheduling_coordinator").min(),
+        is_variable=pl.col("technology").is_in(_VARIABLE_ENERGY).any(),
+        is_registered=is_registered.any(),
+    )
+    has_lapsed = (pl.col("cause") == "contractual") & (
+        not parameters.flag("opportunity_cost.contracts_qualify")
+    )
+    is_daily = (pl.col("limit_period") == "daily") & ~has_lapsed
+    reason = first_reason(
+        (
+            pl.lit(not parameters.flag("opportunity_cost.is_available")),
+            "opportunity cost adders did not yet exist",
+        ),
+        (
+            pl.col("scheduling_coordinator").is_null(),
+            "no resource in effect has this id, or has it as its parent_resource_id",
+        ),
+        (pl.col("is_variable"), "a Variable Energy Resource is not use-limited (30.4.1.1.6.1.1)"),
+        (pl.col("is_registered"), "it has elected the Registered Cost option (30.4.1.1.6.1.2)"),
+        (has_lapsed, "a contractual limit no longer qualifies (30.4.1.1.6.1.1)"),
+        (is_daily.any().over("resource_id"), "it has a daily limit (30.4.1.1.6.1.2)"),
+    )
+    return limits.join(plants, left_on="resource_id", right_on="plant", how="left").with_columns(
+        reason
+    )
+
+
+def windows(limits: pl.DataFrame, usage: pl.DataFrame, month: date) -> list[Window]:
+    """Lay one resource's limits over the months until the last of them ends."""
+    rows = limits.sort("limit_type", "limit_period").rows(named=True)
+    horizon = max(end for row in rows for _, end in _spans(row, month, 1))
+    found = []
+    for row in rows:
+        for first, end in _spans(row, month, horizon):
+            past = [f"{month_start(month, step):%Y-%m}" for step in range(first, 0)]
+            left = fraction(row["amount"]) - _used(usage, _USAGE[row["limit_type"]], past)
+            found.append(
+                Window(row["limit_type"], max(first, 0), min(end, horizon), max(left, Fraction()))
+            )
+    return found
+
+
+def allowance(window: Window, month: date, parameters: Parameters) -> Allowance:
+    """Keep the margin back from a window, and count its months in hours."""
+
+    def hour(step: int) -> int:
+        return (day_start(month_start(month, step)) - day_start(month)) // timedelta(hours=1)
+
+    amount = window.remaining * fraction(parameters.number("opportunity_cost.usable_share"))
+    if window.limit_type != "energy":
+        amount = Fraction(math.floor(amount))
+    return Allowance(window.limit_type, hour(window.first), hour(window.end), amount)
+
+
+def _spans(limit: dict[str, Any], month: date, horizon: int) -> Iterator[tuple[int, int]]:
+    """Yield the limit's periods that begin before the horizon ends."""
+    if limit["limit_period"] == "monthly":
+        yield from ((first, first + 1) for first in range(horizon))
+    elif limit["limit_period"] == "annual":
+        elapsed = (month.month - limit["year_starts_in"]) % YEAR
+        yield from ((first, first + YEAR) for first in range(-elapsed, horizon, YEAR))
+    else:
+        yield from ((first, first + YEAR) for first in range(1 - YEAR, 1))
+
+
+def _used(usage: pl.DataFrame, column: str, months: list[str]) -> Fraction:
+    known = dict(usage.select("month", column).drop_nulls().rows())
+    if lacking := [month for month in months if month not in known]:
+        raise UnsolvedError(
+            f"limit_usage has no {column} for {', '.join(lacking)}. Load them: 0 for a month "
+            "without use, and an estimate for one that is not over"
+        )
+    return sum((fraction(known[month]) for month in months), Fraction())

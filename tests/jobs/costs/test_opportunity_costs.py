@@ -1,0 +1,248 @@
+from datetime import date
+from decimal import Decimal
+
+import numpy as np
+import polars as pl
+import pytest
+
+from caiso_mpm.contracts import contract
+from caiso_mpm.market_time import interval_starts
+from tests.tables import GAS_UNIT, computed, load, new_home, one_unit_market, rows
+
+JOB, MONTH = "opportunity_costs", "2020-12"
+UNIT = GAS_UNIT | {"start_up_minutes": 0}
+
+
+def limits(*records, resource_id="UNIT"):
+    named = [
+        dict(zip(("limit_type", "limit_period", "amount"), each, strict=True)) for each in records
+    ]
+    return rows("use_limits", *named, resource_id=resource_id, cause="environmental")
+
+
+def forecast(*spikes):
+    """December at -$100, but for one hour of each of its first days at these prices."""
+    starts = interval_starts(date(2020, 12, 1), date(2020, 12, 31))
+    lmp = np.full(len(starts), -100.0)
+    lmp[12::24][: len(spikes)] = spikes
+    hours = starts.to_frame().with_columns(pnode=pl.lit("NODE"), lmp_usd_per_mwh=lmp)
+    return contract("price_forecasts").conform(hours)
+
+
+def market(**tables):
+    """100 MW at $35.20 and $400 a start. Ten runs of an hour would earn 1,000, 900, ... 100."""
+    return (
+        one_unit_market(start_up_minutes=0)
+        | {
+            "start_up_steps": rows(
+                "start_up_steps", resource_id="UNIT", down_time_minutes=0, fuel_mmbtu=100
+            ),
+            "fuel_regions": rows(
+                "fuel_regions", fuel_region="REGION", hub="Henry Hub", transport_usd_per_mmbtu=1
+            ),
+            "gas_futures": rows(
+                "gas_futures",
+                {"published_on": "2020-11-20", "price_usd_per_mmbtu": 9},
+                {"published_on": "2020-11-29", "price_usd_per_mmbtu": 3},
+                {"published_on": "2020-11-30", "price_usd_per_mmbtu": 9},
+                hub="Henry Hub",
+                product="futures",
+                delivery_month=MONTH,
+            ),
+            "use_limits": limits(("starts", "monthly", 10)),
+            "price_forecasts": forecast(*(round(39.2 + n, 1) for n in range(10, 0, -1))),
+        }
+        | tables
+    )
+
+
+def adders(found):
+    return {kind: str(usd) for kind, usd in found["limit_type", "adder_usd"].rows()}
+
+
+def day(home, job, overrides=""):
+    found = computed(home, job, "2020-12-02_DAM", overrides)
+    return found.get(job, found.get("default_energy_bids")), found["exceptions"]
+
+
+def start_up(home, overrides=""):
+    costs, _ = day(home, "commitment_costs", overrides)
+    return costs.filter(component="start_up")["proxy_usd", "opportunity_cost_usd", "cost_usd"].row(
+        0
+    )
+
+
+def test_with_ten_starts_left_and_runs_worth_1000_down_to_100_a_start_costs_200(run):
+    found = run(JOB, MONTH, market())
+    shown = "adder_usd", "profit_usd", "reduced_profit_usd", "remaining", "allowed", "method"
+    assert found.select(shown).rows() == [(200, 5400, 5200, 10, 9, "dynamic_programme")]
+    assert not run.exceptions
+    assert start_up(run.home) == (400, 200, 600)
+
+
+def test_only_the_limit_that_binds_has_a_cost_and_run_hours_add_to_minimum_load(run):
+    both = limits(("starts", "monthly", 10), ("run_hours", "monthly", 5))
+    found = run(JOB, MONTH, market(use_limits=both))
+    assert adders(found) == {"run_hours": "700.00", "starts": "0.00"}
+    costs, _ = day(run.home, "commitment_costs")
+    assert dict(costs["component", "cost_usd"].rows()) == {"minimum_load": 2460, "start_up": 400}
+
+
+def test_the_energy_adder_enters_the_deb_outside_the_ten_percent(run):
+    # 270 MWh make three runs, and the last MWh earns 47.20 - 35.20.
+    found = run(JOB, MONTH, market(use_limits=limits(("energy", "monthly", 300))))
+    assert adders(found) == {"energy": "12.00"}
+    bids, _ = day(run.home, "reference_levels")
+    shown = bids["price_usd_per_mwh", "opportunity_cost_usd_per_mwh"].unique().rows()
+    assert shown == [(Decimal("50.72"), 12)]
+
+
+def test_an_annual_limit_counts_the_years_usage_and_is_advisory_unless_switched(run):
+    months = [{"month": f"2020-{month:02}", "starts": 9} for month in range(1, 12)]
+    usage = rows("limit_usage", {"month": "2019-12", "starts": 50}, *months, resource_id="UNIT")
+    found = run(JOB, MONTH, market(use_limits=limits(("starts", "annual", 109)), limit_usage=usage))
+    assert found["remaining", "adder_usd", "is_advisory"].rows() == [(10, 200, True)]
+    assert "advisory_opportunity_cost" in run.exceptions
+    assert start_up(run.home) == (400, 0, 400)
+    assert start_up(run.home, "opportunity_cost.annual_is_advisory: false") == (400, 200, 600)
+
+
+def test_a_limit_that_is_used_up_is_valued_at_its_last_unit(run):
+    assert adders(run(JOB, MONTH, market(use_limits=limits(("starts", "monthly", 0))))) == {
+        "starts": "1000.00"
+    }
+
+
+def test_a_transition_uses_the_starts_that_it_implies_and_carries_their_adder(run):
+    small = UNIT | {"resource_id": "ONE", "parent_resource_id": "PLANT", "pmax_mw": 50}
+    large = small | {"resource_id": "TWO", "pmin_mw": 100, "pmax_mw": 100}
+    sizes = [("ONE", 50), ("TWO", 100)]
+    prices = forecast()
+    # At $45.20 the two earn $500 and $1,000 an hour, and at $55.20 twice that.
+    prices = prices.with_columns(prices["lmp_usd_per_mwh"].scatter([5, 6, 7], [45.2, 55.2, 45.2]))
+    tables = market(
+        resources=rows("resources", small, large),
+        operating_points=rows(
+            "operating_points",
+            *({"resource_id": name, "mw": mw} for name, mw in sizes),
+            heat_rate_btu_per_kwh=8000,
+        ),
+        start_up_steps=rows(
+            "start_up_steps",
+            *({"resource_id": name, "fuel_mmbtu": mw} for name, mw in sizes),
+            down_time_minutes=0,
+        ),
+        commitment_terms=rows(
+            "commitment_terms", resource_id="TWO", implied_starts=3, can_start=False
+        ),
+        transitions=rows(
+            "transitions",
+            {"from_resource_id": "ONE", "resource_id": "TWO"},
+            {"from_resource_id": "TWO", "resource_id": "ONE"},
+        ),
+        use_limits=limits(("starts", "monthly", 4), resource_id="PLANT"),
+        price_forecasts=prices,
+    )
+    found = run(JOB, MONTH, tables)
+    assert found["scheduling_coordinator", "profit_usd", "reduced_profit_usd"].rows() == [
+        ("SC", 3000 - 200 - 200, 2000 - 200)
+    ]
+    costs, _ = day(run.home, "commitment_costs")
+    moves = costs.filter(component="transition")
+    assert dict(moves["resource_id", "cost_usd"].rows()) == {"ONE": 0, "TWO": 200 + 2 * 800}
+
+
+@pytest.mark.parametrize(
+    ("table", "change", "cause"),
+    [
+        ("price_forecasts", lambda rows: rows.slice(1), "743 of the 744 hours of 2020-12"),
+        ("gas_futures", lambda rows: rows.tail(1), "REGION has no gas price for 2020-12"),
+        ("operating_points", lambda rows: rows.head(1), "UNIT cannot be costed: a curve has 2"),
+    ],
+)
+def test_a_missing_input_is_named_and_gives_no_adder(run, table, change, cause):
+    tables = market()
+    found = run(JOB, MONTH, tables | {table: change(tables[table])})
+    assert found["status", "adder_usd"].rows() == [("missing", None)]
+    assert cause in run.exceptions["missing_opportunity_cost"]
+
+
+def test_a_solve_that_times_out_leaves_the_bids_published_and_says_what_they_lack(tmp_path):
+    home = new_home(tmp_path, **market(use_limits=limits(("energy", "monthly", 300))))
+    bids, exceptions = day(home, "reference_levels", "opportunity_cost.time_limit_seconds: 0")
+    assert bids["price_usd_per_mwh"].to_list() == [Decimal("38.72")] * 2
+    assert "opportunity cost on energy is missing" in bids["passed_over"][0]
+    ((severity, message),) = exceptions.filter(subject="UNIT")["severity", "message"].rows()
+    assert severity == "error"
+    assert "HiGHS did not finish in 0 seconds" in message
+
+
+def test_a_month_that_fails_keeps_the_last_value_until_it_can_be_calculated(tmp_path):
+    home = new_home(tmp_path, **market())
+    home.run("2020-12-01", job=JOB)
+    home.run("2021-01-05", market="DAM", job="commitment_costs")
+    kept = home.show(JOB, "2021-01")
+    assert kept["status", "adder_usd", "calculated_for"].rows() == [("kept", 200, MONTH)]
+    warned = home.show("exceptions", "2021-01").filter(code="kept_opportunity_cost")
+    assert "keeps its value of 2020-12: there is no price forecast" in warned["message"].item()
+    costs = home.show("commitment_costs", "2021-01-05")
+    assert costs.filter(component="start_up")["cost_usd"].item() == 600
+
+    load(home, use_limits=limits(("run_hours", "monthly", 5)))
+    costs, exceptions = day(home, "commitment_costs")
+    assert costs.filter(component="minimum_load")["opportunity_cost_usd"].item() is None
+    assert "published before its limit was loaded" in " ".join(exceptions["message"])
+
+
+def history(**prices):
+    starts = interval_starts(date(2019, 12, 1), date(2019, 12, 31), 15).to_frame()
+    is_noon = pl.col("interval_start").dt.hour() == 20
+    return pl.concat(
+        contract("lmps").conform(
+            starts.with_columns(
+                market_run=pl.lit("FMM"),
+                pnode=pl.lit(pnode),
+                lmp_usd_per_mwh=pl.when(is_noon).then(price).otherwise(-100),
+            )
+        )
+        for pnode, price in prices.items()
+    )
+
+
+def test_a_new_unit_is_forecast_from_its_comparable_pnode_and_an_older_one_from_its_own(run):
+    tables = market(
+        lmps=history(NODE=30, NEXT_DOOR=40).slice(4),
+        forecast_sources=rows(
+            "forecast_sources", resource_id="UNIT", power_hub="SP15", comparable_pnode="NEXT_DOOR"
+        ),
+        power_quotes=rows(
+            "power_quotes",
+            {"published_on": "2019-11-30", "product": "day_ahead", "price_usd_per_mwh": 20},
+            {"published_on": "2019-12-30", "product": "day_ahead", "price_usd_per_mwh": 40},
+            {"published_on": "2019-12-31", "product": "day_ahead", "price_usd_per_mwh": 900},
+            {"published_on": "2020-11-27", "product": "month", "delivery_month": MONTH},
+            hub="sp15",
+            price_usd_per_mwh=60,
+        ),
+        posted_gas_prices=rows(
+            "posted_gas_prices",
+            trading_day="2019-12-01",
+            fuel_region="REGION",
+            price_usd_per_mmbtu=3,
+        ),
+        posted_ghg_prices=rows(
+            "posted_ghg_prices", trading_day="2019-12-01", price_usd_per_tonne=17
+        ),
+    )
+    del tables["price_forecasts"]
+    # The hub's price doubles, so a run earns 100 x (2 x 40 - 35.20) - 400.
+    found = run(JOB, MONTH, tables)
+    assert found["forecast_pnodes", "adder_usd"].rows() == [("NEXT_DOOR", 4080)]
+
+    november = {"market_run": "FMM", "interval_start": "2019-11-30T23:45", "pnode": "NODE"}
+    load(run.home, lmps=rows("lmps", november, lmp_usd_per_mwh=1))
+    found = computed(run.home, JOB, MONTH)
+    assert found[JOB]["forecast_pnodes", "adder_usd"].rows() == [("NODE", 2080)]
+    assert found["exceptions"]["code"].to_list() == ["price_history_gap"]
+    strict = computed(run.home, JOB, MONTH, "opportunity_cost.max_gap_share: 0")
+    assert "lack FMM prices at NODE for 1 hours of 2019-12" in strict[JOB]["reason"].item()
