@@ -1,5 +1,7 @@
 import polars as pl
 
+from tests.tables import computed
+
 
 def published(demo, table):
     return pl.read_parquet(demo.path / "published" / table / "*.parquet")
@@ -22,5 +24,11 @@ def test_only_the_planted_bids_of_the_sample_break_a_rule(demo):
 
 def test_the_sample_has_values_to_file_and_a_pending_proposal(demo):
     kinds = set(published(demo, "ferc_filing")["kind"])
-    assert kinds >= {"negotiated_bid", "maintenance_adder"}
+    assert kinds >= {"negotiated_bid", "maintenance_adder", "opportunity_cost"}
     assert published(demo, "proposal_deadlines")["status"].to_list() == ["agreed", "in_negotiation"]
+
+
+def test_under_the_2013_text_opportunity_costs_are_not_filed(demo):
+    old_text = "ferc_filing.includes_opportunity_costs: false"
+    filing = computed(demo, "ferc_filing", "2021-07", old_text)["ferc_filing"]
+    assert set(filing["kind"]) == set(published(demo, "ferc_filing")["kind"]) - {"opportunity_cost"}

@@ -49,5 +49,6 @@ JOB = Job(
     tables=("ferc_filing", "proposal_deadlines"),
     compute=compute,
     due_on=once_finished,
+    upstream=(_OPPORTUNITY,),
     requires=("resources",),
 )
