@@ -1,6 +1,7 @@
 -- Eligibility for a Bid Adder (39.8.1, 39.8.2). One row for each resource.
 --   units: resource_id, counted_from (an instant), days_bidding, is_fully_contracted,
---          has_must_offer, is_rmr
+--          has_must_offer, is_rmr, and of its run hours without is_mitigated: replayed_hours,
+--          which the mitigation job judged, and replayed_mitigated_hours
 --   hours: resource_id, interval_start, metered_mwh, is_mitigated, over the window
 WITH counts AS (
     SELECT
@@ -18,8 +19,8 @@ counted AS (
     SELECT
         units.*,
         coalesce(counts.run_hours, 0) AS run_hours,
-        coalesce(counts.mitigated_hours, 0) AS mitigated_hours,
-        coalesce(counts.unknown_hours, 0) AS unknown_hours,
+        coalesce(counts.mitigated_hours, 0) + units.replayed_mitigated_hours AS mitigated_hours,
+        coalesce(counts.unknown_hours, 0) - units.replayed_hours AS unknown_hours,
         $min_run_hours * units.days_bidding / $window_days AS required_run_hours
     FROM units
     LEFT JOIN counts USING (resource_id)
@@ -48,8 +49,13 @@ SELECT
     run_hours,
     mitigated_hours,
     unknown_hours,
+    replayed_hours,
     required_run_hours,
     objection IS NULL AS is_eligible,
     coalesce(objection, format('mitigated in {} of {} run hours', mitigated_hours, run_hours))
-        AS reason
+    || if(
+        replayed_hours > 0,
+        format('; the mitigation job judged {} of the run hours', replayed_hours),
+        ''
+    ) AS reason
 FROM judged

@@ -1,10 +1,13 @@
 -- Default competitive path designations (39.7.3). One row for each constraint.
 --   known: constraint_key, constraint_id, path
---   tests: constraint_key, interval_start, is_binding, is_competitive, over the window
+--   tests: constraint_key, interval_start, is_binding, is_competitive, is_replayed, over the window
 WITH hours AS (
     -- An hour binds if any interval does, and is competitive only if every binding one is.
     -- Hours are cut in UTC, so the two 01:00 hours of the autumn clock change stay apart.
-    SELECT constraint_key, bool_and(is_competitive) AS is_competitive
+    SELECT
+        constraint_key,
+        bool_and(is_competitive) AS is_competitive,
+        bool_or(is_replayed) AS is_replayed
     FROM tests
     WHERE is_binding
     GROUP BY constraint_key, date_trunc('hour', interval_start)
@@ -15,7 +18,8 @@ counts AS (
         known.constraint_id,
         known.path,
         count(hours.is_competitive) AS binding_hours,
-        count(*) FILTER (WHERE hours.is_competitive) AS competitive_hours
+        count(*) FILTER (WHERE hours.is_competitive) AS competitive_hours,
+        count(*) FILTER (WHERE hours.is_replayed) AS replayed_hours
     FROM known
     LEFT JOIN hours USING (constraint_key)
     GROUP BY ALL
@@ -34,6 +38,7 @@ SELECT
     path,
     binding_hours,
     competitive_hours,
+    replayed_hours,
     -- Without evidence, Path 15 and Path 26 are competitive and every other constraint is not.
     CASE WHEN $has_enough_days AND binds_enough THEN passes_enough ELSE path IS NOT NULL END
         AS is_competitive,
@@ -48,5 +53,9 @@ SELECT
             competitive_hours, binding_hours, if(passes_enough, 'at least', 'under'),
             100 * $min_competitive_share::DOUBLE
         )
-    END AS reason
+    END || if(
+        replayed_hours > 0,
+        format('; tests of {} binding hours come from the mitigation job', replayed_hours),
+        ''
+    ) AS reason
 FROM tested

@@ -41,6 +41,11 @@ schema:
         logicalType: integer
         required: true
         logicalTypeOptions: {minimum: 0}
+      - name: replayed_hours
+        description: Run hours that the mitigation job judged, because is_mitigated was empty.
+        logicalType: integer
+        required: true
+        logicalTypeOptions: {minimum: 0}
       - name: required_run_hours
         description: The run hours to exceed, pro-rated for a new unit.
         logicalType: number

@@ -44,6 +44,11 @@ schema:
         logicalType: integer
         required: true
         logicalTypeOptions: {minimum: 0}
+      - name: replayed_hours
+        description: Binding hours with a test from the mitigation job, where path_tests has none.
+        logicalType: integer
+        required: true
+        logicalTypeOptions: {minimum: 0}
       - name: days_with_data
         description: Trading days in the window that have any test.
         logicalType: integer

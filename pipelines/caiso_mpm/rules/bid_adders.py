@@ -1,5 +1,6 @@
 """Bid Adders (39.8)."""
 
+from collections.abc import Sequence
 from datetime import date
 
 import polars as pl
@@ -10,6 +11,14 @@ from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.exceptions import exceptions_for
 from caiso_mpm.rules.query import query
 from caiso_mpm.rules.resources import is_cost_only_rmr
+
+_TALLY = pl.Schema(
+    {
+        "resource_id": pl.String(),
+        "replayed_hours": pl.Int64(),
+        "replayed_mitigated_hours": pl.Int64(),
+    }
+)
 
 
 def window(month: date, parameters: Parameters) -> tuple[date, date]:
@@ -24,21 +33,27 @@ def bid_adders(
     hours: pl.LazyFrame,
     month: date,
     parameters: Parameters,
+    replayed: Sequence[pl.DataFrame] = (),
 ) -> pl.DataFrame:
-    """Decide each unit's eligibility, and reduce its adder by its contracted share (39.8.3)."""
+    """Decide each unit's eligibility, and reduce its adder by its contracted share (39.8.3).
+
+    `replayed` holds what `replayed_tally` found for parts of the window.
+    """
     first, last = window(month, parameters)
     window_days = (last - first).days + 1
     units = _with_contracts(resources, contracts, parameters)
+    tally = pl.concat([_TALLY.to_frame(), *replayed]).group_by("resource_id").sum()
     start = pl.max_horizontal("first_bid_on", pl.lit(first))
     verdicts = query(
         "bid_adder_eligibility",
         {
-            "units": units.select(
+            "units": units.join(tally, on="resource_id", how="left").select(
                 "resource_id",
+                pl.col("replayed_hours", "replayed_mitigated_hours").fill_null(0),
                 "is_fully_contracted",
                 "has_must_offer",
                 is_rmr=is_cost_only_rmr(parameters),
-                counted_from=start.cast(pl.Datetime("us")).dt.replace_time_zone(PACIFIC_NAME),
+                counted_from=_midnight(start),
                 days_bidding=((pl.lit(last) - start).dt.total_days() + 1).clip(0),
             ),
             "hours": hours.select("resource_id", "interval_start", "metered_mwh", "is_mitigated"),
@@ -54,16 +69,46 @@ def bid_adders(
     )
 
 
+def replayed_tally(
+    resources: pl.DataFrame, hours: pl.LazyFrame, replayed: pl.LazyFrame
+) -> pl.DataFrame:
+    """Count each unit's run hours without `is_mitigated` that the mitigation job can judge.
+
+    An hour is mitigated if it was in either market, and else unknown if it is in either.
+    """
+    hour, is_mitigated = ["resource_id", "interval_start"], pl.col("is_mitigated")
+    units = resources.select("resource_id", counted_from=_midnight(pl.col("first_bid_on")))
+    silent = (
+        hours.filter(is_mitigated.is_null(), pl.col("metered_mwh") > 0)
+        .join(units.lazy(), on="resource_id")
+        .filter((pl.col("interval_start") >= pl.col("counted_from")).fill_null(True))
+    )
+    verdicts = (
+        replayed.join(silent, on=hour, how="semi")
+        .group_by(hour)
+        .agg(is_mitigated.any(ignore_nulls=False))
+    )
+    tally = verdicts.group_by("resource_id").agg(
+        replayed_hours=is_mitigated.count(), replayed_mitigated_hours=is_mitigated.sum()
+    )
+    return tally.collect().cast(_TALLY)
+
+
 def unknown_mitigation(adders: pl.DataFrame) -> pl.DataFrame:
     """Warn of run hours that were counted as not mitigated because nobody said."""
     message = pl.format(
         "{} of its {} run hours have no is_mitigated, and count as not mitigated. "
-        "Fill that column of metered_hours.",
+        "Fill that column of metered_hours, or run the mitigation job for those days.",
         "unknown_hours",
         "run_hours",
     )
     unknown = adders.filter(pl.col("unknown_hours") > 0)
     return exceptions_for(unknown, "resource_id", "unknown_mitigation", "warning", message)
+
+
+def _midnight(day: pl.Expr) -> pl.Expr:
+    local = day.cast(pl.Datetime("us")).dt.replace_time_zone(PACIFIC_NAME)
+    return local.dt.convert_time_zone("UTC")
 
 
 def _with_contracts(

@@ -12,16 +12,30 @@ TESTED_RUN = {"DAM": "DAM", "RTM": "FMM"}
 _KEY = unspaced("constraint_id").alias("constraint_key")
 
 
+def with_replayed(loaded: pl.DataFrame, replayed: pl.DataFrame) -> pl.DataFrame:
+    """Add one market run's replayed tests, marked `is_replayed`, where no test is loaded."""
+    unloaded = replayed.with_columns(_KEY).join(
+        loaded.select(_KEY, "interval_start"), on=["constraint_key", "interval_start"], how="anti"
+    )
+    added = unloaded.select(
+        "interval_start", "constraint_id", "is_competitive", is_binding=True, is_replayed=True
+    )
+    return pl.concat([loaded.with_columns(is_replayed=False), added], how="diagonal")
+
+
 def default_designations(
     constraints: pl.DataFrame, tests: pl.DataFrame, days_with_data: int, parameters: Parameters
 ) -> pl.DataFrame:
     """Designate both paths, each listed constraint and each one tested in the window."""
     is_full = days_with_data >= parameters.integer("designation.window_days")
+    is_replayed = pl.col("is_replayed") if "is_replayed" in tests else pl.lit(False)
     designations = query(
         "default_path_designations",
         {
             "known": _known(constraints, tests, parameters),
-            "tests": tests.select(_KEY, "interval_start", "is_binding", "is_competitive"),
+            "tests": tests.select(
+                _KEY, "interval_start", "is_binding", "is_competitive", is_replayed=is_replayed
+            ),
         },
         has_enough_days=is_full or not parameters.flag("designation.needs_full_window"),
         min_binding_hours=parameters.integer("designation.min_binding_hours"),

@@ -1,12 +1,19 @@
 """The monthly Bid Adders."""
 
+from collections.abc import Iterator
+from functools import partial
+from itertools import groupby
+
+import polars as pl
+
 from caiso_mpm.jobs.context import Context
 from caiso_mpm.jobs.job import Job, Outcome, in_month_before
 from caiso_mpm.market_time import calculation_day
-from caiso_mpm.rules.bid_adders import bid_adders, unknown_mitigation, window
+from caiso_mpm.rules.bid_adders import bid_adders, replayed_tally, unknown_mitigation, window
 from caiso_mpm.rules.exceptions import exception
+from caiso_mpm.store.runs import scan_runs
 
-_HOURS = "metered_hours"
+_HOURS, _REPLAYED = "metered_hours", "mitigated_hours"
 
 
 def compute(context: Context) -> Outcome:
@@ -17,13 +24,19 @@ def compute(context: Context) -> Outcome:
     is_provisional = not (
         inputs.days(_HOURS, last, last) or inputs.days(_HOURS, last, calculation_day(month, "DAM"))
     )
-    adders = bid_adders(
-        inputs.in_effect("resources", month),
+    resources = inputs.in_effect("resources", month)
+    judge = partial(
+        bid_adders,
+        resources,
         inputs.read("capacity_contracts", month, month),
         inputs.scan(_HOURS, first, last),
         month,
         context.parameters,
-    ).with_columns(is_provisional=is_provisional)
+    )
+    adders = judge()
+    if adders["unknown_hours"].sum() and (replayed := list(_replayed(context, resources))):
+        adders = judge(replayed)
+    adders = adders.with_columns(is_provisional=is_provisional)
     warnings = [unknown_mitigation(adders)]
     if is_provisional:
         message = (
@@ -32,6 +45,15 @@ def compute(context: Context) -> Outcome:
         )
         warnings.append(exception(_HOURS, "provisional", "warning", message))
     return Outcome({"bid_adders": adders}, warnings, is_provisional)
+
+
+def _replayed(context: Context, resources: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    """Tally the mitigation job's verdicts a month at a time, which bounds the memory."""
+    runs = context.outputs.runs("mitigation", _REPLAYED, *window(context.day, context.parameters))
+    for _, of_month in groupby(runs, lambda run: run.period.first.replace(day=1)):
+        some = list(of_month)
+        hours = context.inputs.scan(_HOURS, some[0].period.first, some[-1].period.first)
+        yield replayed_tally(resources, hours, scan_runs(some, _REPLAYED))
 
 
 JOB = Job(
