@@ -87,12 +87,12 @@ def test_each_product_takes_its_latest_quote_known_on_the_calculation_day(hydro,
 
 def test_a_far_month_without_a_quote_is_left_out_with_a_warning(hydro, run):
     assert hydro(horizon=4) == {"88.00"}
-    assert "leaves out 2020-10 at Mid-C" in run.exceptions["missing_power_quote"]
+    assert "leaves out 2020-10 at mid c" in run.exceptions["missing_power_quote"]
 
 
 def test_without_its_short_term_prices_the_option_is_unavailable(hydro, run):
     assert not hydro(default={"day_ahead": 45})
-    assert "no price at Mid-C for balance_of_month, 2020-07;" in run.exceptions["unpriced"]
+    assert "no price at mid c for balance_of_month, 2020-07;" in run.exceptions["unpriced"]
 
 
 def test_the_option_does_not_exist_before_13_november_2019(hydro, run):

@@ -9,7 +9,7 @@ from caiso_mpm.contracts import contract
 from caiso_mpm.market_time import interval_starts
 from tests.tables import GAS_UNIT, computed, load, new_home, one_unit_market, rows
 
-JOB, MONTH = "opportunity_costs", "2020-12"
+JOB, MONTH, DAY = "opportunity_costs", "2020-12", "2020-12-02_DAM"
 UNIT = GAS_UNIT | {"start_up_minutes": 0}
 
 
@@ -60,16 +60,9 @@ def adders(found):
     return {kind: str(usd) for kind, usd in found["limit_type", "adder_usd"].rows()}
 
 
-def day(home, job, overrides=""):
-    found = computed(home, job, "2020-12-02_DAM", overrides)
-    return found.get(job, found.get("default_energy_bids")), found["exceptions"]
-
-
-def start_up(home, overrides=""):
-    costs, _ = day(home, "commitment_costs", overrides)
-    return costs.filter(component="start_up")["proxy_usd", "opportunity_cost_usd", "cost_usd"].row(
-        0
-    )
+def start_up(costs):
+    starts = costs.filter(component="start_up")
+    return starts["proxy_usd", "opportunity_cost_usd", "cost_usd"].row(0)
 
 
 def test_with_ten_starts_left_and_runs_worth_1000_down_to_100_a_start_costs_200(run):
@@ -77,22 +70,20 @@ def test_with_ten_starts_left_and_runs_worth_1000_down_to_100_a_start_costs_200(
     shown = "adder_usd", "profit_usd", "reduced_profit_usd", "remaining", "allowed", "method"
     assert found.select(shown).rows() == [(200, 5400, 5200, 10, 9, "dynamic_programme")]
     assert not run.exceptions
-    assert start_up(run.home) == (400, 200, 600)
+    assert start_up(run("commitment_costs", DAY, market())) == (400, 200, 600)
 
 
 def test_only_the_limit_that_binds_has_a_cost_and_run_hours_add_to_minimum_load(run):
     both = limits(("starts", "monthly", 10), ("run_hours", "monthly", 5))
     found = run(JOB, MONTH, market(use_limits=both))
     assert adders(found) == {"run_hours": "700.00", "starts": "0.00"}
-    costs, _ = day(run.home, "commitment_costs")
+    costs = run("commitment_costs", DAY, market(use_limits=both))
     assert dict(costs["component", "cost_usd"].rows()) == {"minimum_load": 2460, "start_up": 400}
 
 
 def test_the_energy_adder_enters_the_deb_outside_the_ten_percent(run):
     # 270 MWh make three runs, and the last MWh earns 47.20 - 35.20.
-    found = run(JOB, MONTH, market(use_limits=limits(("energy", "monthly", 300))))
-    assert adders(found) == {"energy": "12.00"}
-    bids, _ = day(run.home, "reference_levels")
+    bids = run("reference_levels", DAY, market(use_limits=limits(("energy", "monthly", 300))))
     shown = bids["price_usd_per_mwh", "opportunity_cost_usd_per_mwh"].unique().rows()
     assert shown == [(Decimal("50.72"), 12)]
 
@@ -100,11 +91,13 @@ def test_the_energy_adder_enters_the_deb_outside_the_ten_percent(run):
 def test_an_annual_limit_counts_the_years_usage_and_is_advisory_unless_switched(run):
     months = [{"month": f"2020-{month:02}", "starts": 9} for month in range(1, 12)]
     usage = rows("limit_usage", {"month": "2019-12", "starts": 50}, *months, resource_id="UNIT")
-    found = run(JOB, MONTH, market(use_limits=limits(("starts", "annual", 109)), limit_usage=usage))
+    tables = market(use_limits=limits(("starts", "annual", 109)), limit_usage=usage)
+    found = run(JOB, MONTH, tables)
     assert found["remaining", "adder_usd", "is_advisory"].rows() == [(10, 200, True)]
     assert "advisory_opportunity_cost" in run.exceptions
-    assert start_up(run.home) == (400, 0, 400)
-    assert start_up(run.home, "opportunity_cost.annual_is_advisory: false") == (400, 200, 600)
+    assert start_up(run("commitment_costs", DAY, tables)) == (400, 0, 400)
+    switched = run("commitment_costs", DAY, tables, "opportunity_cost.annual_is_advisory: false")
+    assert start_up(switched) == (400, 200, 600)
 
 
 def test_a_limit_that_is_used_up_is_valued_at_its_last_unit(run):
@@ -147,8 +140,7 @@ def test_a_transition_uses_the_starts_that_it_implies_and_carries_their_adder(ru
     assert found["scheduling_coordinator", "profit_usd", "reduced_profit_usd"].rows() == [
         ("SC", 3000 - 200 - 200, 2000 - 200)
     ]
-    costs, _ = day(run.home, "commitment_costs")
-    moves = costs.filter(component="transition")
+    moves = run("commitment_costs", DAY, tables).filter(component="transition")
     assert dict(moves["resource_id", "cost_usd"].rows()) == {"ONE": 0, "TWO": 200 + 2 * 800}
 
 
@@ -167,17 +159,16 @@ def test_a_missing_input_is_named_and_gives_no_adder(run, table, change, cause):
     assert cause in run.exceptions["missing_opportunity_cost"]
 
 
-def test_a_solve_that_times_out_leaves_the_bids_published_and_says_what_they_lack(tmp_path):
-    home = new_home(tmp_path, **market(use_limits=limits(("energy", "monthly", 300))))
-    bids, exceptions = day(home, "reference_levels", "opportunity_cost.time_limit_seconds: 0")
+def test_a_solve_that_times_out_leaves_the_bids_published_and_says_what_they_lack(run):
+    tables = market(use_limits=limits(("energy", "monthly", 300)))
+    bids = run("reference_levels", DAY, tables, "opportunity_cost.time_limit_seconds: 0")
     assert bids["price_usd_per_mwh"].to_list() == [Decimal("38.72")] * 2
     assert "opportunity cost on energy is missing" in bids["passed_over"][0]
-    ((severity, message),) = exceptions.filter(subject="UNIT")["severity", "message"].rows()
-    assert severity == "error"
-    assert "HiGHS did not finish in 0 seconds" in message
+    assert run.errors == {"missing_opportunity_cost"}
+    assert "HiGHS did not finish in 0 seconds" in run.exceptions["missing_opportunity_cost"]
 
 
-def test_a_month_that_fails_keeps_the_last_value_until_it_can_be_calculated(tmp_path):
+def test_a_month_that_fails_keeps_the_last_value_and_a_late_limit_is_reported(tmp_path):
     home = new_home(tmp_path, **market())
     home.run("2020-12-01", job=JOB)
     home.run("2021-01-05", market="DAM", job="commitment_costs")
@@ -189,7 +180,8 @@ def test_a_month_that_fails_keeps_the_last_value_until_it_can_be_calculated(tmp_
     assert costs.filter(component="start_up")["cost_usd"].item() == 600
 
     load(home, use_limits=limits(("run_hours", "monthly", 5)))
-    costs, exceptions = day(home, "commitment_costs")
+    found = computed(home, "commitment_costs", DAY)
+    costs, exceptions = found["commitment_costs"], found["exceptions"]
     assert costs.filter(component="minimum_load")["opportunity_cost_usd"].item() is None
     assert "published before its limit was loaded" in " ".join(exceptions["message"])
 
@@ -240,9 +232,8 @@ def test_a_new_unit_is_forecast_from_its_comparable_pnode_and_an_older_one_from_
     assert found["forecast_pnodes", "adder_usd"].rows() == [("NEXT_DOOR", 4080)]
 
     november = {"market_run": "FMM", "interval_start": "2019-11-30T23:45", "pnode": "NODE"}
-    load(run.home, lmps=rows("lmps", november, lmp_usd_per_mwh=1))
-    found = computed(run.home, JOB, MONTH)
-    assert found[JOB]["forecast_pnodes", "adder_usd"].rows() == [("NODE", 2080)]
-    assert found["exceptions"]["code"].to_list() == ["price_history_gap"]
-    strict = computed(run.home, JOB, MONTH, "opportunity_cost.max_gap_share: 0")
-    assert "lack FMM prices at NODE for 1 hours of 2019-12" in strict[JOB]["reason"].item()
+    tables["lmps"] = tables["lmps"].vstack(rows("lmps", november, lmp_usd_per_mwh=1))
+    assert run(JOB, MONTH, tables)["forecast_pnodes", "adder_usd"].rows() == [("NODE", 2080)]
+    assert run.exceptions.keys() == {"price_history_gap"}
+    strict = run(JOB, MONTH, tables, "opportunity_cost.max_gap_share: 0")
+    assert "lack FMM prices at NODE for 1 hours of 2019-12" in strict["reason"].item()

@@ -125,7 +125,7 @@ def test_both_methods_equal_brute_force_under_a_single_limit(limit_type):
 @pytest.mark.parametrize(("configurations", "hours"), [(1, 8), (2, 6), (3, 5)])
 def test_adders_equal_brute_force_under_several_limits_with_transitions(configurations, hours):
     binding = set()
-    for seed in range(10):
+    for seed in range(15):
         random = np.random.default_rng(seed)
         plant = random_plant(random, hours, configurations)
         limits = [

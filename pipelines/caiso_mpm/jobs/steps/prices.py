@@ -5,6 +5,7 @@ from datetime import date
 
 import polars as pl
 
+from caiso_mpm import market_time
 from caiso_mpm.jobs.context import Context
 from caiso_mpm.market_time import DAY, days_between
 from caiso_mpm.rules.dated import in_effect
@@ -38,24 +39,28 @@ def cost_prices(context: Context, day: date, calculation_day: date) -> CostPrice
     return CostPrices(gas, ghg, inputs.in_effect("grid_charges", day))
 
 
-def daily_gas_prices(context: Context, first: date, last: date) -> pl.DataFrame:
-    """Return each fuel region's real-time price on each `trading_day` of a range."""
+def daily_gas_prices(
+    context: Context, first: date, last: date, market: str = "RTM"
+) -> pl.DataFrame:
+    """Return each fuel region's price on each `trading_day` of a range."""
     regions = context.inputs.read("fuel_regions", first, last)
 
-    def on(day: date, quotes: pl.DataFrame, posted: pl.DataFrame) -> pl.DataFrame:
+    def on(day: date, known: date, quotes: pl.DataFrame, posted: pl.DataFrame) -> pl.DataFrame:
         of_day = in_effect("fuel_regions", regions, day)
-        return gas_prices(of_day, quotes, posted, day - DAY, context.parameters.on(day))
+        return gas_prices(of_day, quotes, posted, known, context.parameters.on(day))
 
-    return _daily(context, "gas", first, last, on)
+    return _daily(context, "gas", first, last, market, on)
 
 
-def daily_ghg_prices(context: Context, first: date, last: date) -> pl.DataFrame:
-    """Return the real-time allowance price of each `trading_day` of a range that has one."""
+def daily_ghg_prices(
+    context: Context, first: date, last: date, market: str = "RTM"
+) -> pl.DataFrame:
+    """Return the allowance price of each `trading_day` of a range that has one."""
 
-    def on(day: date, quotes: pl.DataFrame, posted: pl.DataFrame) -> pl.DataFrame:
-        return ghg_price(quotes, posted, day - DAY, context.parameters.on(day))
+    def on(day: date, known: date, quotes: pl.DataFrame, posted: pl.DataFrame) -> pl.DataFrame:
+        return ghg_price(quotes, posted, known, context.parameters.on(day))
 
-    return _daily(context, "ghg", first, last, on)
+    return _daily(context, "ghg", first, last, market, on)
 
 
 def price_warnings(context: Context, prices: CostPrices) -> list[pl.DataFrame]:
@@ -73,14 +78,16 @@ def _daily(
     kind: str,
     first: date,
     last: date,
-    price_on: Callable[[date, pl.DataFrame, pl.DataFrame], pl.DataFrame],
+    market: str,
+    price_on: Callable[[date, date, pl.DataFrame, pl.DataFrame], pl.DataFrame],
 ) -> pl.DataFrame:
     lead = context.parameters.on(last).integer(f"{kind}_index.posted_lead_days")
-    quotes = context.inputs.read(f"{kind}_quotes", None, last - DAY)
-    posted = context.inputs.read(f"posted_{kind}_prices", None, last - DAY + DAY * lead)
+    lag = last - market_time.calculation_day(last, market)
+    quotes = context.inputs.read(f"{kind}_quotes", None, last - lag)
+    posted = context.inputs.read(f"posted_{kind}_prices", None, last - lag + DAY * lead)
     return pl.concat(
         (
-            price_on(day, quotes, posted).with_columns(trading_day=day)
+            price_on(day, day - lag, quotes, posted).with_columns(trading_day=day)
             for day in days_between(first, last)
         ),
         how="diagonal",
