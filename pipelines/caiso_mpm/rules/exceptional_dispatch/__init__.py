@@ -1,0 +1,1 @@
+"""Mitigation of Exceptional Dispatches, and supplemental revenues (39.10)."""

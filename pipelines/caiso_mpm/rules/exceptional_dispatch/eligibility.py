@@ -1,0 +1,98 @@
+"""Which dispatches are mitigated (39.10), and which of those may earn revenues (39.10.3).
+
+A verdict is null where an input that it needs is absent.
+"""
+
+from datetime import date
+
+import polars as pl
+
+from caiso_mpm.exact import exact, ratio
+from caiso_mpm.market_time import DAY, MARKETS, month_start
+from caiso_mpm.names import unspaced
+from caiso_mpm.parameters import Parameters
+
+_GROUNDS = ("reserve_ramp", "minimum_dispatchable_level", "delta_dispatch")
+
+
+def with_mitigation(dispatches: pl.DataFrame, designations: pl.DataFrame) -> pl.DataFrame:
+    """Add `is_mitigated` to one day's dispatches.
+
+    A constraint that the day's designations do not list has not bound, so is not competitive.
+    """
+    competitive = designations.filter("is_competitive").select(unspaced("constraint_id"))
+    is_competitive = unspaced("constraint_id").is_in(competitive.to_series().implode())
+    verdict = ~is_competitive if designations.height else pl.lit(None, pl.Boolean)
+    return dispatches.with_columns(
+        is_mitigated=pl.when(purpose="transmission")
+        .then(verdict)
+        .otherwise(pl.col("purpose").is_in(_GROUNDS))
+    )
+
+
+def with_notice(
+    dispatches: pl.DataFrame, elections: pl.DataFrame, day: date, parameters: Parameters
+) -> pl.DataFrame:
+    """Add `is_elected`, by the last notice that came in time for the day's month (39.10.3(i))."""
+    deadline = month_start(day) - DAY * parameters.integer("exceptional_dispatch.notice_days")
+    standing = (
+        elections.filter(pl.col("notified_on") <= deadline)
+        .group_by("resource_id")
+        .agg(pl.col("is_elected").sort_by("notified_on").last())
+    )
+    return dispatches.join(standing, on="resource_id", how="left").with_columns(
+        pl.col("is_elected").fill_null(False), notice_due_on=pl.lit(deadline)
+    )
+
+
+def with_bidding(dispatches: pl.DataFrame, bids: pl.DataFrame, loaded: set[str]) -> pl.DataFrame:
+    """Set `has_bids`: day-ahead in the day, and real-time in the hour (39.10.3(iv)).
+
+    `loaded` holds the markets in which anyone's bids are held for the day.
+    """
+    keys = {"DAM": ["resource_id"], "RTM": ["resource_id", "interval_start"]}
+    for market, key in keys.items():
+        bidders = bids.filter(market=market).select(*key, pl.lit(True).alias(market)).unique()
+        dispatches = dispatches.join(bidders, on=key, how="left")
+    found = [pl.col(each).fill_null(False) if each in loaded else pl.col(each) for each in MARKETS]
+    return dispatches.with_columns(pl.coalesce("has_bids", pl.all_horizontal(found))).drop(MARKETS)
+
+
+def with_eligibility(dispatches: pl.DataFrame, contracts: pl.DataFrame) -> pl.DataFrame:
+    """Add `meets_criteria`, its `reason`, and the eligible range and energy (39.10.3).
+
+    RA and CPM capacity are a resource's lowest MW, and energy is spread evenly over the range.
+    """
+    committed = (exact("ra_mw") + exact("cpm_mw")).fill_null(0)
+    low, high = exact("from_mw"), exact("to_mw")
+    start = pl.when(committed > 0).then(pl.max_horizontal(low, committed)).otherwise(low)
+    delivered = exact("energy_mwh").fill_null(high - low)
+    is_full = (committed > 0) & (committed >= exact(pl.coalesce("nqc_mw", "pmax_mw")))
+    bars = [
+        (
+            ~pl.col("is_mitigated") & (pl.col("purpose") == "transmission"),
+            pl.format("Not mitigated: {} is competitive by default.", "constraint_id"),
+        ),
+        (~pl.col("is_mitigated"), pl.lit("Not mitigated: none of the grounds of 39.10 holds.")),
+        (
+            ~pl.col("is_elected"),
+            pl.format("Not eligible: no notice stood on {}.", "notice_due_on"),
+        ),
+        (pl.col("is_rmr"), pl.lit("Not eligible: it is under an RMR Contract.")),
+        (is_full, pl.lit("Not eligible: all its capacity is RA or CPM capacity.")),
+        (high <= low, pl.lit("Not eligible: it was not dispatched upward.")),
+        (high <= start, pl.lit("Not eligible: the dispatch needs only RA or CPM capacity.")),
+        (~pl.col("has_bids"), pl.lit("Not eligible: it did not bid in both markets.")),
+    ]
+    meets = ~pl.any_horizontal(bar for bar, _ in bars)
+    terms = contracts.select("resource_id", "ra_mw", "cpm_mw")
+    return dispatches.join(terms, on="resource_id", how="left").with_columns(
+        meets_criteria=meets,
+        reason=pl.coalesce(pl.when(bar).then(why) for bar, why in bars),
+        eligible_from_mw=start,
+        eligible_to_mw=high,
+        eligible_mwh=pl.when(meets)
+        .then(ratio(delivered * (high - start), high - low))
+        .when(~meets)
+        .then(0),
+    )
