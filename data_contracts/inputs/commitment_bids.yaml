@@ -1,0 +1,55 @@
+apiVersion: v3.2.0
+kind: DataContract
+id: caiso-mpm.commitment_bids
+version: 1.0.0
+status: active
+description:
+  purpose: Start-up, minimum load and transition costs as they were bid.
+schema:
+  - name: commitment_bids
+    logicalType: object
+    customProperties:
+      - {property: tariffSection, value: 39.3.1(4)}
+      - {property: classification, value: confidential}
+    properties:
+      - name: trading_day
+        description: The trading day, a Pacific date.
+        logicalType: date
+        primaryKey: true
+        required: true
+      - name: market
+        description: The market.
+        logicalType: string
+        primaryKey: true
+        required: true
+        enum: [{value: DAM}, {value: RTM}]
+      - name: resource_id
+        description: The resource.
+        logicalType: string
+        primaryKey: true
+        required: true
+      - name: component
+        description: A start, an hour at minimum load, or a transition to this configuration.
+        logicalType: string
+        primaryKey: true
+        required: true
+        enum:
+          - {value: start_up}
+          - {value: minimum_load}
+          - {value: transition}
+      - name: step
+        description: The start-up step, from 1 for the shortest down time.
+        logicalType: integer
+        primaryKey: true
+        logicalTypeOptions: {minimum: 1, maximum: 3}
+        customProperties:
+          - {property: default, value: 1}
+      - name: from_resource_id
+        description: The configuration that a transition leaves.
+        logicalType: string
+        primaryKey: true
+      - name: bid_usd
+        description: The bid.
+        logicalType: number
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1000000000}

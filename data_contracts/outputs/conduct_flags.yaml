@@ -1,0 +1,86 @@
+apiVersion: v3.2.0
+kind: DataContract
+id: caiso-mpm.conduct_flags
+version: 1.0.0
+status: active
+description:
+  purpose: 'Leads for an analyst, with their evidence. A flag is not a finding: the tariff sets no thresholds,
+    and each has innocent causes.'
+schema:
+  - name: conduct_flags
+    logicalType: object
+    customProperties:
+      - {property: tariffSection, value: '39.3.1, 39.9, 39.11'}
+      - {property: classification, value: confidential}
+    properties:
+      - name: trading_day
+        description: The trading day, a Pacific date.
+        logicalType: date
+        primaryKey: true
+        required: true
+      - name: market
+        description: The market.
+        logicalType: string
+        primaryKey: true
+        required: true
+        enum: [{value: DAM}, {value: RTM}]
+      - name: screen
+        description: The screen that raised it.
+        logicalType: string
+        primaryKey: true
+        required: true
+        enum:
+          - {value: economic_withholding}
+          - {value: physical_withholding}
+          - {value: output_shortfall}
+          - {value: uneconomic_production}
+          - {value: commitment_cost_bid}
+          - {value: crr_concentration}
+          - {value: virtual_losses}
+      - name: portfolio
+        description: The affiliate group.
+        logicalType: string
+        primaryKey: true
+        required: true
+      - name: resource_id
+        description: The resource; empty in a flag about a whole group.
+        logicalType: string
+        primaryKey: true
+      - name: constraint_id
+        description: The constraint, where the screen is about one.
+        logicalType: string
+        primaryKey: true
+      - name: scheduling_coordinator
+        description: The resource's coordinator; empty in a flag about a whole group.
+        logicalType: string
+      - name: rank
+        description: Place among the flags of the day and market, by value, from 1.
+        logicalType: integer
+        required: true
+        logicalTypeOptions: {minimum: 1}
+      - name: value_usd
+        description: The money at stake, as the evidence describes it.
+        logicalType: number
+        physicalType: decimal(16,2)
+        required: true
+        logicalTypeOptions: {minimum: 0}
+      - name: energy_mwh
+        description: The energy involved, where the screen measures one.
+        logicalType: number
+        logicalTypeOptions: {minimum: 0}
+      - name: flagged_hours
+        description: The hours involved, where the screen goes by hour.
+        logicalType: integer
+        logicalTypeOptions: {minimum: 1}
+      - name: section
+        description: The tariff section that names the conduct.
+        logicalType: string
+        required: true
+      - name: evidence
+        description: What was seen, in words.
+        logicalType: string
+        required: true
+      - name: run_id
+        description: The run that published the row.
+        logicalType: string
+        required: true
