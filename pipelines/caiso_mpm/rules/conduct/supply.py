@@ -121,12 +121,11 @@ def uneconomic_production(
 ) -> pl.DataFrame:
     """Flag output above PMin, bid to clear at a loss, that loads a binding constraint.
 
-    Cost is the DEB without its margin and Bid Adder. One that follows market prices is no cost.
+    Cost is the DEB without its margin and adders. One that follows market prices is no cost.
     """
     follows_prices = pl.col("option").is_in(["lmp", "hydro"]).any().over("resource_id")
-    costs = debs.filter(~follows_prices).with_columns(
-        exact("price_usd_per_mwh") - exact("margin_usd_per_mwh") - exact("bid_adder_usd_per_mwh")
-    )
+    extras = (exact(f"{term}_usd_per_mwh") for term in ("margin", "bid_adder", "opportunity_cost"))
+    costs = debs.filter(~follows_prices).with_columns(exact("price_usd_per_mwh") - sum(extras))
     loading = congestion.filter(
         pl.col("shift_factor") >= exact(parameters.number("conduct.min_shift_factor"))
     )
