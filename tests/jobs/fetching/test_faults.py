@@ -1,4 +1,4 @@
-from datetime import timedelta
+from datetime import date, timedelta
 
 import pytest
 
@@ -120,3 +120,15 @@ def test_when_oasis_is_down_the_fetch_gives_up_early_and_fails_with_its_results(
 
     assert {each.status for each in raised.value.result} == {"failed", "off"}
     assert len(oasis.requests) < 30
+
+
+def test_real_replies_are_told_apart(oasis, tmp_path, shared):
+    folder = shared / "data" / "oasis"
+    nothing = Reply(zipped((folder / "errors" / "no_data_1000.xml").read_text()))
+    prices = Reply(next(folder.glob("lmp/20240412_*.zip")).read_bytes())
+    home, oasis.faults = lmp_home(tmp_path), [nothing, prices]
+
+    [gap], [found] = (night(home, "lmps", date(2024, 4, day)) for day in (13, 14))
+
+    assert (gap.status, gap.rows, found.status) == ("fetched", 0, "fetched")
+    assert set(home.show("lmps")["trading_day"]) == {date(2024, 4, 12), date(2024, 4, 13)}

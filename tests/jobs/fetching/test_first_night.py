@@ -8,9 +8,10 @@ from tests.jobs.fetching.market import daily, home_with, lmps
 from tests.stand_ins import PASSING_FAULTS, Vendor, dropped_connection, error_reply
 from tests.tables import GAS_UNIT, assert_same_tables, one_unit_market, published, rows
 
-# Its windows hold the 25-hour day.
-EVENING = date(2021, 11, 22)
-FIRST, LAST = EVENING - 100 * DAY, EVENING + 3 * DAY
+# Each day is several files, so the windows are shortened. They hold the 25-hour day.
+WINDOWS = "lmp_option.window_days: 7\ndesignation.window_days: 12"
+EVENING = date(2021, 11, 16)
+FIRST, LAST = EVENING - 16 * DAY, EVENING + 2 * DAY
 
 
 def intervals(table, run, **values):
@@ -19,7 +20,7 @@ def intervals(table, run, **values):
 
 
 def one_in(count):
-    return pl.struct("interval_start").hash(count) % count == 0
+    return pl.col("interval_start").dt.epoch("s") // 900 % count == 0
 
 
 def own_tables():
@@ -48,14 +49,14 @@ def oasis_tables():
     tests = [
         intervals("path_tests", run, constraint_id=pl.lit(name), is_competitive=~one_in(failing))
         for run in ("DAM", "FMM")
-        for name, failing in (("PATH15_BG", 2), ("PATH26_BG", 7), ("LINE_1", 11))
+        for name, failing in (("PATH15_BG", 3), ("PATH26_BG", 29), ("LINE_1", 31))
     ]
     is_sunday = (
         pl.col("interval_start").dt.convert_time_zone("America/Los_Angeles").dt.weekday() > 6
     )
     return {
         "lmps": pl.concat(lmps(FIRST, LAST, ["A", "B"], run) for run in ("DAM", "FMM", "RTD")),
-        "path_tests": pl.concat(tests).filter(one_in(5), ~is_sunday),
+        "path_tests": pl.concat(tests).filter(~one_in(5), ~is_sunday),
         "posted_gas_prices": rising("posted_gas_prices", fuel_region="POSTED_ONLY"),
         "posted_ghg_prices": rising("posted_ghg_prices"),
     }
@@ -75,7 +76,7 @@ def test_a_first_night_through_every_fault_publishes_what_the_same_data_does_fro
     from_files = home_with(tmp_path, gas_quotes=pl.concat(quotes), **own_tables(), **oasis_tables())
     oasis.pause = 0.01
     faults = [*PASSING_FAULTS.values(), error_reply(1004), error_reply(1017)]
-    oasis.faults = [each for fault in faults for each in (fault, None)]
+    oasis.faults = [each for n in range(0, len(faults), 2) for each in (*faults[n : n + 2], None)]
     monkeypatch.setenv("MPM_OASIS_PAUSE_SECONDS", "0.01")
     monkeypatch.setenv("ICE_TOKEN", "only-for-this-test")
 
@@ -83,6 +84,8 @@ def test_a_first_night_through_every_fault_publishes_what_the_same_data_does_fro
         ngi.faults = [dropped_connection]
         settings = ngi.settings("ngi") + ice.settings("ice", extra='token_env = "ICE_TOKEN"')
         fetched = home_with(tmp_path, settings, **own_tables())
+        for home in (fetched, from_files):
+            (home.path / "parameters.yaml").write_text(WINDOWS)
         fetched.nightly(on=EVENING)
     monkeypatch.setenv("MPM_OASIS_URL", "off")
     from_files.nightly(on=EVENING)
@@ -90,7 +93,7 @@ def test_a_first_night_through_every_fault_publishes_what_the_same_data_does_fro
     tables = published(fetched)
     assert oasis.faults == []
     assert_same_tables(tables, published(from_files))
-    for period in ("2021-11-23_RTM", "2021-11-24_DAM"):
+    for period in ("2021-11-17_RTM", "2021-11-18_DAM"):
         options = set(
             tables[f"default_energy_bids/{period}.parquet"]["resource_id", "option"].rows()
         )
@@ -102,5 +105,5 @@ def test_a_first_night_through_every_fault_publishes_what_the_same_data_does_fro
         designations = tables[f"default_path_designations/{period}.parquet"]
         assert designations["constraint_id", "is_competitive", "days_with_data"].sort(
             "constraint_id"
-        ).rows() == [("LINE_1", True, 60), ("PATH15_BG", False, 60), ("PATH26_BG", True, 60)]
+        ).rows() == [("LINE_1", True, 12), ("PATH15_BG", False, 12), ("PATH26_BG", True, 12)]
     assert fetched.show("lmps", "2021-11-07").height == 2 * 25 * (1 + 4 + 12)

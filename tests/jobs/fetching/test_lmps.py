@@ -244,7 +244,7 @@ def test_each_reply_is_archived_as_it_came_and_listed_with_its_request(oasis, tm
     night(home, "lmps")
 
     body = oasis.answer(oasis.requests[0]).body
-    [journal] = home.path.glob("fetching/oasis/PRC_LMP-*/replies.jsonl")
+    [journal] = home.path.glob("fetching/oasis/PRC_LMP-DAM/replies.jsonl")
     line = json.loads(journal.read_text())
     assert body in archived(home)
     assert (line["first"], line["last"], line["nodes"]) == ("2021-06-28", "2021-07-13", ["NODE"])

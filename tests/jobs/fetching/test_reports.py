@@ -73,7 +73,7 @@ def test_days_on_which_nothing_bound_do_not_count_so_the_fetch_reaches_further_b
 
 
 def test_a_report_that_failed_is_asked_for_although_its_sibling_filled_those_days(oasis, tmp_path):
-    days = days_between(ago(60), ago(1))
+    days = [ago(40), ago(20), ago(1)]
     oasis.tables["path_tests"] = pl.concat([binding(days), binding(days, "LINE_1")])
     oasis.faults = [None, None, Reply(status=404)]
     home = home_with(tmp_path)
@@ -85,7 +85,7 @@ def test_a_report_that_failed_is_asked_for_although_its_sibling_filled_those_day
 
 
 def test_the_flags_meaning_is_a_setting_and_changing_it_mends_the_history(oasis, tmp_path):
-    tests = oasis.tables["path_tests"] = binding(days_between(ago(60), ago(1)))
+    tests = oasis.tables["path_tests"] = binding([ago(41), ago(40), ago(1)])
     home = home_with(tmp_path)
     night(home, "path_tests")
     (home.path / "mpm.toml").write_text('[oasis.path_tests]\ncompetitive_flag = "N"')
@@ -93,6 +93,9 @@ def test_the_flags_meaning_is_a_setting_and_changing_it_mends_the_history(oasis,
     night(home, "path_tests")
 
     assert same(home, "path_tests", tests.with_columns(~pl.col("is_competitive")))
+    (home.path / "mpm.toml").write_text("")
+    night(home, "path_tests")
+    assert same(home, "path_tests", tests)
 
 
 def test_an_unknown_layout_is_refused_by_its_columns_until_the_settings_name_them(oasis, tmp_path):

@@ -1,5 +1,6 @@
 """Ask one feed for what is due, keep each reply as it arrives, and load them together."""
 
+import hashlib
 import json
 import time
 from collections import deque
@@ -48,6 +49,7 @@ class Collector:
         """Bring what is due of some days, or all of them `again`."""
         self._waiting.mkdir(parents=True, exist_ok=True)
         with FileLock(self.feed.folder / "lock"):
+            self._forget_if_settings_changed()
             self._load_waiting()
             self._store.refresh()
             snapshot = self._store.snapshot()
@@ -67,6 +69,15 @@ class Collector:
             return replace(result, status="failed", error=f"OASIS {cause}")
         warning = f"{cause} Until it answers, the other vendors or the last prices stand in."
         return replace(result, status="unavailable", warnings=(warning, *result.warnings))
+
+    def _forget_if_settings_changed(self) -> None:
+        mark = self.feed.folder / "settings_digest"
+        digest = hashlib.sha256(repr(self.feed.reading).encode()).hexdigest()
+        if not mark.exists() or mark.read_text() != digest:
+            ledger.forget(self.feed.folder)
+            for file in sorted(self._waiting.iterdir()):
+                file.unlink()
+            mark.write_text(digest)
 
     def _ask(self, asks: deque[Ask], path: Path) -> None:
         done, in_a_row, task = 0, 0, f"Fetching {self.feed.name}"

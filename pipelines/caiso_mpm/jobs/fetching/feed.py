@@ -1,6 +1,5 @@
 """A feed is one OASIS report of one market run, or one vendor's endpoint."""
 
-import hashlib
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from datetime import date
@@ -55,6 +54,8 @@ class Feed(ABC):
     settings: ServerSettings
     folder: Path
     """Where its ledger and its waiting replies are."""
+    reading: object
+    """The settings that decide what its replies mean. If they change, all is asked for afresh."""
     own_rows: pl.Expr = pl.lit(True)
     """The rows of the table that it could have given."""
 
@@ -81,8 +82,3 @@ class Feed(ABC):
 
         Raises `FetchError`, or `InputError` for a reply that the readers refuse.
         """
-
-
-def folder_name(name: str, *reading: object) -> str:
-    """Name a feed's folder, so that all is asked for afresh when it is to be read another way."""
-    return f"{name}-{hashlib.sha256(repr(reading).encode()).hexdigest()[:8]}"

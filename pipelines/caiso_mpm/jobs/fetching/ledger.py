@@ -101,6 +101,12 @@ def record(folder: Path, entries: pl.DataFrame) -> None:
         put_in_place(folder / "ledger.new", _path(folder, first))
 
 
+def forget(folder: Path) -> None:
+    """Empty the ledger."""
+    for file in folder.glob("ledger/*.parquet"):
+        file.unlink()
+
+
 def _by_node(feed: Feed, rows: pl.LazyFrame, day: pl.Expr) -> pl.DataFrame:
     counts = rows.group_by(node="pnode", day=day).agg(rows=pl.len()).collect()
     per_hour = 60 // RUN_MINUTES[str(feed.market_run)]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-from caiso_mpm.jobs.fetching.feed import CELL, Ask, Feed, folder_name
+from caiso_mpm.jobs.fetching.feed import CELL, Ask, Feed
 from caiso_mpm.jobs.fetching.settings import OasisSettings
 from caiso_mpm.sources.files import ReadOptions
 from caiso_mpm.sources.web.client import Client
@@ -26,8 +26,8 @@ class OasisFeed(Feed):
             fill |= settings.path_tests.model_dump(exclude={"columns"}, exclude_defaults=True)
             columns = settings.path_tests.columns
         self._options = ReadOptions(mapping=columns, fill=fill)
-        name = folder_name(report.name, self._report.version, columns, fill)
-        self.folder = client.pace.folder / name
+        self.folder = client.pace.folder / self.name.replace(" ", "-")
+        self.reading = self._report.version, columns, fill
 
     def asks(self, due: pl.DataFrame) -> list[Ask]:
         """Put together the nodes that lack the same run of days."""

@@ -10,7 +10,7 @@ import polars as pl
 
 from caiso_mpm.contracts import contract
 from caiso_mpm.errors import FetchError, InputError
-from caiso_mpm.jobs.fetching.feed import Ask, Feed, folder_name
+from caiso_mpm.jobs.fetching.feed import Ask, Feed
 from caiso_mpm.jobs.fetching.settings import VendorSettings
 from caiso_mpm.sources.files import ReadOptions, read_table
 from caiso_mpm.sources.values import reader_of
@@ -34,8 +34,8 @@ class VendorFeed(Feed):
             vendors = reader_of(contract(self.table).columns["vendor"])
             self._fill["vendor"] = vendor = vendors(self._fill.get("vendor", name))
             self.own_rows = pl.col("vendor") == vendor
-        reading = settings.url, settings.columns, self._fill
-        self.folder = client.pace.folder / folder_name(self.table, *reading)
+        self.folder = client.pace.folder
+        self.reading = self.table, settings.url, settings.columns, self._fill
 
     def asks(self, due: pl.DataFrame) -> list[Ask]:
         """Ask day by day, or once for all."""
