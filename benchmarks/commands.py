@@ -17,3 +17,11 @@ def load(root: Path, path: Path) -> int:
 
     (result,) = Home(root).init().load(path)
     return sum(table.rows for table in result.tables.values())
+
+
+def nightly(root: Path, evening: date) -> None:
+    """`mpm nightly`."""
+    from caiso_mpm import Home
+
+    published = [each for each in Home(root).nightly(evening).runs if each.status == "published"]
+    assert sum(each.job == "reference_levels" for each in published) == 2

@@ -44,6 +44,11 @@ def measure(function: Callable[..., Any], *arguments: Any, repeats: int = 1) -> 
     for _ in range(repeats):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             calls.append(pool.submit(_timed, function, *arguments).result())
+    return median(calls)
+
+
+def median(calls: list[Measured]) -> Measured:
+    """Return the call with the middle time."""
     return sorted(calls, key=lambda each: each.seconds)[len(calls) // 2]
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks import bare_read, commands
 from benchmarks.market import BACKFILL_LMP_DAYS, LAST_DAY, Market, scratch_copy
-from benchmarks.measure import Figure, Measured, measure
+from benchmarks.measure import Figure, Measured, measure, median
 from caiso_mpm.contracts import contract
 from caiso_mpm.market_time import DAY
 from caiso_mpm.store.home import Store
@@ -52,8 +52,7 @@ def run(folder: Path, resources: int) -> Iterator[Figure]:
 
 def _run(root: Path, days: int, repeats: int = 1) -> Measured:
     span: tuple[date, ...] = (LAST_DAY - DAY * (days - 1), LAST_DAY) if days > 1 else (LAST_DAY,)
-    calls = [measure(commands.run_days, scratch_copy(root), *span) for _ in range(repeats)]
-    return sorted(calls, key=lambda each: each.seconds)[repeats // 2]
+    return median([measure(commands.run_days, scratch_copy(root), *span) for _ in range(repeats)])
 
 
 def _files_read(root: Path) -> bare_read.Files:
