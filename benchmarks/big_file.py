@@ -29,7 +29,13 @@ def run(folder: Path, resources: int) -> Iterator[Figure]:
     assert ours.result * len(_ITEMS) == bare.result == rows
     name = f"loading a {path.stat().st_size / 1e9:.2f} GB OASIS CSV"
     path.unlink()
-    yield Figure(f"{name}: times the bare read", ours.seconds / bare.seconds, "at most", 5, f"{ours} against {bare}")
+    yield Figure(
+        f"{name}: times the bare read",
+        ours.seconds / bare.seconds,
+        "at most",
+        5,
+        f"{ours} against {bare}",
+    )
     yield Figure(f"{name}: peak GB", ours.peak_gb, "at most", 2, "")
 
 
@@ -41,12 +47,16 @@ def _write(path: Path, size: float) -> int:
     start, step = pl.col("interval_start"), pl.int_range(pl.len())
     with path.open("wb") as file:
         while file.tell() < size:
-            times = interval_starts(day, day, 5).to_frame().select(
-                INTERVALSTARTTIME_GMT=start.dt.to_string(_GMT),
-                INTERVALENDTIME_GMT=(start + timedelta(minutes=5)).dt.to_string(_GMT),
-                OPR_DT=day,
-                OPR_HR=step // 12 + 1,
-                OPR_INTERVAL=step % 12 + 1,
+            times = (
+                interval_starts(day, day, 5)
+                .to_frame()
+                .select(
+                    INTERVALSTARTTIME_GMT=start.dt.to_string(_GMT),
+                    INTERVALENDTIME_GMT=(start + timedelta(minutes=5)).dt.to_string(_GMT),
+                    OPR_DT=day,
+                    OPR_HR=step // 12 + 1,
+                    OPR_INTERVAL=step % 12 + 1,
+                )
             )
             rows = times.join(nodes, how="cross").join(items, how="cross")
             rows.with_columns(

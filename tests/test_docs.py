@@ -23,7 +23,9 @@ def commands(block):
 
 def steady(text):
     """Drop what differs between homes: ids, times, and the width of columns."""
-    text = re.sub(r"\d{8}T\d{6}-[0-9a-f]{8}|\bL[0-9a-f]{8}\b|\d{4}-\d\d-\d\d \d\d:\d\d P[SD]T", "ID", text)
+    text = re.sub(
+        r"\d{8}T\d{6}-[0-9a-f]{8}|\bL[0-9a-f]{8}\b|\d{4}-\d\d-\d\d \d\d:\d\d P[SD]T", "ID", text
+    )
     return " ".join(text.replace("─", "").split())
 
 
@@ -61,7 +63,9 @@ def test_links_lead_somewhere(page):
         assert path.exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+            assert anchor in [
+                re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings
+            ]
 
 
 def test_the_reference_pages_are_those_that_make_docs_writes():

@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 from caiso_mpm import ContractError
-from caiso_mpm.contracts import table_names
+from caiso_mpm.contracts import contract, gate, table_names
 from caiso_mpm.jobs.job import jobs
 from tests.tables import new_home, one_unit_market, published, rows
 
@@ -79,6 +79,14 @@ def test_a_planted_defect_publishes_nothing_and_keeps_its_rows(home, monkeypatch
     assert published(home).keys() == before.keys()
     kept = pl.read_parquet(str(raised.value).split("The rows are in ")[1].split(": ")[0])
     assert check in kept["failed_check"]
+
+
+def test_a_table_checked_in_slices_names_the_same_rows(home, monkeypatch):
+    bids = changed("option", "guess")(home.show("default_energy_bids", DAY))
+    monkeypatch.setattr(gate, "_ROWS_AT_ONCE", 3)
+    found = gate.validate(contract("default_energy_bids"), bids)
+    assert found.failures == [gate.Check("option is an allowed value", False, 2)]
+    assert found.failing.drop("failed_check").equals(bids.filter(IS_TOP))
 
 
 def test_a_value_of_the_wrong_type_publishes_nothing(home, monkeypatch):

@@ -1,6 +1,7 @@
 """The gate before publishing: a Great Expectations suite built from each output's contract."""
 
 import logging
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -11,6 +12,7 @@ import polars as pl
 from caiso_mpm.contracts.model import Contract
 
 _KEPT_ROWS = 1000
+_ROWS_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True)
@@ -47,29 +49,43 @@ def validate(table: Contract, rows: pl.DataFrame) -> Validation:
     for name, expectation in planned.items():
         expectation.meta = {"name": name}
     suite = gx.ExpectationSuite(table.name, expectations=list(planned.values()))
-    columns = {expectation.column for expectation in planned.values()}
-    frame = _evidence(table, rows).select(sorted(columns)).to_pandas()
-    outcome = batches.get_batch({"dataframe": frame}).validate(
-        suite, result_format={"result_format": "SUMMARY", "partial_unexpected_count": _KEPT_ROWS}
-    )
-    checks, failing = [], [rows.clear().with_columns(failed_check=pl.lit(""))]
-    for each in outcome.results:
-        name = each.expectation_config.meta["name"]
-        checks.append(Check(name, bool(each.success), int(each.result.get("unexpected_count", 0))))
-        if positions := each.result.get("partial_unexpected_index_list"):
-            failing.append(rows[list(map(int, positions))].with_columns(failed_check=pl.lit(name)))
-    return Validation(sorted(checks, key=lambda check: check.name), pl.concat(failing))
+    columns = sorted({expectation.column for expectation in planned.values()})
+    evidence = _evidence(table, rows)
+    broken: Counter[str] = Counter()
+    failing: dict[str, list[int]] = {}
+    for start in range(0, rows.height, _ROWS_AT_ONCE):
+        part = evidence.slice(start, _ROWS_AT_ONCE).select(columns)
+        plain = part.with_columns(
+            pl.col(pl.Decimal).cast(pl.Float64), pl.col(pl.List(pl.String)).list.len()
+        )
+        outcome = batches.get_batch({"dataframe": plain.to_pandas()}).validate(
+            suite,
+            result_format={"result_format": "SUMMARY", "partial_unexpected_count": _KEPT_ROWS},
+        )
+        for each in (each for each in outcome.results if not each.success):
+            name = each.expectation_config.meta["name"]
+            broken[name] += each.result.get("unexpected_count", 0)
+            positions = each.result.get("partial_unexpected_index_list") or ()
+            failing.setdefault(name, []).extend(start + int(position) for position in positions)
+    kept = [
+        rows.select(pl.all().gather(positions[:_KEPT_ROWS])).with_columns(failed_check=pl.lit(name))
+        for name, positions in failing.items()
+    ]
+    checks = [Check(name, name not in failing, broken[name]) for name in sorted(planned)]
+    return Validation(checks, pl.concat(kept) if kept else rows.clear())
 
 
 def _evidence(table: Contract, rows: pl.DataFrame) -> pl.DataFrame:
-    """Add what pandas cannot see, or sees slowly: NaN as against null, keys, and row rules."""
+    """Add what a slice in pandas cannot show: NaN as against null, and what compares rows."""
+    key = pl.struct(table.row_key)
+    # Hashes take a fraction of the memory, and almost always settle it.
+    may_repeat = rows.select(key.hash().n_unique()).item() < rows.height
     is_finite = [pl.col(name).is_finite() for name in _floats(table)]
-    return rows.with_row_index("_row").with_columns(
-        *(rule.holds.alias(f"_{rule.name}") for rule in table.rules),
-        pl.col(pl.Decimal).cast(pl.Float64),
-        pl.col(pl.List(pl.String)).list.len(),
+    for rule in table.rules:
+        rows = rows.with_columns(rule.holds.alias(f"_{rule.name}"))
+    return rows.with_columns(
         _finite=pl.all_horizontal(True, *is_finite).fill_null(True),
-        _key=pl.col("_row").first().over(table.row_key),
+        _unique=key.is_unique() if may_repeat else pl.lit(True),
     )
 
 
@@ -83,7 +99,7 @@ def _expectations(table: Contract) -> Iterator[tuple[str, Any]]:
     def holds(column: str) -> Any:
         return expect.ExpectColumnValuesToBeInSet(column=column, value_set=[True])
 
-    yield "the key is unique", expect.ExpectColumnValuesToBeUnique(column="_key")
+    yield "the key is unique", holds("_unique")
     if _floats(table):
         yield "numbers are finite", holds("_finite")
     for rule in table.rules:

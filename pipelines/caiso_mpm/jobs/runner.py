@@ -101,6 +101,7 @@ def open_runner(
     with store.staging() as folder:
         runner = Runner(store, folder, reason, strict, as_of)
         yield runner
+        runner.view.cache.clear()  # The gate needs the memory now.
         runner.flush()
 
 

@@ -27,7 +27,7 @@ from caiso_mpm.rules.energy_bids.curves import Curves
 from caiso_mpm.rules.energy_bids.lmp import Floats, History, lowest_quartiles, segment_bounds
 from caiso_mpm.rules.exceptions import exception
 
-_RUNS = {"DAM": ("DAM",), "RTM": ("RTD", "FMM")}
+HISTORY_RUNS = {"DAM": ("DAM",), "RTM": ("RTD", "FMM")}
 """For each market, the runs to try in order: the first in which a resource has any dispatch."""
 
 _COLUMNS = {"lmps": ("pnode", "lmp_usd_per_mwh"), "dispatch": ("resource_id", "dispatch_mw")}
@@ -54,7 +54,7 @@ def lmp_window(context: Context) -> tuple[date, date] | None:
     """Return the days that end with the latest one whose prices are final, if any has prices."""
     parameters = context.parameters
     final = context.calculation_day - DAY * parameters.integer("lmp_option.final_after_days")
-    latest = context.inputs.latest_days("lmps", 1, final, _RUNS[context.market])
+    latest = context.inputs.latest_days("lmps", 1, final, HISTORY_RUNS[context.market])
     if not latest:
         return None
     return latest[0] - DAY * (parameters.integer("lmp_option.window_days") - 1), latest[0]
@@ -84,7 +84,7 @@ def histories(
 ) -> Iterator[History]:
     """Yield each resource's on-peak and off-peak history, in bounded memory."""
     waiting: dict[str, str] = dict(sorted(resources["resource_id", "pnode"].iter_rows()))
-    for run in _RUNS[context.market] if window else ():
+    for run in HISTORY_RUNS[context.market] if window else ():
         assert window is not None
         days = (window[1] - window[0]).days + 1
         size = max(1, _BLOCK_BYTES // (2 * 8 * days * 24 * 60 // RUN_MINUTES[run]))

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from caiso_mpm.jobs.steps.lmp_history import _RUNS as HISTORY_RUNS
-from caiso_mpm.jobs.steps.lmp_history import lmp_window
+from caiso_mpm.jobs.steps.lmp_history import HISTORY_RUNS, lmp_window
 from caiso_mpm.market_time import TIMES_OF_USE
 from caiso_mpm.review.explain.evidence import Evidence, loads_of
 from caiso_mpm.review.explain.tree import Row, Step, percent, spare
