@@ -17,7 +17,7 @@ from caiso_mpm.store.home import Store
 from caiso_mpm.store.snapshot import Snapshot, scan_files
 
 _FETCHED = "fetched from "
-_BATCH_ROWS = 2_000_000
+_BATCH_ROWS = 1_000_000
 _STORED = "_stored"
 
 
