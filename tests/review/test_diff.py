@@ -47,9 +47,11 @@ def test_an_earlier_version_is_named_by_time_as_the_first_or_by_its_run(story, n
 
 
 def test_one_market_can_face_the_other(demo):
-    gas = demo.diff("2021-07-15_DAM", "2021-07-15_RTM").tables["gas_price_indices"]
+    tables = demo.diff("2021-07-15_DAM", "2021-07-15_RTM").tables
+    gas = tables["gas_price_indices"]
 
     assert "market" not in gas.columns
+    assert "mitigated_bids" not in tables
     assert set(gas["published_on_after"]) == {date(2021, 7, 14)}
 
 

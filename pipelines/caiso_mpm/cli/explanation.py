@@ -54,7 +54,8 @@ def print_explanations(explanations: Sequence[Explanation]) -> None:
 
 def _print_below(parent: Step, indent: str, files: dict[str, str]) -> None:
     if parent.is_brief:
-        _say_wrapped(_in_brief(parent.steps), f"{indent}  ", f"{indent}    ")
+        if [step.kind for step in parent.steps] != ["term"]:
+            _say_wrapped(_in_brief(parent.steps), f"{indent}  ", f"{indent}    ")
         return
     terms = [step for step in parent.steps if step.kind == "term"]
     name_width = max((len(step.name) for step in terms), default=0)

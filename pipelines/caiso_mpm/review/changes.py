@@ -53,6 +53,8 @@ def changed_tables(
             about = "subject" if table == EXCEPTIONS else "resource_id"
             if only not in (None, table) or (resource and about not in contract(table).columns):
                 continue
+            if periods[0].market != periods[1].market and "market_run" in contract(table).key:
+                continue
             before, after = (_rows(each, table) for each in pair)
             if resource:
                 known.update(before[about].drop_nulls(), after[about].drop_nulls())

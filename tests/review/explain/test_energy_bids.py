@@ -104,6 +104,7 @@ def test_a_limited_heat_rate_shows_what_it_was_limited_from(story):
 
     assert step(found, "fuel").detail == "= 9 MMBtu/MWh x 4 $/MMBtu"
     assert "from 13,666.6667 = (100 x 9,000 - 70 x 7,000)" in step(found, "70 to 100").detail
+    assert step(found, "limit").steps[1].name.endswith("starts 10 MW below it and ends 20 MW above")
     assert parameters(found)["variable_cost.limit_judged_at"].status == "assumed"
 
 
@@ -120,7 +121,7 @@ def test_an_rmr_curve_of_2013_has_its_proxy_bid_below_and_is_lifted_above(tmp_pa
 
     assert assert_arithmetic_holds(found)
     assert (step(found, "agreed").value, step(found, "lift").value) == (45, 6.28)
-    assert step(found, "for both markets").detail == "50 to 80 MW at 45.00"
+    assert step(found, "for both markets").detail == "50 to 80 MW at 45"
 
 
 def test_each_option_of_the_sample_is_traced_to_its_files(demo):

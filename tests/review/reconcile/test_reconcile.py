@@ -45,6 +45,19 @@ def test_our_own_table_agrees_with_itself(story, mpm, file):
     assert "8 of 8 agree within 0.01 $/MWh (100%)" in printed.out
 
 
+def test_every_published_table_of_the_sample_agrees_with_its_own_rows(demo):
+    folders = [each for each in (demo.path / "published").iterdir() if each.name != "exceptions"]
+    compared = 0
+    for folder in folders:
+        latest = max(folder.glob("*.parquet"))
+        ours = pl.read_parquet(latest)
+        if ours.height and ours.select(pl.selectors.numeric()).width:
+            found = demo.reconcile(folder.name, latest)
+            assert found.rows["status"].to_list() == ["agrees"] * ours.height, folder.name
+            compared += 1
+    assert compared > 12
+
+
 def test_a_download_in_its_own_layout_is_read_with_map_and_fill(story, file):
     theirs = file(
         "Trade Date;Gen;Mkt;Level;Bid", "06/08/2020;UNIT;IFM;50;38.72", "06/13/2020;UNIT;IFM;50;1"

@@ -87,7 +87,7 @@ class CostBasis:
     def _rates(self) -> Step:
         unit = "Btu/kWh" if self._unit["is_gas"] else "$/MWh"
         share = self._evidence.parameter("variable_cost.limit_below_share")
-        level = self._unit["pmax_mw"] * share.value
+        level = round(self._unit["pmax_mw"] * share.value, 9)
         steps = []
         for each in self._curve:
             start, end = number(each["from_mw"]), number(each["to_mw"])
@@ -100,8 +100,12 @@ class CostBasis:
                 )
             steps.append(Step("figure", megawatts(each), float(each["rate"]), unit, detail))
         limits = [share]
-        if any(each["from_mw"] < level <= each["to_mw"] for each in self._curve):
-            limits.append(self._evidence.parameter("variable_cost.limit_judged_at"))
+        for each in self._curve:
+            if each["from_mw"] < level <= each["to_mw"]:
+                below, above = number(level - each["from_mw"]), number(each["to_mw"] - level)
+                nearness = f"{megawatts(each)} starts {below} MW below it and ends {above} MW above"
+                judged = self._evidence.parameter("variable_cost.limit_judged_at")
+                limits.append(Step("note", nearness, steps=[judged]))
         limit = f"{percent(share.value)} of PMax, below which no rate may exceed both its averages"
         return Step(
             "note",

@@ -202,7 +202,8 @@ def _agreed(evidence: Evidence, resource: pl.DataFrame, kind: str) -> Step:
         name = f"for {scope or 'both markets'}, {hours or 'all hours'}"
         name += f", from {start}" * bool(start) + f", through {end}" * bool(end)
         prices = (
-            f"{megawatts(row)} at {row['price_usd_per_mwh']:,.2f}" for row in own.rows(named=True)
+            f"{megawatts(row)} at {number(row['price_usd_per_mwh'])}"
+            for row in own.rows(named=True)
         )
         detail = "; ".join(prices) + " (a more specific set applies)" * is_moot
         steps.append(Step("input", name, detail=detail, load_ids=loads_of(own)))

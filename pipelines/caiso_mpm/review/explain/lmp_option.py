@@ -1,6 +1,7 @@
 """Explain the LMP option (39.7.1.2): its window, and each segment's feasibility test."""
 
 from dataclasses import replace
+from math import ceil
 
 import polars as pl
 
@@ -12,8 +13,9 @@ from caiso_mpm.review.explain.tree import Row, Step, percent, spare
 
 def lowest_quartile(evidence: Evidence, row: Row) -> str:
     """Say how a segment's LMP term came about."""
-    share = percent(evidence.parameters.number("lmp_option.lowest_share"))
-    return f"the lowest {share} of {row['lmp_observations']:,} LMPs, averaged by MW dispatched"
+    share, count = evidence.parameters.number("lmp_option.lowest_share"), row["lmp_observations"]
+    lowest = f"{ceil(count * share):,} lowest of {count:,} LMPs ({percent(share)})"
+    return f"the {lowest}, weighted by MW in the segment"
 
 
 def feasibility(evidence: Evidence, row: Row) -> Step:
