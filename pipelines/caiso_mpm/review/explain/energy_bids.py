@@ -161,8 +161,8 @@ def _opportunity_cost(evidence: Evidence, resource: pl.DataFrame) -> Iterator[St
     detail = f"kept from {row['calculated_for']}: {row['reason']}"
     if row["status"] != "kept":
         detail = (
-            f"= profit {number(row['profit_usd'], 2)} - profit with one MWh fewer "
-            f"{number(row['reduced_profit_usd'], 2)}"
+            f"= profit {number(row['profit_usd'], 4)} - profit with one MWh fewer "
+            f"{number(row['reduced_profit_usd'], 4)}"
         )
     steps = [
         Step(
