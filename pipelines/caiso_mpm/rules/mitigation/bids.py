@@ -74,11 +74,13 @@ def mitigated_bids(
     return (
         limits.lazy()
         .drop_nulls(COMPETITIVE_LMP)
+        # Sorting is far cheaper here than after each row has become a curve.
+        .sort("market_run", "interval_start", "resource_id")
         .with_columns(HOUR, lmp.cast(pl.Float64), competitive_price=_rounded(lmp + adder))
-        .join(segments.lazy(), on=HOURLY)
+        .join(segments.lazy().sort(_FROM), on=HOURLY, maintain_order="left_right")
         .with_columns(mitigated_usd_per_mwh=pl.min_horizontal(_BID, ceiling).cast(_PUBLISHED))
         .drop("hour", "competitive_price")
-        .collect()
+        .collect(engine="in-memory")
     )
 
 

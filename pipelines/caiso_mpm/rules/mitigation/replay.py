@@ -87,7 +87,7 @@ def assess_paths(day: MarketDay, run: str, parameters: Parameters) -> PathTest:
 
 def replay(day: MarketDay, parameters: Parameters) -> Replay:
     """Test, decompose and mitigate every interval of every market run."""
-    runs = [_decomposed(day, run, parameters) for run in day.runs]
+    runs = [_decomposed(day, run, parameters) for run in sorted(day.runs)]
     assessed = pl.concat(each.assessments for each in runs)
     subject = pl.concat(each.subjects for each in runs)
     scheduled = pl.concat(each.scheduled for each in runs)
@@ -135,7 +135,9 @@ def replay(day: MarketDay, parameters: Parameters) -> Replay:
 def _decomposed(day: MarketDay, run: str, parameters: Parameters) -> _Decomposed:
     test = assess_paths(day, run, parameters)
     parts = decomposition.congestion(test.assessments, day.network)
-    lmps = decomposition.competitive_lmps(day.lmps.filter(market_run=run).collect(), parts)
+    # Stored by PNode, so this leaves them in the order in which they are published.
+    prices = day.lmps.filter(market_run=run).sort("interval_start", maintain_order=True)
+    lmps = decomposition.competitive_lmps(prices.collect(), parts)
     subject = subjects.subject_resources(test.schedules, day.resources, parts, lmps, parameters)
     return _Decomposed(
         test.assessments,
