@@ -13,10 +13,12 @@ def test_the_samples_prices_less_congestion_are_one_energy_price(demo):
 
 
 def test_a_sample_line_binds_only_at_its_limit(demo):
+    since = pl.col("effective_from")
+    factors = demo.show("shift_factors").filter(since == since.max().over("constraint_id"))
     flows = (
         demo.show("mpm_schedules", DEMO_DAY)
         .join(demo.show("resources")["resource_id", "pnode"].unique(), on="resource_id")
-        .join(demo.show("shift_factors")["constraint_id", "pnode", "shift_factor"], on="pnode")
+        .join(factors["constraint_id", "pnode", "shift_factor"], on="pnode")
         .group_by(*INTERVAL, "constraint_id")
         .agg(flow=(pl.col("dispatch_mw") * pl.col("shift_factor")).sum())
         .with_columns(spare=pl.col("constraint_id").replace_strict(LIMITS_MW) - pl.col("flow"))

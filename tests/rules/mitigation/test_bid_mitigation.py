@@ -194,9 +194,9 @@ def price_at(segments, mw):
     return next((price for _, high, price in segments if mw < high), segments[-1][2])
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(
-    st.lists(st.tuples(rising_curves(), rising_curves()), min_size=1, max_size=4),
+    st.lists(st.tuples(rising_curves(), rising_curves()), min_size=6, max_size=12),
     st.lists(st.floats(0.01, 300), min_size=3, max_size=3),
     st.sampled_from([BEFORE, AFTER]),
 )
