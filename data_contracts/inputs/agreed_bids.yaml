@@ -57,6 +57,9 @@ schema:
         logicalType: number
         required: true
         logicalTypeOptions: {minimum: -100000, maximum: 100000}
+      - name: set_on
+        description: The day on which the bid was agreed, for the FERC filing; empty for effective_from.
+        logicalType: date
     quality:
       - name: segment_has_width
         description: to_mw is not above from_mw. Swap or correct them.

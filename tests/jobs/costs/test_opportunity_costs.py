@@ -159,13 +159,13 @@ def test_a_missing_input_is_named_and_gives_no_adder(run, table, change, cause):
     assert cause in run.exceptions["missing_opportunity_cost"]
 
 
-def test_a_solve_that_times_out_leaves_the_bids_published_and_says_what_they_lack(run):
-    tables = market(use_limits=limits(("energy", "monthly", 300)))
+def test_a_solve_that_times_out_sends_the_bid_to_its_next_option(run):
+    temporary = rows("agreed_bids", resource_id="UNIT", kind="temporary", from_mw=50, to_mw=100, price_usd_per_mwh=70)
+    tables = market(use_limits=limits(("energy", "monthly", 300)), agreed_bids=temporary)
     bids = run("reference_levels", DAY, tables, "opportunity_cost.time_limit_seconds: 0")
-    assert bids["price_usd_per_mwh"].to_list() == [Decimal("38.72")] * 2
-    assert "opportunity cost on energy is missing" in bids["passed_over"][0]
-    assert run.errors == {"missing_opportunity_cost"}
-    assert "HiGHS did not finish in 0 seconds" in run.exceptions["missing_opportunity_cost"]
+    assert bids["price_usd_per_mwh", "option"].rows() == [(70, "temporary")] * 2
+    assert "variable_cost: its opportunity cost on energy is missing" in bids["passed_over"][0]
+    assert "HiGHS did not finish in 0 seconds" in bids["passed_over"][0]
 
 
 def test_a_month_that_fails_keeps_the_last_value_and_a_late_limit_is_reported(tmp_path):
@@ -182,7 +182,7 @@ def test_a_month_that_fails_keeps_the_last_value_and_a_late_limit_is_reported(tm
     load(home, use_limits=limits(("run_hours", "monthly", 5)))
     found = computed(home, "commitment_costs", DAY)
     costs, exceptions = found["commitment_costs"], found["exceptions"]
-    assert costs.filter(component="minimum_load")["opportunity_cost_usd"].item() is None
+    assert costs["component"].to_list() == ["start_up"]
     assert "published before its limit was loaded" in " ".join(exceptions["message"])
 
 

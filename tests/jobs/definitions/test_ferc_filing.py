@@ -35,6 +35,7 @@ def home(tmp_path_factory):
             agreed("negotiated", "2020-12-01", 80, 100, 45),
             agreed("temporary", "2020-12-31", price=60),
             agreed("temporary", "2021-01-01"),
+            agreed("negotiated", "2020-12-20") | {"set_on": "2020-11-25"},
             agreed("rmr_proxy", "2020-12-15"),
             resource_id="UNIT",
         ),

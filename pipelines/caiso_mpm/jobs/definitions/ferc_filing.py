@@ -22,9 +22,9 @@ def compute(context: Context) -> Outcome:
     """List what was established in a finished month, and the proposals open during it."""
     inputs, month, parameters = context.inputs, context.period, context.parameters
     values = [
-        agreed_values(inputs.read("agreed_bids", month.first, month.last)),
         custom_voms(inputs.read("resources", month.first - DAY, month.last)),
-        # An adder may be set in any month, before or after those in which it applies.
+        # These may be set in any month, before or after those in which they apply.
+        agreed_values(inputs.read("agreed_bids", None, None)),
         maintenance_values(inputs.read("maintenance_adders", None, None)),
     ]
     deadlines = proposal_deadlines(inputs.read("deb_proposals", None, None), month, parameters)

@@ -18,9 +18,6 @@ from caiso_mpm.rules.energy_bids.variable_cost import (
     variable_cost,
     with_opportunity_cost,
 )
-from caiso_mpm.rules.opportunity_costs.adders import missing_adders
-
-_TAKE_AN_ADDER = ("variable_cost", "frequently_mitigated")
 
 
 def energy_bids(context: Context, prices: CostPrices) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
@@ -32,7 +29,7 @@ def energy_bids(context: Context, prices: CostPrices) -> tuple[pl.DataFrame, lis
             "No resource is in effect on that day. Check effective_from and effective_to."
         )
     curves = incremental_curves(resources, inputs.in_effect("operating_points", day), parameters)
-    opportunity = opportunity_adders(context, resources).filter(limit_type="energy")
+    opportunity = opportunity_adders(context, resources)
     cost = with_opportunity_cost(variable_cost(resources, curves, prices, parameters), opportunity)
     adders = context.outputs.read("bid_adders", "bid_adders", day)
     bids = inputs.in_effect("agreed_bids", day)
@@ -60,6 +57,4 @@ def energy_bids(context: Context, prices: CostPrices) -> tuple[pl.DataFrame, lis
         proxy = agreed("rmr_proxy", rmr, bids, context.market)
         choice = with_rmr_proxy(choice, rmr, proxy)
         exceptions.append(missing_rmr_proxy(proxy))
-    costed = choice.segments.filter(pl.col("option").is_in(_TAKE_AN_ADDER))
-    exceptions.append(missing_adders(opportunity.join(costed, on="resource_id", how="semi")))
     return published_bids(choice.segments), [*exceptions, unpriced_exceptions(choice.unpriced)]

@@ -29,7 +29,7 @@ _SECTIONS = {
     "hydro": "39.7.1.7",
 }
 _AGREED = ("negotiated", "temporary", "rmr_proxy")
-_NEXT_REASON = re.compile(f"; (?=(?:{'|'.join(_SECTIONS)}): |its opportunity cost)")
+_NEXT_REASON = re.compile(f"; (?=(?:{'|'.join(_SECTIONS)}): )")
 _NAMES = {"ghg": "GHG", "gmc": "GMC", "vom": "VOM", "lmp": "LMP", "bid_adder": "Bid Adder"}
 _MEANINGS = {
     "bid_adder": "outside the multiplier",
@@ -141,7 +141,6 @@ def _choice(evidence: Evidence, resource: pl.DataFrame, rows: pl.DataFrame) -> S
 def _passed_over(rows: pl.DataFrame) -> list[tuple[str, str]]:
     texts = rows["passed_over"].drop_nulls()
     reasons = dict.fromkeys(each for text in texts for each in _NEXT_REASON.split(text))
-    # A missing opportunity cost is noted in the same column, and has an exception of its own.
     named = (each.partition(": ") for each in reasons)
     return [(name, why) for name, _, why in named if name in _SECTIONS]
 

@@ -49,7 +49,7 @@ def costs_in_force(
 ) -> pl.DataFrame:
     """Take the registered value up to its cap, else the Proxy Cost, else zero for want of data.
 
-    `basis` is null where a price is missing, so that nothing is in force.
+    `basis` is null where a price or an opportunity cost is missing, so that nothing is in force.
     """
     values = registered.select(
         *COST,
@@ -63,12 +63,12 @@ def costs_in_force(
         .then(pl.lit("capped"))
         .when(_REGISTERED.is_not_null())
         .then(pl.lit("registered"))
-        .when(PROXY.is_not_null())
+        .when(PROXY.is_not_null() & pl.col("opportunity_cost_usd").is_not_null())
         .then(pl.lit("proxy"))
     )
     cost = (
         pl.when(_BASIS == "proxy")
-        .then(pl.col("proxy_usd") + pl.col("opportunity_cost_usd").fill_null(0))
+        .then(pl.col("proxy_usd") + pl.col("opportunity_cost_usd"))
         .when(_BASIS == "no_data")
         .then(exact(0))
         .otherwise(pl.min_horizontal(_REGISTERED, _CAP))
@@ -138,10 +138,9 @@ def cost_exceptions(costs: pl.DataFrame, registered: pl.DataFrame) -> list[pl.Da
         ),
     }
     uncosted = pl.format("No {} cost: {}.", _NAME, "reason")
+    without_price = costs.filter(_BASIS.is_null()).drop_nulls("reason")
     return [
-        exceptions_for(
-            costs.filter(_BASIS.is_null()), "resource_id", "uncosted", "error", uncosted
-        ),
+        exceptions_for(without_price, "resource_id", "uncosted", "error", uncosted),
         *(
             exceptions_for(rows, "resource_id", code, "warning", message)
             for code, (rows, message) in warnings.items()

@@ -99,15 +99,15 @@ def variable_cost(
 def with_opportunity_cost(cost: Offer, adders: pl.DataFrame) -> Offer:
     """Add the Variable Energy Opportunity Cost, outside the multiplier (39.7.1.1.3).
 
-    `adders` is from `adders_in_force`. A unit whose adder is missing gets its `note` instead.
+    `adders` is from `adders_in_force`. As with any term, a missing one closes the option.
     """
-    energy = adders.filter(limit_type="energy").select("resource_id", "adder_usd", "note")
-    segments = (
-        cost.segments.drop("note")
-        .join(energy, on="resource_id", how="left")
-        .with_columns(opportunity_cost_usd_per_mwh=pl.col("adder_usd").fill_null(0))
+    energy = adders.filter(limit_type="energy").select("resource_id", "adder_usd", reason="note")
+    segments = cost.segments.join(energy, on="resource_id", how="left")
+    lacking = segments.drop_nulls("reason").select(cost.unavailable.columns).unique()
+    priced = segments.filter(pl.col("reason").is_null()).with_columns(
+        opportunity_cost_usd_per_mwh=pl.col("adder_usd").fill_null(0)
     )
-    return Offer(segments.select(cost.segments.columns), cost.unavailable)
+    return Offer(priced.select(cost.segments.columns), pl.concat([cost.unavailable, lacking]))
 
 
 def frequently_mitigated(resources: pl.DataFrame, cost: Offer, adders: pl.DataFrame) -> Offer:

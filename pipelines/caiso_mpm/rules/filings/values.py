@@ -30,7 +30,7 @@ def agreed_values(bids: pl.DataFrame) -> pl.DataFrame:
         kind=pl.col("kind") + "_bid",
         component=_ENERGY,
         value_usd="price_usd_per_mwh",
-        established_on=_FROM,
+        established_on=pl.coalesce("set_on", _FROM),
     )
 
 

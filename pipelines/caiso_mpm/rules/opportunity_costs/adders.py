@@ -15,7 +15,7 @@ def adders_in_force(
     """Return `adder_usd` by resource and `limit_type`, or a `note` where one is due but missing."""
     key, status = ["resource_id", "limit_type"], pl.col("status")
     why = pl.col("reason").fill_null("the month was published before its limit was loaded")
-    note = pl.format("its opportunity cost on {} is missing and left out ({})", "limit_type", why)
+    note = pl.format("its opportunity cost on {} is missing ({})", "limit_type", why)
     due = (
         limits.select(key)
         .unique()
@@ -34,7 +34,7 @@ def adders_in_force(
 def missing_adders(adders: pl.DataFrame) -> pl.DataFrame:
     """Report each adder that is due but missing."""
     message = pl.format(
-        "The figure is too low if a limit binds: {}. Mend that, run the month with "
+        "The cost that it enters is not published: {}. Mend that, run the month with "
         "`--job opportunity_costs`, and then the day again.",
         "note",
     )
