@@ -156,6 +156,25 @@ def test_screens_without_their_inputs_find_nothing_and_say_nothing(tmp_path):
     assert (found[JOB].height, found["exceptions"].height) == (0, 0)
 
 
+def test_a_self_schedule_is_an_offer_and_without_any_schedules_nobody_is_accused(tmp_path):
+    hour = {"interval_start": NOON}
+    bid = {"from_mw": 50, "to_mw": 100, "price_usd_per_mwh": 9, "resource_id": "OTHER"}
+    home = new_home(
+        tmp_path,
+        **one_unit_market(),
+        energy_bids=rows("energy_bids", bid, market="DAM", **hour),
+        lmps=rows("lmps", hour, market_run="DAM", pnode="NODE", lmp_usd_per_mwh=100),
+    )
+
+    def withheld():
+        return computed(home, JOB, f"{DAY}_DAM")[JOB]["screen", "energy_mwh"].rows()
+
+    assert withheld() == []
+    schedule = rows("self_schedules", hour, market="DAM", resource_id="UNIT", self_scheduled_mw=70)
+    load(home, self_schedules=schedule)
+    assert withheld() == [("physical_withholding", 30)]
+
+
 def positions(folder, holders, real_time):
     """TRADER buys 100 MW virtually behind a line at $30 each noon; `real_time` is its FMM price."""
     days = [{"interval_start": f"2020-07-0{day + 1}T12:00"} for day in range(len(real_time))]

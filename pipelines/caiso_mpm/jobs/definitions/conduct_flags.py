@@ -46,7 +46,8 @@ def _resource_screens(context: Context) -> Iterator[pl.DataFrame]:
         debs = context.outputs.read("reference_levels", "default_energy_bids", day, market)
         able = supply.could_run(hours, market, parameters)
         yield supply.economic_withholding(able, debs, parameters)
-        yield supply.physical_withholding(able, debs, parameters)
+        self_schedules = inputs.read("self_schedules", day, day).filter(market=market)
+        yield supply.physical_withholding(able, self_schedules, debs, parameters)
         if (congestion := _congestion(context, day, runs, resources["pnode"])) is not None:
             yield supply.uneconomic_production(hours, debs, congestion, parameters)
     if (offers := inputs.read("commitment_bids", day, day).filter(market=market)).height:

@@ -82,16 +82,25 @@ def economic_withholding(
 
 
 def physical_withholding(
-    hours: pl.DataFrame, debs: pl.DataFrame, parameters: Parameters
+    hours: pl.DataFrame, self_schedules: pl.DataFrame, debs: pl.DataFrame, parameters: Parameters
 ) -> pl.DataFrame:
-    """Flag capacity in the money at the DEB that was neither bid, scheduled nor on outage."""
-    firm = hours.filter(
+    """Flag capacity in the money at the DEB that was neither bid, scheduled nor on outage.
+
+    Without anyone's dispatch or Self-Schedule in an hour, what was not bid may have been scheduled.
+    """
+    own = self_schedules.select(*RESOURCE_HOUR, exact("self_scheduled_mw"))
+    held = pl.concat(each["interval_start"] for each in (own, hours.drop_nulls("dispatch_mw")))
+    scheduled = hours.join(own, on=RESOURCE_HOUR, how="left").with_columns(
+        pl.col("self_scheduled_mw").max().over(_PLANT)
+    )
+    firm = scheduled.filter(
         "are_bids_held",
+        pl.col("interval_start").is_in(held.unique().implode()),
         ~_is_of("variable", parameters),
         ~_is_of("energy_limited", parameters),
         pl.col("pmin_mw") <= _AVAILABLE,
     )
-    offered = pl.max_horizontal("plant_top_mw", "plant_dispatch_mw", 0)
+    offered = pl.max_horizontal("plant_top_mw", "plant_dispatch_mw", "self_scheduled_mw", 0)
     gaps = _against_debs(firm, debs, offered, _AVAILABLE, _LMP - _DEB, parameters)
     words = "{} MWh were in the money at the DEB, not on outage and not offered, forgoing {}."
     return _flagged(gaps, "physical_withholding", words, parameters)
