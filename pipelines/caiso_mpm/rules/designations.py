@@ -18,7 +18,12 @@ def with_replayed(loaded: pl.DataFrame, replayed: pl.DataFrame) -> pl.DataFrame:
         loaded.select(_KEY, "interval_start"), on=["constraint_key", "interval_start"], how="anti"
     )
     added = unloaded.select(
-        "interval_start", "constraint_id", "is_competitive", is_binding=True, is_replayed=True
+        "trading_day",
+        "interval_start",
+        "constraint_id",
+        "is_competitive",
+        is_binding=True,
+        is_replayed=True,
     )
     return pl.concat([loaded.with_columns(is_replayed=False), added], how="diagonal")
 

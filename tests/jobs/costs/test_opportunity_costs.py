@@ -160,7 +160,14 @@ def test_a_missing_input_is_named_and_gives_no_adder(run, table, change, cause):
 
 
 def test_a_solve_that_times_out_sends_the_bid_to_its_next_option(run):
-    temporary = rows("agreed_bids", resource_id="UNIT", kind="temporary", from_mw=50, to_mw=100, price_usd_per_mwh=70)
+    temporary = rows(
+        "agreed_bids",
+        resource_id="UNIT",
+        kind="temporary",
+        from_mw=50,
+        to_mw=100,
+        price_usd_per_mwh=70,
+    )
     tables = market(use_limits=limits(("energy", "monthly", 300)), agreed_bids=temporary)
     bids = run("reference_levels", DAY, tables, "opportunity_cost.time_limit_seconds: 0")
     assert bids["price_usd_per_mwh", "option"].rows() == [(70, "temporary")] * 2

@@ -1,9 +1,11 @@
+from datetime import UTC, datetime
 from decimal import Decimal
 
 import polars as pl
 import pytest
 
 from caiso_mpm import Home
+from tests.review.explain.trees import step
 from tests.tables import assert_matches_case, computed, load, new_home, one_unit_market, rows
 
 DAY, HOURS = "2020-07-01", ["2020-07-01T17:00Z", "2020-07-01T18:00Z"]
@@ -113,6 +115,17 @@ def test_a_correction_is_restated_through_the_replay_to_designations_and_adders(
         assert all("mitigation job" in each["reason"][0] for each in (paths, adders))
         return designation(paths), adders["mitigated_hours", "replayed_hours", "is_eligible"].row(0)
 
+    def replay_explained(as_of=None):
+        (paths,) = home.explain(DESIGNATIONS, "2020-07-04", constraint="LINE_1", as_of=as_of)
+        (adder,) = home.explain("bid_adders", "2020-09", resource="UNIT", as_of=as_of)
+        assert step(paths, "days with").detail.startswith(f"from {DAY} to {DAY}")
+        parts = step(paths, "tests replayed").steps + step(adder, "run hours replayed").steps
+        return [(each.name, each.value, each.detail) for each in parts]
+
+    source = f"{DAY}_DAM, run {home.show('path_assessments', DAY)['run_id'][0]}"
+    explained = [(DAY, 2, f"0 competitive, {source}"), ("2020-07", 2, f"2 mitigated, {source}")]
+    assert replay_explained() == explained
+    before = datetime.now(UTC)
     assert results() == ((False, 2, 2, 1), (2, 2, True))
     assert home.restate(dry_run=True).stale == []
 
@@ -125,6 +138,7 @@ def test_a_correction_is_restated_through_the_replay_to_designations_and_adders(
         ("bid_adders", "2020-09", "published"),
     ]
     assert results() == ((True, 2, 2, 1), (0, 2, False))
+    assert replay_explained(before) == explained != replay_explained()
     assert home.restate(dry_run=True).stale == []
 
 

@@ -1,19 +1,15 @@
 """The monthly Bid Adders."""
 
-from collections.abc import Iterator
 from functools import partial
-from itertools import groupby
-
-import polars as pl
 
 from caiso_mpm.jobs.context import Context
 from caiso_mpm.jobs.job import Job, Outcome, in_month_before
+from caiso_mpm.jobs.steps.bid_adders import replayed_months
 from caiso_mpm.market_time import calculation_day
-from caiso_mpm.rules.bid_adders import bid_adders, replayed_tally, unknown_mitigation, window
+from caiso_mpm.rules.bid_adders import bid_adders, unknown_mitigation, window
 from caiso_mpm.rules.exceptions import exception
-from caiso_mpm.store.runs import scan_runs
 
-_HOURS, _REPLAYED = "metered_hours", "mitigated_hours"
+_HOURS = "metered_hours"
 
 
 def compute(context: Context) -> Outcome:
@@ -34,8 +30,8 @@ def compute(context: Context) -> Outcome:
         context.parameters,
     )
     adders = judge()
-    if adders["unknown_hours"].sum() and (replayed := list(_replayed(context, resources))):
-        adders = judge(replayed)
+    if adders["unknown_hours"].sum() and (replayed := replayed_months(context, resources)):
+        adders = judge([tally for _, tally in replayed])
     adders = adders.with_columns(is_provisional=is_provisional)
     warnings = [unknown_mitigation(adders)]
     if is_provisional:
@@ -45,15 +41,6 @@ def compute(context: Context) -> Outcome:
         )
         warnings.append(exception(_HOURS, "provisional", "warning", message))
     return Outcome({"bid_adders": adders}, warnings, is_provisional)
-
-
-def _replayed(context: Context, resources: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    """Tally the mitigation job's verdicts a month at a time, which bounds the memory."""
-    runs = context.outputs.runs("mitigation", _REPLAYED, *window(context.day, context.parameters))
-    for _, of_month in groupby(runs, lambda run: run.period.first.replace(day=1)):
-        some = list(of_month)
-        hours = context.inputs.scan(_HOURS, some[0].period.first, some[-1].period.first)
-        yield replayed_tally(resources, hours, scan_runs(some, _REPLAYED))
 
 
 JOB = Job(

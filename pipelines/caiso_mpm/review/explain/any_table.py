@@ -8,7 +8,7 @@ import polars as pl
 from caiso_mpm.contracts import contract
 from caiso_mpm.parameters import definitions
 from caiso_mpm.review.changes import PERIOD_COLUMNS
-from caiso_mpm.review.explain.evidence import Evidence, has_values, loads_of
+from caiso_mpm.review.explain.evidence import Evidence, has_values, loads_of, runs_named
 from caiso_mpm.review.explain.selection import written
 from caiso_mpm.review.explain.tree import Row, Step, counted
 
@@ -77,13 +77,9 @@ def _inputs(evidence: Evidence, ids: Row) -> Iterator[Step]:
 
 def _upstream(evidence: Evidence) -> Iterator[Step]:
     by_job = defaultdict(list)
-    for each in evidence.run.manifest().upstream:
-        by_job[each.job].append(each)
-    for job, runs in by_job.items():
-        periods = sorted(each.period for each in runs)
-        detail = f"{counted(len(runs), 'run')}, {periods[0]} to {periods[-1]}"
-        only = f"{periods[0]}, run {runs[0].run_id}"
-        yield Step("input", job, detail=detail if len(runs) > 1 else only)
+    for run in evidence.view.catalogue:
+        by_job[run.job].append(run)
+    return (Step("input", job, detail=runs_named(runs)) for job, runs in by_job.items())
 
 
 def _resource(evidence: Evidence, ids: Row) -> Row:

@@ -1,6 +1,6 @@
 """What a published run saw, served as steps that name their source."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -78,6 +78,14 @@ def loads_of(*tables: pl.DataFrame | pl.LazyFrame) -> list[str]:
     """Return the loads from which input rows came."""
     ids = (rows.lazy().select(pl.col("load_id").unique()).collect()["load_id"] for rows in tables)
     return sorted({each for column in ids for each in column})
+
+
+def runs_named(runs: Sequence[Run]) -> str:
+    """Name one run by its id, and several by their periods."""
+    if len(runs) == 1:
+        return f"{runs[0].period}, run {runs[0].run_id}"
+    periods = sorted(str(run.period) for run in runs)
+    return f"{len(runs):,} runs, {periods[0]} to {periods[-1]}"
 
 
 def loads_below(steps: Iterable[Step]) -> set[str]:

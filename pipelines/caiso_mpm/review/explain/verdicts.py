@@ -5,17 +5,23 @@ from math import ceil, floor
 
 import polars as pl
 
-from caiso_mpm.review.explain.evidence import Evidence, given, has_values, loads_of
+from caiso_mpm.jobs.steps.bid_adders import replayed_months
+from caiso_mpm.jobs.steps.designations import window_tests
+from caiso_mpm.review.explain.evidence import Evidence, given, has_values, loads_of, runs_named
 from caiso_mpm.review.explain.tree import Row, Step, counted, number, percent, spare
 from caiso_mpm.rules.designations import TESTED_RUN
 from caiso_mpm.rules.net_buyers import with_portfolio
 
 _COORDINATOR = "scheduling_coordinator"
+_REPLAY = "mitigation"
+_DAY = pl.col("trading_day")
+_LISTED_PARTS = 12
 
 
 def designations(evidence: Evidence, rows: pl.DataFrame) -> list[Step]:
     """Explain each constraint's default designation (39.7.3)."""
-    return [_designation(evidence, row) for row in rows.rows(named=True)]
+    tests, _ = window_tests(evidence.context)
+    return [_designation(evidence, row, tests) for row in rows.rows(named=True)]
 
 
 def net_buyers(evidence: Evidence, rows: pl.DataFrame) -> list[Step]:
@@ -28,19 +34,19 @@ def bid_adders(evidence: Evidence, rows: pl.DataFrame) -> list[Step]:
     return [_bid_adder(evidence, row) for row in rows.rows(named=True)]
 
 
-def _designation(evidence: Evidence, row: Row) -> Step:
+def _designation(evidence: Evidence, row: Row, tests: pl.DataFrame) -> Step:
     binding, passed = row["binding_hours"], row["competitive_hours"]
     hours = evidence.parameter("designation.min_binding_hours")
     share = evidence.parameters.number("designation.min_competitive_share")
     steps = [
-        _tested_days(evidence, row),
+        _tested_days(evidence, row, tests),
         Step(
             "threshold",
             "binding hours",
             binding,
             None,
             spare(binding, hours.value),
-            steps=[hours],
+            steps=[hours, *_test_sources(evidence, row, tests)],
         ),
     ]
     if binding:
@@ -54,7 +60,6 @@ def _designation(evidence: Evidence, row: Row) -> Step:
                 steps=[evidence.parameter("designation.min_competitive_share")],
             )
         )
-    steps += _replayed(row, "binding hours have tests")
     if row["path"]:
         marked = evidence.inputs.read("constraints", None, None).drop_nulls("path")
         marked = marked.filter(has_values("constraints", constraint_id=row["constraint_id"]))
@@ -69,26 +74,63 @@ def _designation(evidence: Evidence, row: Row) -> Step:
     return Step("figure", row["constraint_id"], verdict, detail=row["reason"], steps=steps)
 
 
-def _replayed(row: Row, what: str) -> list[Step]:
-    hours = row.get("replayed_hours")
-    return [Step("note", f"{hours:,} {what} from the mitigation job")] if hours else []
-
-
-def _tested_days(evidence: Evidence, row: Row) -> Step:
+def _tested_days(evidence: Evidence, row: Row, tests: pl.DataFrame) -> Step:
     run, days = TESTED_RUN[evidence.context.market], row["days_with_data"]
     window = evidence.parameter("designation.window_days")
     steps = [window]
     if days < window.value:
         steps.append(evidence.parameter("designation.needs_full_window"))
-    detail, loads = spare(days, window.value), []
-    reads = [each for each in evidence.run.manifest().basis.reads if each.table == "path_tests"]
+    detail = spare(days, window.value)
     if days:
-        first, last = reads[-1].first, reads[-1].last
-        tests = evidence.inputs.scan("path_tests", first, last, [run])
-        loads = loads_of(tests.filter(has_values("path_tests", constraint_id=row["constraint_id"])))
+        first, last = tests.select(first=_DAY.min(), last=_DAY.max()).row(0)
         detail = f"from {first} to {last}, {detail}"
+    return Step("threshold", f"days with {run} tests", days, None, detail, steps=steps)
+
+
+def _test_sources(evidence: Evidence, row: Row, tests: pl.DataFrame) -> list[Step]:
+    """Name the files of a constraint's loaded tests, and the runs of its replayed ones."""
+    own = tests.filter(has_values("path_tests", constraint_id=row["constraint_id"]))
+    loaded, replayed = own.filter(is_replayed=False), own.filter(is_replayed=True)
+    steps = []
+    if loaded.height:
+        steps.append(Step("input", "loaded tests", loaded.height, load_ids=loads_of(loaded)))
+    if replayed.height:
+        tally = replayed.group_by(_DAY).agg(pl.len(), pl.col("is_competitive").sum()).sort(_DAY)
+        days = []
+        for day, count, passed in tally.rows():
+            runs = evidence.view.catalogue.between(_REPLAY, day, day, evidence.context.market)
+            detail = f"{passed:,} competitive, {runs_named(runs)}"
+            days.append(Step("input", str(day), count, detail=detail))
+        detail = f"in {counted(row['replayed_hours'], 'binding hour')}"
+        steps.append(_replayed("tests", replayed.height, detail, "path_assessments", days))
+    return steps
+
+
+def _replayed_hours(evidence: Evidence, row: Row) -> Step:
+    unit = evidence.in_effect("resources", resource_id=row["resource_id"])
+    months = [
+        Step(
+            "input",
+            f"{runs[0].period.first:%Y-%m}",
+            hours,
+            detail=f"{mitigated:,} mitigated, {runs_named(runs)}",
+        )
+        for runs, tally in replayed_months(evidence.context, unit)
+        for hours, mitigated in tally["replayed_hours", "replayed_mitigated_hours"].rows()
+        if hours
+    ]
+    detail = "where is_mitigated is empty"
+    return _replayed("run hours", row["replayed_hours"], detail, "mitigated_hours", months)
+
+
+def _replayed(what: str, count: int, detail: str, table: str, parts: list[Step]) -> Step:
     return Step(
-        "threshold", f"days with {run} tests", days, None, detail, load_ids=loads, steps=steps
+        "input",
+        f"{what} replayed by the {_REPLAY} job",
+        count,
+        detail=f"{detail}; see {table}",
+        steps=parts,
+        is_brief=len(parts) > _LISTED_PARTS,
     )
 
 
@@ -142,7 +184,6 @@ def _bid_adder(evidence: Evidence, row: Row) -> Step:
     contracts = evidence.inputs.read("capacity_contracts", evidence.day, evidence.day)
     contracts = contracts.filter(resource_id=row["resource_id"])
     steps = [*_frequency(evidence, row, unit), _contracted(evidence, row, unit, contracts)]
-    steps += _replayed(row, "run hours have their verdict")
     if unit["is_rmr"]:
         rmr = given("resources", unit, "is_rmr")
         steps.append(replace(rmr, steps=[evidence.parameter("rmr.is_cost_only")]))
@@ -175,13 +216,16 @@ def _frequency(evidence: Evidence, row: Row, unit: Row) -> list[Step]:
     if ran:
         share = evidence.parameters.number("bid_adder.min_mitigated_share")
         nearness = spare(mitigated, floor(ran * share) + 1)
+        below = [evidence.parameter("bid_adder.min_mitigated_share")]
+        if row["replayed_hours"]:
+            below.append(_replayed_hours(evidence, row))
         steps.append(
             Step(
                 "threshold",
                 "mitigated hours",
                 mitigated,
                 detail=f"which is {percent(mitigated, ran)}: {nearness} to exceed {percent(share)}",
-                steps=[evidence.parameter("bid_adder.min_mitigated_share")],
+                steps=below,
             )
         )
     return steps
