@@ -82,6 +82,31 @@ def test_a_day_without_shadow_prices_warns_and_clears_nobody(tmp_path):
     assert found["mitigated_hours"]["is_mitigated"].to_list() == [None, None]
 
 
+@pytest.mark.parametrize(
+    ("shadow_price", "run_without", "verdict"),
+    [(0, None, False), (100, "shadow_prices", None), (100, "mpm_schedules", None)],
+)
+def test_an_hour_is_cleared_only_if_each_market_run_can_be_seen(
+    tmp_path, shadow_price, run_without, verdict
+):
+    """UNIT is idle in FMM. A price of 0 says that nothing bound; no row says nothing."""
+    tables = pre_market(HOURS[:1])
+    tables["energy_bids"] = tables["energy_bids"].with_columns(market=pl.lit("RTM"))
+    changes = {
+        "shadow_prices": {"shadow_price_usd_per_mwh": float(shadow_price)},
+        "mpm_schedules": {"dispatch_mw": 0.0},
+        "mpm_lmps": {},
+    }
+    for name, values in changes.items():
+        runs = ["FMM"] if name == run_without else ["FMM", "RTD"]
+        tables[name] = pl.concat(
+            tables[name].with_columns(market_run=pl.lit(run), **values) for run in runs
+        )
+    found = computed(new_home(tmp_path, **one_unit_market(), **tables), "mitigation", f"{DAY}_RTM")
+
+    assert found["mitigated_hours"]["is_mitigated"].to_list() == [verdict]
+
+
 def test_the_transfer_limit_is_off_unless_a_parameter_turns_it_on(tmp_path):
     swap = {"market_run": pl.lit("FMM"), "market": pl.lit("RTM")}
     tables = {

@@ -76,6 +76,7 @@ def market_day(units, intervals=(("DAM", 0, 100),), factors=None, lmp=100, **mor
     lmps = [t | {"pnode": pnode, "lmp_usd_per_mwh": lmp} for t in when for pnode in pnodes]
     return MarketDay(
         runs=tuple(run for run in MARKET_RUNS[market] if run in {each[0] for each in intervals}),
+        priced_runs=frozenset(each[0] for each in intervals),
         network=network(
             given("shadow_prices", when),
             given("constraints"),

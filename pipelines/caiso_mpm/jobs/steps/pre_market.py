@@ -29,10 +29,12 @@ def market_day(context: Context) -> MarketDay:
 
     awards = contract("virtual_awards").empty()
     flags = outputs.read("net_buyers", "net_buyer_flags", day)
+    shadow_prices = scan("shadow_prices").collect()
     return MarketDay(
         runs=runs,
+        priced_runs=frozenset(shadow_prices["market_run"].unique()),
         network=network(
-            scan("shadow_prices").collect(),
+            shadow_prices,
             inputs.read("constraints", None, None),
             inputs.scan("shift_factors", day, day),
         ),

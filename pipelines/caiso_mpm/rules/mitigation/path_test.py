@@ -94,10 +94,6 @@ def assessments(
     )
 
 
-IS_UNENFORCEABLE = pl.col("factor_set").is_null() & ~pl.col("is_competitive")
-"""Of an assessment: non-competitive, but with no shift factors to say whom to mitigate."""
-
-
 def untested(assessed: pl.DataFrame) -> list[pl.DataFrame]:
     """Report each constraint that took its default designation."""
     lacks_factors = pl.col("factor_set").is_null()

@@ -19,10 +19,12 @@ from caiso_mpm.rules.mitigation.supply import HOUR
 class MarketDay:
     """What a replay needs. The two largest tables are lazy, and are read a market run at a time.
 
-    `designations` is called only if a constraint cannot be tested.
+    `priced_runs` have shadow prices, if only of 0. `designations` is called only if a constraint
+    cannot be tested.
     """
 
     runs: tuple[str, ...]
+    priced_runs: frozenset[str]
     network: Network
     schedules: pl.LazyFrame
     lmps: pl.LazyFrame
@@ -143,12 +145,14 @@ def _decomposed(day: MarketDay, run: str, parameters: Parameters) -> _Decomposed
         test.assessments,
         lmps.with_columns(pl.col(pl.Decimal).cast(pl.Float64)),
         subject.with_columns(market_run=pl.lit(run)),
-        test.schedules.select("resource_id", HOUR).unique(),
+        test.schedules.select("market_run", "resource_id", HOUR).unique(),
     )
 
 
 def _blind_hours(day: MarketDay, assessed: pl.DataFrame, scheduled: pl.DataFrame) -> pl.Series:
     """Return the hours in which someone may have been mitigated without our seeing it."""
-    if day.bids.is_empty() or day.network.binding.is_empty():
+    if day.bids.is_empty():
         return scheduled["hour"].unique()
-    return assessed.filter(path_test.IS_UNENFORCEABLE).select(HOUR).to_series()
+    unpriced = scheduled.filter(~pl.col("market_run").is_in(list(day.priced_runs)))
+    untested = assessed.filter(basis="default", is_competitive=False)
+    return pl.concat([unpriced.select("hour"), untested.select(HOUR)]).to_series().unique()
