@@ -196,6 +196,13 @@ def test_certified_ancillary_capacity_that_was_not_offered_is_bid_at_zero():
     ) == [(0.3, 30, 0)]
 
 
+def test_capacity_bids_that_are_not_loaded_do_not_show_that_none_were_made():
+    service = {"resource_id": "UNIT", "product": "spinning_reserve", "certified_mw": 30}
+    found, exceptions = run(ancillary_certifications=rows("ancillary_certifications", service))
+    assert set(found["product"]) == {"energy"}
+    assert exceptions.keys() == {"no_capacity_bids"}
+
+
 def test_a_unit_that_cannot_be_costed_gets_an_exception_and_no_price():
     found, exceptions = run(
         posted_gas_prices=none("posted_gas_prices"), energy_bids=bid((50, 90, 1))

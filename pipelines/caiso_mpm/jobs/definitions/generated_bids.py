@@ -39,11 +39,16 @@ def compute(context: Context) -> Outcome:
     curves = incremental_curves(short, inputs.in_effect("operating_points", day), parameters)
     cost = variable_cost(short, curves, prices, parameters)
     certifications = inputs.in_effect("ancillary_certifications", day)
-    rows = generated.numbered(
-        generated.generated_energy(ranges, cost, parameters),
-        generated.generated_ancillary(obliged, certifications, bids, parameters),
-        calculated,
-    )
+    ancillary = generated.generated_ancillary(obliged, certifications, bids, parameters)
+    if lacks_capacity_bids := ancillary.height > 0 and bids.capacity.is_empty():
+        message = (
+            f"The day has no {context.market} rows, so no Ancillary Service bid was generated. "
+            "Load them; if nobody offered any, load one row of 0 MW."
+        )
+        exceptions.append(exception("capacity_bids", "no_capacity_bids", "warning", message))
+        ancillary = ancillary.clear()
+    energy = generated.generated_energy(ranges, cost, parameters)
+    rows = generated.numbered(energy, ancillary, calculated)
     silence = obligations.hours_without_bidders(obliged, bids)
     exceptions += [
         *uncalculated,
@@ -52,7 +57,8 @@ def compute(context: Context) -> Outcome:
         silence,
         *(price_warnings(context, prices) if short.height else ()),
     ]
-    return Outcome({"generated_bids": rows}, exceptions, is_provisional=not silence.is_empty())
+    is_provisional = lacks_capacity_bids or not silence.is_empty()
+    return Outcome({"generated_bids": rows}, exceptions, is_provisional)
 
 
 def _obligations(
