@@ -53,6 +53,14 @@ def test_one_market_can_face_the_other(demo):
     assert "market" not in gas.columns
     assert "mitigated_bids" not in tables
     assert set(gas["published_on_after"]) == {date(2021, 7, 14)}
+    with pytest.raises(UsageError, match="no market run in common"):
+        demo.diff("2021-07-15_DAM", "2021-07-15_RTM", table="mitigated_bids")
+
+
+def test_the_runs_that_one_side_lacks_share_one_warning(demo):
+    (note,) = demo.diff("2021-07-14", "2021-07-15").notes
+    assert note.startswith("Not compared, since 2021-07-14 has no such runs: ")
+    assert (note.count("mitigation"), note.count("bid_checks")) == (1, 1)
 
 
 def test_the_intervals_of_two_days_are_matched_by_clock_time():

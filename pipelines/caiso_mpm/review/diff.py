@@ -1,9 +1,11 @@
 """Compare two published periods, or two versions of one."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime
 
+from caiso_mpm.contracts import contract
 from caiso_mpm.errors import NotFoundError, UsageError, nearest
 from caiso_mpm.jobs.evaluation import EXCEPTIONS
 from caiso_mpm.jobs.job import job_of, jobs
@@ -58,13 +60,26 @@ def diff(
                 )
             raise not_published(owner, lacking, side.period, side.period.market or market, None)
     notes = [
-        f"{run.job} {run.period} is not compared: {opposite.name} has no such run."
+        f"Not compared, since {opposite.name} has no such runs: {_named(alone)}."
         for runs, others, opposite in ((before, after, other), (after, before, one))
-        for slot, run in runs.items()
-        if slot not in others
+        if (alone := [run for slot, run in runs.items() if slot not in others])
     ]
     pairs = [(run, after[slot]) for slot, run in before.items() if slot in after]
+    is_across_markets = any(x.period.market != y.period.market for x, y in pairs)
+    if table and is_across_markets and "market_run" in contract(table).key:
+        raise UsageError(
+            f"{table} is by market run, and {a} and {b} have no market run in common. "
+            "Give two sides of one market."
+        )
     return Changes(changed_tables(pairs, table, resource), notes)
+
+
+def _named(runs: list[Run]) -> str:
+    """Name each job once, with its markets."""
+    markets: dict[str, list[str]] = defaultdict(list)
+    for run in runs:
+        markets[run.job] += filter(None, [run.period.market])
+    return ", ".join(f"{job} ({', '.join(of)})" if of else job for job, of in markets.items())
 
 
 def _side(store: Store, name: str) -> _Side:
