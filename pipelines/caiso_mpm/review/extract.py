@@ -19,6 +19,7 @@ from caiso_mpm.store.runs import Manifest, Run, scan_runs
 BIDS = "default_energy_bids"
 COORDINATOR = "scheduling_coordinator"
 
+_RANK = "rank"
 # Any other exception without a coordinator may name someone's resource in its message.
 _PUBLIC_CODES = ("stale_price", "unverified_parameter")
 
@@ -78,7 +79,11 @@ class Extract:
         visible = self._visible(table) if table in self._held else None
         if visible is None:
             return contract(table).empty().lazy()
-        return scan_runs(self.runs_of(table), table).filter(visible)
+        rows = scan_runs(self.runs_of(table), table).filter(visible)
+        if self.coordinator is not None and _RANK in contract(table).columns:
+            # A place in the whole market tells how many others there are, and how large.
+            return rows.with_columns(pl.lit(None, pl.Int64).alias(_RANK))
+        return rows
 
     def count(self, table: str) -> int:
         """Return how many rows `scan` gives."""

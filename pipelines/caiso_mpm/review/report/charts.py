@@ -6,7 +6,7 @@ import altair as alt
 
 from caiso_mpm.contracts import contract
 from caiso_mpm.review.extract import BIDS
-from caiso_mpm.review.report.packing import label_of
+from caiso_mpm.review.report.packing import in_words, label_of
 
 TERMS = {
     name: label_of(column)
@@ -15,11 +15,29 @@ TERMS = {
 }
 
 _INK, _MUTED, _GRID, _BLUE, _RED = "#1c2733", "#5b6875", "#e8ecf0", "#2f6690", "#b5412f"
-_COLOURS = [
-    *(_BLUE, "#e09f3e", "#4f9d8b", "#9a6fb0", "#a9c5dd", "#c8654f", "#7c8a97", "#9bb659"),
-    *("#e8c99b", "#1f3f5b", "#d98cae", "#8a6a4a", "#5fc0d0", "#c4c9cf", "#566b2f", "#6b3f69"),
-    *("#f0d060", "#b0dccf"),
-]
+_AMBER, _GREY = "#e09f3e", "#c4c9cf"
+_COLOURS = [_BLUE, _AMBER, "#4f9d8b", "#9a6fb0", "#7c8a97", "#c8654f", "#9bb659", "#8a6a4a"]
+_TINTS = ["#a9c5dd", "#f0cf9a", "#7fb8aa", "#cdb4db", _GREY, "#e3a99c", "#c5d69b", "#c9b49e"]
+# Gas is blue whatever else a day has.
+_TECHNOLOGY_COLOURS = {
+    "combined_cycle": _BLUE,
+    "steam": "#a9c5dd",
+    "combustion_turbine": "#6699c2",
+    "reciprocating_engine": "#16324a",
+    "solar": "#e9c23f",
+    "wind": "#9bb659",
+    "hydro": "#5fb8b0",
+    "geothermal": "#c8654f",
+    "biomass": "#566b2f",
+    "landfill_gas": "#8a6a4a",
+    "nuclear": "#d98cae",
+    "coal": "#4a4a4a",
+    "storage": "#9a6fb0",
+    "hybrid": "#cdb4db",
+    "demand_response": _AMBER,
+    "participating_load": "#e8c99b",
+    "import": "#7c8a97",
+}
 _FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, sans-serif'
 _ROWS = alt.NamedData("rows")
 
@@ -39,18 +57,24 @@ def ghg_history() -> Spec:
 
 def supply_stack() -> Spec:
     """Blocks of capacity in order of price."""
+    technologies = contract("resources").columns["technology"].allowed
+    styles = [
+        {"key": name, "name": in_words(name), "colour": _TECHNOLOGY_COLOURS.get(name, _GREY)}
+        for name in technologies
+    ]
     return _spec(
-        alt.Chart(_ROWS, height=280)
+        alt.Chart(_ROWS, height=260)
+        .transform_lookup("technology", alt.LookupData(alt.InlineData(styles), "key", ["name", "colour"]))
         .mark_rect()
         .encode(
-            x=alt.X("from_mw:Q", title="MW, cumulative").scale(nice=False),
+            x=alt.X("from_mw:Q", title="MW, cumulative").scale(nice=False).axis(grid=False),
             x2="to_mw:Q",
             y=alt.Y("price:Q", title="$/MWh"),
             y2=alt.datum(0),
-            color=alt.Color("technology:N", title=None).scale(range=_COLOURS),
+            color=alt.Color("name:N", title=None).scale(range={"field": "colour"}),
             tooltip=[
                 alt.Tooltip("resource:N", title="Resource"),
-                alt.Tooltip("technology:N", title="Technology"),
+                alt.Tooltip("name:N", title="Technology"),
                 alt.Tooltip("mw:Q", title="MW", format=",.1f"),
                 alt.Tooltip("price:Q", title="$/MWh", format=",.2f"),
             ],
@@ -60,7 +84,7 @@ def supply_stack() -> Spec:
 
 def resource_curve() -> Spec:
     """The terms of each segment, stacked, under the Default Energy Bid and the submitted bid."""
-    mw = alt.X("from_mw:Q", title="MW").scale(zero=False, nice=False)
+    mw = alt.X("from_mw:Q", title="MW").scale(zero=False, nice=False).axis(grid=False)
     terms = (
         alt.Chart(alt.NamedData("terms"))
         .transform_stack(["low", "high"], "price", ["from_mw"], sort=[alt.SortField("order")])
@@ -70,7 +94,7 @@ def resource_curve() -> Spec:
             x2="to_mw:Q",
             y=alt.Y("low:Q", title="$/MWh"),
             y2="high:Q",
-            fill=alt.Fill("term:N", title=None).scale(range=_COLOURS).sort(field="order", op="min"),
+            fill=alt.Fill("term:N", title=None).scale(range=_TINTS).sort(field="order", op="min"),
             tooltip=[
                 alt.Tooltip("term:N", title="Term"),
                 alt.Tooltip("price:Q", title="$/MWh", format=",.2f"),
@@ -96,15 +120,15 @@ def against_lines(
     """Points by hours and share, each given as a title and a threshold. A pass is named first."""
     (hours_title, least_hours), (share_title, least_share) = hours, share
     base = alt.Chart(_ROWS).encode(
-        x=alt.X("hours:Q", title=hours_title).scale(type="sqrt", padding=14),
-        y=alt.Y("share:Q", title=share_title).scale(domain=[0, 1], padding=10).axis(format="%"),
+        x=alt.X("hours:Q", title=hours_title).scale(type="sqrt").axis(grid=False),
+        y=alt.Y("share:Q", title=share_title).scale(domain=[0, 1]).axis(format="%", grid=True),
     )
     points = (
         base.transform_calculate(verdict=alt.expr.if_(alt.datum.is_passed, *verdicts))
         .mark_circle(size=64, opacity=0.85, stroke="white", strokeWidth=0.5)
         .encode(
             color=alt.Color("verdict:N", title=None).scale(
-                domain=list(verdicts), range=[_BLUE, _COLOURS[1]]
+                domain=list(verdicts), range=[_BLUE, _AMBER]
             ),
             tooltip=[
                 alt.Tooltip("name:N", title="Name"),
@@ -137,7 +161,7 @@ def against_lines(
 def _history(unit: str, *named: alt.Tooltip, color: Any) -> alt.LayerChart:
     base = alt.Chart(_ROWS).encode(
         x=alt.X("day:T", title=None).scale(type="utc").axis(format="%-d %b", grid=False),
-        y=alt.Y("price:Q", title=unit).scale(zero=False).axis(format=",.2f"),
+        y=alt.Y("price:Q", title=unit).scale(zero=False).axis(format=",.2f", tickCount=5),
     )
     tooltip = [
         *named,
@@ -165,7 +189,8 @@ def _spec(chart: Any) -> Spec:
             titleFontWeight="normal",
             labelFontSize=11,
             titleFontSize=12,
-            labelOverlap=True,
+            labelOverlap="greedy",
+            labelSeparation=8,
             labelPadding=6,
             gridColor=_GRID,
             domain=False,

@@ -1,11 +1,13 @@
 """What the bids and the market left to look at, where a day has those tables."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import polars as pl
 
 from caiso_mpm.review.extract import Extract
 from caiso_mpm.review.report.notices import Level, Notice, counted, dollars, notice
+from caiso_mpm.review.report.packing import in_words
 
 
 def notices(extract: Extract) -> Iterator[Notice]:
@@ -32,6 +34,85 @@ def _mitigated(rows: pl.LazyFrame) -> pl.LazyFrame:
     )
 
 
+def _leads(rows: pl.LazyFrame) -> pl.LazyFrame:
+    return rows.sort("value_usd", descending=True, nulls_last=True, maintain_order=True).select(
+        subject=pl.coalesce("resource_id", "portfolio"),
+        tag="market",
+        text=pl.format("{} (Screen: {}.)", "evidence", _words("screen")),
+    )
+
+
+def _broken_rules(rows: pl.LazyFrame) -> pl.LazyFrame:
+    """Invalid bids come first."""
+    return (
+        rows.group_by("resource_id", "market", "product", "rule", maintain_order=True)
+        .agg(pl.col("message", "section", "effect").first(), hours=pl.len())
+        .sort(pl.col("effect") != "invalid", -pl.col("hours").cast(pl.Int64), maintain_order=True)
+        .select(
+            subject="resource_id",
+            tag="market",
+            text=pl.format(
+                "{} Its {} bid, in {}: {} ({}).",
+                "message",
+                _words("product"),
+                counted(pl.col("hours"), "hour"),
+                _words("effect"),
+                "section",
+            ),
+        )
+    )
+
+
+def _failed_prices(rows: pl.LazyFrame) -> pl.LazyFrame:
+    size = pl.col("difference_usd_per_mwh").abs()
+    return rows.sort(size, descending=True, maintain_order=True).select(
+        subject="pnode",
+        tag="market_run",
+        text=pl.format(
+            "Failed the {} check in {}, by up to {}/MWh.",
+            _words("check"),
+            counted(pl.col("failed_intervals"), "interval"),
+            dollars(size),
+        ),
+    )
+
+
+def _supplemental_revenues(rows: pl.LazyFrame) -> pl.LazyFrame:
+    revenue, total, cap = pl.col("revenue_usd"), pl.col("running_total_usd"), pl.col("cap_usd")
+    known_sum = pl.when(revenue.null_count() == 0).then(revenue.sum())
+    return (
+        rows.filter(pl.col("uncapped_revenue_usd").ne_missing(0))
+        .group_by("resource_id", maintain_order=True)
+        .agg(known_sum, total.last(), cap.last())
+        .sort(revenue, descending=True, maintain_order=True)
+        .select(
+            subject="resource_id",
+            text=pl.format(
+                "This day: {}. So far in its period: {}. Cap: {}.",
+                *(dollars(each).fill_null("not known") for each in (revenue, total, cap)),
+            ),
+        )
+    )
+
+
+def _words(column: str) -> pl.Expr:
+    return pl.col(column).map_elements(partial(in_words, is_title=False), return_dtype=pl.String)
+
+
 _SUMMARIES: dict[str, tuple[str, Level, str, Callable[[pl.LazyFrame], pl.LazyFrame]]] = {
-    "mitigated_bids": ("Mitigated bids", "note", "Bids that mitigation lowered.", _mitigated),
+    "bid_checks": ("Broken bid rules", "warning", "", _broken_rules),
+    "price_checks": ("Failed price checks", "warning", "", _failed_prices),
+    "conduct_flags": (
+        "Conduct leads",
+        "note",
+        "For an analyst to look into. A lead is not a finding.",
+        _leads,
+    ),
+    "mitigated_bids": ("Mitigated bids", "note", "", _mitigated),
+    "exceptional_dispatch_revenues": (
+        "Supplemental revenues",
+        "note",
+        "For Exceptional Dispatch.",
+        _supplemental_revenues,
+    ),
 }

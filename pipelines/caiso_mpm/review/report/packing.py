@@ -16,7 +16,10 @@ _MOST_ROWS, _FEWEST_ROWS = 100_000, 200
 _PLACES = 4
 _STATED_ELSEWHERE = ("trading_day", "run_id")
 _UNIT_SUFFIX = r"_(usd(_per_\w+)?|btu_per_kwh|mwh?)$"
-_CAPITALS = {"lmp", "lmps", "ghg", "gmc", "vom", "deb", "baa", "rmr", "cpm", "ra", "crr", "eim"}
+_SPELLINGS = {
+    word.lower(): word
+    for word in "BAA CPM CRR DEB EIM FERC GHG GMC LMP LMPs PNode PNodes RA RMR RUC VOM".split()
+}
 
 
 @dataclass(frozen=True)
@@ -48,11 +51,7 @@ def by_column(rows: pl.DataFrame) -> dict[str, list[object]]:
 
 def in_words(name: str, is_title: bool = True) -> str:
     """Write a table, column or code for a reader: `competitive_lmps` is `Competitive LMPs`."""
-    words = [
-        word.upper().replace("PS", "Ps") if word in _CAPITALS else word
-        for word in name.replace("non_", "non-").split("_")
-    ]
-    text = " ".join(words).replace("pnode", "PNode")
+    text = " ".join(_SPELLINGS.get(word, word) for word in name.replace("non_", "non-").split("_"))
     return text[:1].upper() + text[1:] if is_title else text
 
 

@@ -1,7 +1,8 @@
 
 // Gives each chart the rows of the market, time of use and resource that are chosen.
 (async () => {
-  const NEAREST = 5, LEGEND_ENTRY_PIXELS = 150;
+  const NEAREST = 5, LEGEND_ENTRY_PIXELS = 130, NARROW_PIXELS = 500;
+  const NARROW_LEGEND = { labelFontSize: 11, columnPadding: 6, layout: { bottom: { direction: "vertical" } } };
   const charts = await unpacked("charts");
   const views = {};
   const chosen = () => ({ market: byId("market")?.value, time_of_use: byId("time-of-use")?.value });
@@ -18,7 +19,7 @@
       const spec = structuredClone(charts[name].spec);
       spec.datasets = { ...spec.datasets, ...datasets };
       spec.config.legend.columns = Math.max(2, Math.floor(holder.clientWidth / LEGEND_ENTRY_PIXELS));
-      if (holder.clientWidth < 600) spec.config.legend.layout = { bottom: { direction: "vertical" } };
+      if (holder.clientWidth < NARROW_PIXELS) Object.assign(spec.config.legend, NARROW_LEGEND);
       // `ast` has Vega interpret its expressions, since the page's policy forbids eval.
       return vegaEmbed(holder, spec, { actions: false, renderer: "svg", ast: true });
     })();
@@ -36,7 +37,7 @@
     const nearest = drawPlain(name).sort((a, b) => distance(a) - distance(b)).slice(0, NEAREST);
     fillTable(
       byId(`chart-${name}`).querySelector("table"),
-      [{ label: "Nearest the lines" }, { label: hoursLabel, places: 0 }, { label: shareLabel, places: 0 }, { label: what }],
+      [{ label: "Nearest" }, { label: hoursLabel, places: 0 }, { label: shareLabel, places: 0 }, { label: what }],
       nearest.map((row) => [row.name, row.hours, `${(row.share * 100).toFixed(1)}%`, row.is_passed]),
     );
   }
@@ -78,15 +79,16 @@
     drawCurve(bids);
     drawAgainstLines("constraints", "Competitive", "Hours", "Share");
   };
-  const showResource = (resource) => {
+  const showResource = (resource, market) => {
     byId("resource").value = resource;
-    drawCurve(bids);
+    if (bids.market.includes(market)) byId("market").value = market;
+    drawChosen();
   };
   // A resource that needs attention links to its curve, and the first is the one drawn.
   const named = [...document.querySelectorAll(".subject b")].filter((each) => resources.has(each.textContent));
   for (const subject of named) {
-    const resource = subject.textContent;
-    subject.replaceChildren(element("a", { href: "#chart-curve", onclick: () => showResource(resource) }, resource));
+    const onclick = () => showResource(subject.textContent, subject.nextElementSibling?.textContent);
+    subject.replaceChildren(element("a", { href: "#chart-curve", onclick }, subject.textContent));
   }
   byId("resources").append(...[...resources].map((value) => element("option", { value })));
   byId("resource").value = named[0]?.textContent ?? bids.resource_id[0] ?? "";
