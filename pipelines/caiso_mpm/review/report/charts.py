@@ -64,7 +64,9 @@ def supply_stack() -> Spec:
     ]
     return _spec(
         alt.Chart(_ROWS, height=260)
-        .transform_lookup("technology", alt.LookupData(alt.InlineData(styles), "key", ["name", "colour"]))
+        .transform_lookup(
+            "technology", alt.LookupData(alt.InlineData(styles), "key", ["name", "colour"])
+        )
         .mark_rect()
         .encode(
             x=alt.X("from_mw:Q", title="MW, cumulative").scale(nice=False).axis(grid=False),

@@ -38,7 +38,7 @@ def write_report(extract: Extract, out: Path) -> None:
 
 
 def _facts(extract: Extract) -> dict[str, Any]:
-    scripts = [_vega(), "".join(_asset(name) for name in _SCRIPTS)]
+    scripts = [vega_bundle(), "".join(_asset(name) for name in _SCRIPTS)]
     drawn, captions = _drawings(extract)
     return {
         "extract": extract,
@@ -102,7 +102,8 @@ def _drawings(extract: Extract) -> tuple[dict[str, Any], dict[str, Any]]:
 
 
 @cache
-def _vega() -> str:
+def vega_bundle() -> str:
+    """Return the script that draws Altair's charts."""
     major, minor = alt.SCHEMA_VERSION.removeprefix("v").split(".")[:2]
     return vl_convert.javascript_bundle(None, f"{major}.{minor}")  # type: ignore[arg-type]
 

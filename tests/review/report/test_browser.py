@@ -1,0 +1,94 @@
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from caiso_mpm.sample.market import DEMO_DAY
+from tests.review.story import FORMULA, SCRIPT
+
+_QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+CHARTS = ("gas", "ghg", "stack", "curve", "constraints", "units")
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium")):
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("needs chromium on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=_QUIET)
+
+
+@pytest.fixture
+def visit(browser):
+    """Open a file. Afterwards, it must have logged nothing, asked for nothing and run no alert."""
+    tab, events = browser.new_page(viewport={"width": 1280, "height": 800}), []
+    tab.on("console", lambda message: events.append(message.text))
+    tab.on("pageerror", lambda error: events.append(str(error)))
+    tab.on("dialog", lambda dialog: (events.append("a dialog"), dialog.dismiss()))
+
+    def open_page(page):
+        address = page.path.as_uri()
+        tab.on("request", lambda request: request.url == address or events.append(request.url))
+        tab.goto(address)
+        return tab
+
+    yield open_page
+    tab.close()
+    assert events == []
+
+
+def marks(tab, chart):
+    return tab.locator(f"#chart-{chart} svg .role-mark path")
+
+
+def test_the_sample_market_is_drawn_searched_and_sorted_at_any_width(demo, write, visit):
+    tab = visit(write(demo, DEMO_DAY))
+    for chart in CHARTS:
+        expect(marks(tab, chart).first).to_be_attached()
+    expect(tab.locator("#chart-constraints svg")).to_contain_text("10 hours")
+    expect(tab.locator("#chart-units svg .role-mark").get_by_text("80%")).to_be_attached()
+
+    tab.fill("#search", "coast_ct1 dam on_peak")
+    expect(tab.locator("#found")).to_have_text("Rows 1 to 4 of 4")
+    for _ in range(2):
+        tab.locator("#rows th").get_by_text("Price", exact=True).click()
+    bids = demo.show("default_energy_bids", DEMO_DAY, resource="COAST_CT1", market="DAM")
+    dearest = bids["price_usd_per_mwh"].max()
+    expect(tab.locator("#rows tbody tr").first).to_contain_text(str(dearest))
+    tab.fill("#search", "no such thing")
+    expect(tab.locator("#found")).to_have_text("No row matches")
+    tab.fill("#search", "")
+    tab.click("#next")
+    expect(tab.locator("#found")).to_contain_text("Rows 16 to 30")
+    tab.select_option("#table", "gas_price_indices")
+    expect(tab.locator("#rows thead")).to_contain_text("$/MMBtu")
+
+    tab.fill("#resource", "COAST_CT1")
+    expect(tab.locator("#chart-curve svg")).to_contain_text("Bid adder")
+    tab.select_option("#market", "RTM")
+    real_time = demo.show("default_energy_bids", DEMO_DAY, resource="COAST_CT1", market="RTM")
+    expect(tab.locator("#chart-curve table")).to_contain_text(
+        str(real_time["price_usd_per_mwh"][0])
+    )
+
+    tab.set_viewport_size({"width": 375, "height": 800})
+    assert tab.evaluate("document.documentElement.scrollWidth") == 375
+
+
+def test_names_stay_text_in_the_list_the_chart_and_the_table(page, visit):
+    tab = visit(page)
+    tab.locator("#attention").get_by_role("link", name=SCRIPT).click()
+    expect(tab.locator("#resource")).to_have_value(SCRIPT)
+    expect(tab.locator("#chart-curve table")).to_contain_text("47.52")
+    expect(tab.locator("#curve-facts")).to_have_text("SC · Bid of the hour from 17:00 PDT")
+    marks(tab, "stack").nth(2).hover()
+    expect(tab.locator("#vg-tooltip-element")).to_contain_text(SCRIPT)
+    for name in (SCRIPT, FORMULA):
+        tab.fill("#search", name)
+        expect(tab.locator("#rows tbody td:nth-child(2)")).to_have_text([name] * 2)
+    expect(tab.locator("#chart-units")).to_contain_text(
+        "No unit has run hours", use_inner_text=True
+    )
