@@ -123,7 +123,7 @@ def test_the_sample_market_shows_every_table_that_it_publishes(demo, write):
     for table in published:
         rows = len(page.packed[table][0]["values"])
         assert rows == demo.show(table, DEMO_DAY).height
-    for heading in ("Broken bid rules", "Mitigated bids"):
+    for heading in ("Broken bid rules", "Mitigated bids", "Conduct leads", "Supplemental revenues"):
         assert f"<h3>{heading} " in page.markup
 
 

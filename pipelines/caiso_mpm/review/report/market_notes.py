@@ -44,20 +44,23 @@ def _leads(rows: pl.LazyFrame) -> pl.LazyFrame:
 
 def _broken_rules(rows: pl.LazyFrame) -> pl.LazyFrame:
     """Invalid bids come first."""
+    effect = pl.col("effect")
     return (
         rows.group_by("resource_id", "market", "product", "rule", maintain_order=True)
         .agg(pl.col("message", "section", "effect").first(), hours=pl.len())
-        .sort(pl.col("effect") != "invalid", -pl.col("hours").cast(pl.Int64), maintain_order=True)
+        .sort(effect != "invalid", -pl.col("hours").cast(pl.Int64), maintain_order=True)
         .select(
             subject="resource_id",
             tag="market",
             text=pl.format(
-                "{} Its {} bid, in {}: {} ({}).",
-                "message",
+                "Its {} bid {} in {} ({}). {}",
                 _words("product"),
+                pl.when(effect == "needs_justification")
+                .then(_words("effect"))
+                .otherwise(pl.format("is {}", effect)),
                 counted(pl.col("hours"), "hour"),
-                _words("effect"),
                 "section",
+                "message",
             ),
         )
     )

@@ -1,6 +1,7 @@
 """One entry of the attention list."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Literal
 
 import polars as pl
@@ -39,10 +40,13 @@ def notice(
 
 
 def dollars(value: pl.Expr, plus: str = "") -> pl.Expr:
-    """Write money to the cent, as `$1,204.50` or `-$3.00`."""
-    return value.map_elements(
-        lambda each: f"{'-' if each < 0 else plus}${abs(each):,.2f}", return_dtype=pl.String
-    )
+    """Write money as `$1,204.50` or `-$3.00`. Less than a cent is not written as nothing."""
+
+    def written(amount: float | Decimal) -> str:
+        digits = f"{abs(amount):.2g}" if 0 < abs(amount) < 0.01 else f"{abs(amount):,.2f}"
+        return f"{'-' if amount < 0 else plus}${digits}"
+
+    return value.map_elements(written, return_dtype=pl.String)
 
 
 def counted(count: pl.Expr, thing: str) -> pl.Expr:

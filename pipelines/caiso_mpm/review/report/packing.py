@@ -16,10 +16,8 @@ _MOST_ROWS, _FEWEST_ROWS = 100_000, 200
 _PLACES = 4
 _STATED_ELSEWHERE = ("trading_day", "run_id")
 _UNIT_SUFFIX = r"_(usd(_per_\w+)?|btu_per_kwh|mwh?)$"
-_SPELLINGS = {
-    word.lower(): word
-    for word in "BAA CPM CRR DEB EIM FERC GHG GMC LMP LMPs PNode PNodes RA RMR RUC VOM".split()
-}
+_ABBREVIATIONS = "BAA CPM CRR DEB EIM FERC GHG GMC LMP LMPs PNode PNodes RA RMR RUC VOM"
+_SPELLINGS = {word.lower(): word for word in _ABBREVIATIONS.split()}
 
 
 @dataclass(frozen=True)
