@@ -19,7 +19,8 @@ from caiso_mpm.store.runs import Manifest, Run, scan_runs
 BIDS = "default_energy_bids"
 COORDINATOR = "scheduling_coordinator"
 
-_RANK = "rank"
+# A rank tells how many others stand higher, and a portfolio may bear another coordinator's name.
+_ABOUT_OTHERS = ("rank", "portfolio")
 # Any other exception without a coordinator may name someone's resource in its message.
 _PUBLIC_CODES = ("stale_price", "unverified_parameter")
 
@@ -80,10 +81,12 @@ class Extract:
         if visible is None:
             return contract(table).empty().lazy()
         rows = scan_runs(self.runs_of(table), table).filter(visible)
-        if self.coordinator is not None and _RANK in contract(table).columns:
-            # A place in the whole market tells how many others there are, and how large.
-            return rows.with_columns(pl.lit(None, pl.Int64).alias(_RANK))
-        return rows
+        schema = contract(table).schema
+        if self.coordinator is None or COORDINATOR not in schema:
+            return rows
+        return rows.with_columns(
+            pl.lit(None, schema[name]).alias(name) for name in _ABOUT_OTHERS if name in schema
+        )
 
     def count(self, table: str) -> int:
         """Return how many rows `scan` gives."""

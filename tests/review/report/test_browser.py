@@ -5,7 +5,9 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from caiso_mpm.sample.market import DEMO_DAY
+from tests.review.rivals import TUESDAY
 from tests.review.story import FORMULA, SCRIPT
+from tests.tables import new_home, rows
 
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 CHARTS = ("gas", "ghg", "stack", "curve", "constraints", "units")
@@ -92,3 +94,28 @@ def test_names_stay_text_in_the_list_the_chart_and_the_table(page, visit):
     expect(tab.locator("#chart-units")).to_contain_text(
         "No unit has run hours", use_inner_text=True
     )
+
+
+def test_a_day_with_only_after_market_tables_has_a_page(write, visit, tmp_path):
+    prices = rows(
+        "lmps",
+        market_run="DAM",
+        interval_start="2020-06-09T10:00",
+        pnode="NODE",
+        lmp_usd_per_mwh=50,
+        energy_usd_per_mwh=30,
+        congestion_usd_per_mwh=1,
+        loss_usd_per_mwh=1,
+    )
+    home = new_home(tmp_path, lmps=prices)
+    home.run("2020-06-09", job="price_checks", market="DAM")
+    tab = visit(write(home, "2020-06-09"))
+    expect(tab.locator("#attention")).to_contain_text("by up to $18.00/MWh")
+    expect(tab.locator("#rows tbody")).to_contain_text("components_sum")
+
+
+def test_a_coordinator_without_resources_is_told_that_there_is_no_curve(rivals, write, visit):
+    tab = visit(write(rivals, TUESDAY, coordinator="RIVAL_AFFILIATE"))
+    expect(tab.locator("#chart-stack .nothing")).to_be_visible()
+    expect(marks(tab, "gas").first).to_be_attached()
+    expect(tab.locator("#found")).to_have_text("No rows")

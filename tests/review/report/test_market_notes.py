@@ -62,11 +62,11 @@ def test_a_lead_about_a_whole_group_is_listed_under_its_portfolio():
     assert lines(
         "conduct_flags",
         {"resource_id": "A", "value_usd": 1, "screen": "economic_withholding"},
-        {"resource_id": None, "value_usd": 2, "screen": "crr_concentration"},
+        {"constraint_id": "LINE", "value_usd": 2, "screen": "crr_concentration"},
         portfolio="GROUP",
         evidence="Seen.",
     ) == [
-        ("GROUP", "Seen. (Screen: CRR concentration.)"),
+        ("GROUP", "Seen. (Screen: CRR concentration on LINE.)"),
         ("A", "Seen. (Screen: economic withholding.)"),
     ]
 

@@ -1,9 +1,9 @@
+import re
 import stat
 
 import polars as pl
 import pytest
 
-from caiso_mpm.contracts import contract, table_names
 from caiso_mpm.review.report import page as page_module
 from caiso_mpm.review.report import series
 from caiso_mpm.sample.market import DEMO_DAY
@@ -131,18 +131,12 @@ def test_no_page_of_the_sample_market_names_another_coordinator_or_its_units(dem
     resources = demo.show("resources")
     is_own = pl.col("scheduling_coordinator") == "SC_ELM"
     others = resources.filter(~is_own)
-    names = {*others["scheduling_coordinator"], *others["resource_id"]}
+    names = {*others["scheduling_coordinator"], *others["resource_id"], "MERCHANT_GROUP"}
     own = write(demo, DEMO_DAY, coordinator="SC_ELM")
-    public = [name for name in table_names("outputs") if not contract(name).is_confidential]
-    # A PNode is public, and the sample names each after its unit.
-    nodes = {
-        node for name in public if name in own.packed for node in own.table(name).get("pnode", ())
-    }
-    everything = own.everything
-    for node in nodes:
-        everything = everything.replace(repr(node), "")
-    assert [name for name in names if name in everything] == []
-    assert resources.filter(is_own)["resource_id"][0] in everything
+    words = set(re.findall(r"\w+", own.everything))
+    assert names & words == set()
+    assert resources.filter(is_own)["resource_id"][0] in words
+    assert set(own.table("conduct_flags")["rank"]) == {None}
     assert "path_assessments" not in own.packed
 
 

@@ -1,5 +1,6 @@
 """The charts. They name their data and hold none: the page gives each the rows now chosen."""
 
+from datetime import date
 from typing import Any
 
 import altair as alt
@@ -44,15 +45,16 @@ _ROWS = alt.NamedData("rows")
 Spec = dict[str, Any]
 
 
-def gas_history() -> Spec:
+def gas_history(first: date, last: date) -> Spec:
     """A line for each fuel region."""
     regions = alt.Color("fuel_region:N", title=None).scale(range=_COLOURS)
-    return _spec(_history("$/MMBtu", alt.Tooltip("fuel_region:N", title="Region"), color=regions))
+    region = alt.Tooltip("fuel_region:N", title="Region")
+    return _spec(_history((first, last), "$/MMBtu", regions, region))
 
 
-def ghg_history() -> Spec:
+def ghg_history(first: date, last: date) -> Spec:
     """The allowance price."""
-    return _spec(_history("$/tonne", color=alt.value(_BLUE)))
+    return _spec(_history((first, last), "$/tonne", alt.value(_BLUE)))
 
 
 def supply_stack() -> Spec:
@@ -160,9 +162,13 @@ def against_lines(
     )
 
 
-def _history(unit: str, *named: alt.Tooltip, color: Any) -> alt.LayerChart:
+def _history(days: tuple[date, date], unit: str, color: Any, *named: alt.Tooltip) -> alt.LayerChart:
+    """The axis spans all the days, however few have a price. The last day has a dot."""
+    domain = [alt.DateTime(year=day.year, month=day.month, date=day.day, utc=True) for day in days]
     base = alt.Chart(_ROWS).encode(
-        x=alt.X("day:T", title=None).scale(type="utc").axis(format="%-d %b", grid=False),
+        x=alt.X("day:T", title=None)
+        .scale(type="utc", domain=domain)
+        .axis(format="%-d %b", grid=False),
         y=alt.Y("price:Q", title=unit).scale(zero=False).axis(format=",.2f", tickCount=5),
     )
     tooltip = [
@@ -174,6 +180,9 @@ def _history(unit: str, *named: alt.Tooltip, color: Any) -> alt.LayerChart:
     return alt.LayerChart(
         layer=[
             base.mark_line(strokeWidth=1.6).encode(color=color),
+            base.transform_filter(f"time(datum.day) == time('{days[1]}')")
+            .mark_circle(size=30, opacity=1)
+            .encode(color=color),
             base.mark_circle(size=120, opacity=0).encode(tooltip=tooltip),
         ],
         height=200,

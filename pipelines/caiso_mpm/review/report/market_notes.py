@@ -35,10 +35,11 @@ def _mitigated(rows: pl.LazyFrame) -> pl.LazyFrame:
 
 
 def _leads(rows: pl.LazyFrame) -> pl.LazyFrame:
+    screen = pl.concat_str(_words("screen"), "constraint_id", separator=" on ", ignore_nulls=True)
     return rows.sort("value_usd", descending=True, nulls_last=True, maintain_order=True).select(
         subject=pl.coalesce("resource_id", "portfolio"),
         tag="market",
-        text=pl.format("{} (Screen: {}.)", "evidence", _words("screen")),
+        text=pl.format("{} (Screen: {}.)", "evidence", screen),
     )
 
 

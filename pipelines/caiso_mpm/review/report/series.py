@@ -1,10 +1,12 @@
 """The rows behind each chart. Inputs are narrowed to the resources whose bids the reader sees."""
 
+from datetime import date
+
 import polars as pl
 
 from caiso_mpm.jobs.context import Context
-from caiso_mpm.jobs.steps.prices import cost_prices
-from caiso_mpm.market_time import DAY, calculation_day, days_between
+from caiso_mpm.jobs.steps.prices import daily_gas_prices, daily_ghg_prices
+from caiso_mpm.market_time import DAY
 from caiso_mpm.review.extract import BIDS, Extract
 from caiso_mpm.rules.price_indices import GAS, GHG
 
@@ -17,14 +19,19 @@ _VIEW = ["market", "time_of_use"]
 _CURVE = [*_VIEW, "resource_id"]
 
 
+def history_days(last: date) -> tuple[date, date]:
+    """Return the first and last day of the price history."""
+    return last - DAY * (HISTORY_DAYS - 1), last
+
+
 def price_history(context: Context) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Return the gas and allowance price of each day up to a run's, from that run's inputs."""
-    gas, ghg = [], []
-    for day in days_between(context.day - DAY * (HISTORY_DAYS - 1), context.day):
-        prices = cost_prices(context, day, calculation_day(day, context.market))
-        gas.append(prices.gas.select("fuel_region", "published_on", price=GAS, day=pl.lit(day)))
-        ghg.append(prices.ghg.select("published_on", price=GHG, day=pl.lit(day)))
-    return pl.concat(gas), pl.concat(ghg)
+    days = *history_days(context.day), context.market
+    gas, ghg = daily_gas_prices(context, *days), daily_ghg_prices(context, *days)
+    return (
+        gas.select("fuel_region", "published_on", price=GAS, day="trading_day"),
+        ghg.select("published_on", price=GHG, day="trading_day"),
+    )
 
 
 def priced_resources(extract: Extract) -> pl.DataFrame:
