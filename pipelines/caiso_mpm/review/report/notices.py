@@ -43,7 +43,8 @@ def dollars(value: pl.Expr, plus: str = "") -> pl.Expr:
     """Write money as `$1,204.50` or `-$3.00`. Less than a cent is not written as nothing."""
 
     def written(amount: float | Decimal) -> str:
-        digits = f"{abs(amount):.2g}" if 0 < abs(amount) < 0.01 else f"{abs(amount):,.2f}"
+        size = abs(float(amount))
+        digits = f"{size:.2g}" if 0 < size < 0.01 else f"{size:,.2f}"
         return f"{'-' if amount < 0 else plus}${digits}"
 
     return value.map_elements(written, return_dtype=pl.String)
