@@ -107,34 +107,20 @@ def highest_bids(extract: Extract, resources: pl.DataFrame) -> pl.DataFrame:
 
 def constraints(extract: Extract) -> pl.DataFrame:
     """Return each constraint that bound, with its competitive share."""
-    hours = pl.col("binding_hours")
-    return (
-        extract.scan("default_path_designations")
-        .filter(hours > 0)
-        .select(
-            "market",
-            "reason",
-            name="constraint_id",
-            hours=hours,
-            share=pl.col("competitive_hours") / hours,
-            is_passed="is_competitive",
-        )
-        .collect()
-    )
+    rows = extract.scan("default_path_designations")
+    return _shares(rows, "constraint_id", "binding_hours", "competitive_hours", "is_competitive")
 
 
 def mitigated_units(extract: Extract) -> pl.DataFrame:
     """Return each unit that ran, with its mitigated share."""
-    hours = pl.col("run_hours")
+    rows = extract.scan("bid_adders")
+    return _shares(rows, "resource_id", "run_hours", "mitigated_hours", "is_eligible")
+
+
+def _shares(rows: pl.LazyFrame, name: str, hours: str, part: str, verdict: str) -> pl.DataFrame:
+    share = pl.col(part) / pl.col(hours)
     return (
-        extract.scan("bid_adders")
-        .filter(hours > 0)
-        .select(
-            "reason",
-            name="resource_id",
-            hours=hours,
-            share=pl.col("mitigated_hours") / hours,
-            is_passed="is_eligible",
-        )
+        rows.filter(pl.col(hours) > 0)
+        .select(pl.col("^(market|reason)$"), name=name, hours=hours, share=share, is_passed=verdict)
         .collect()
     )
