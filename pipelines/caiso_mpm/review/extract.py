@@ -63,7 +63,7 @@ class Extract:
 
     @property
     def tables(self) -> list[str]:
-        """The tables that the reader may see: the Default Energy Bids, then by name."""
+        """The tables that the reader may see: bids first, exceptions last, the rest by name."""
         return [table for table in self._held if table not in self.withheld]
 
     @cached_property
@@ -101,7 +101,7 @@ class Extract:
         known = table_names("outputs")
         held = (table for each in self.manifests.values() for table in each.outputs)
         tables = {table for table in held if table in known}
-        return sorted(tables, key=lambda table: (table != BIDS, table))
+        return sorted(tables, key=lambda table: (table != BIDS, table == EXCEPTIONS, table))
 
     def _visible(self, table: str) -> pl.Expr | None:
         definition = contract(table)
