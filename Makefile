@@ -4,7 +4,7 @@ BIN := .venv/bin
 # Without bytecode, Great Expectations takes three times as long to import.
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt
 
-.PHONY: demo test lint docs bench airflow pins
+.PHONY: demo test lint installed docs bench airflow pins
 
 demo: .venv/.product ## Build the sample market in ./mpm-demo and run it
 	$(BIN)/mpm demo
@@ -18,11 +18,19 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 
+installed: $(BIN)/uv ## Build a wheel, install it outside the checkout and run the demo there
+	@set -eu; away=$$(mktemp -d); trap 'rm -rf "$$away" build' EXIT; \
+	$(BIN)/uv build --quiet --wheel --out-dir "$$away"; \
+	$(BIN)/uv venv --quiet --python $(BIN)/python "$$away/venv"; \
+	$(BIN)/uv pip install --quiet --python "$$away/venv" -c constraints.txt "$$away"/*.whl; \
+	(cd "$$away"; unset MPM_HOME; venv/bin/mpm demo; \
+	 venv/bin/mpm report 2021-07-15 --home mpm-demo --out report.html)
+
 docs: .venv/.product ## Write the reference pages that follow from contracts and parameters
 	$(BIN)/python -m caiso_mpm.scheduling.outline
 	$(BIN)/python -m caiso_mpm.review.reference docs
 
-bench: .venv/.product ## BENCH="--resources 300 --only nightly" chooses a size and a group
+bench: .venv/.product ## BENCH="--resources 300 --only whole_run" chooses a size and a group
 	$(BIN)/python -m benchmarks $(BENCH)
 
 airflow: .venv/.airflow ## Start Airflow on 127.0.0.1 against a sample market; PORT=8080

@@ -48,6 +48,9 @@ def demo(home: HomeOption = None) -> None:
     for line in (
         f"export MPM_HOME={shlex.quote(str(opened.path))}",
         f"mpm show default_energy_bids {done.day} --resource {_EXAMPLE}",
+        f"mpm explain default_energy_bids {done.day} --resource {_EXAMPLE} --market DAM",
+        f"mpm what-if {done.day} --set variable_cost.multiplier=1.05",
+        f"mpm report {done.day} --out report.html",
         "mpm status",
     ):
         say(f"  {line}")
