@@ -10,7 +10,7 @@ schema:
     logicalType: object
     customProperties:
       - {property: tariffSection, value: '27.3'}
-      - {property: classification, value: public}
+      - {property: classification, value: confidential}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.

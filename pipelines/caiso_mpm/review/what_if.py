@@ -68,9 +68,6 @@ def what_if(
     snapshot, overrides = store.snapshot(), overrides_at(store)
     staleness = Staleness(store, overrides)
     asked = {(job.name, period) for job, period in tasks}
-    tasks = _with_upstream(tasks, View(snapshot, store.catalogue(), overrides))
-    published = [store.current_run(job.name, period) for job, period in tasks]
-    current = [run if run and staleness.is_current(run) else None for run in published]
 
     def outcomes(scenario: Scenario, known: Runs, label: str) -> Runs:
         runs = []
@@ -86,6 +83,9 @@ def what_if(
 
     with scratch() as folder:
         laid_over, spans, notes = _with_files(snapshot, sources, folder)
+        tasks = _with_upstream(tasks, View(laid_over, store.catalogue(), overrides))
+        published = [store.current_run(job.name, period) for job, period in tasks]
+        current = [run if run and staleness.is_current(run) else None for run in published]
         as_is = Scenario(View(snapshot, store.catalogue(), overrides), folder)
         before = outcomes(as_is, current, "Without the change")
         view = View(laid_over, as_is.view.catalogue.copy(), overlaid(overrides, changes))
@@ -109,7 +109,8 @@ def _with_upstream(tasks: Sequence[Task], view: View) -> list[Task]:
     waiting = list(tasks)
     while waiting:
         job, period = waiting.pop()
-        for above, each in job.upstream_tasks(view.context(period)):
+        context = view.context(period)
+        for above, each in () if job.lacks(context.inputs, period) else job.upstream_tasks(context):
             if (above.name, each) not in found and above.due_on(each) <= today():
                 found[above.name, each] = above, each
                 waiting.append((above, each))
