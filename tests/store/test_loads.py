@@ -138,3 +138,14 @@ def test_a_newer_format_and_a_plain_folder_are_refused(home, tmp_path):
             command()
     with pytest.raises(HomeError, match="mpm init"):
         Home(tmp_path).status()
+
+
+def test_taking_back_a_file_that_undid_another_of_its_folder_brings_that_one_back(home):
+    home.load(write(home, "posted_ghg_prices.csv", HEADER + "2020-07-01,17\n"))
+    _, undoing = home.load(
+        write(home, "posted_ghg_prices-1.csv", HEADER + "2020-07-01,16\n"),
+        write(home, "posted_ghg_prices-2.csv", HEADER + "2020-07-01,17.00\n"),
+    )
+    assert allowance(home) == [17]
+    home.unload(undoing.load_id)
+    assert allowance(home) == [16]

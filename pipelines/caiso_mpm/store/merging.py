@@ -67,12 +67,15 @@ class Merge:
 
         def choose_again(part: Partition) -> None:
             before = self._read(part)
-            if load_id in before["load_id"]:
-                earlier = sorted((replaced_folder / name).glob(part.path("*.parquet")))
-                known = pl.concat([before, scan_files(name, earlier).collect()])
-                kept, lost = self._choose(
-                    known.filter(pl.col("load_id").is_in(others)).unique(), others
-                )
+            earlier = sorted((replaced_folder / name).glob(part.path("*.parquet")))
+            known = pl.concat([before, scan_files(name, earlier).collect()])
+            if load_id not in known["load_id"]:
+                return
+            kept, lost = self._choose(
+                known.filter(pl.col("load_id").is_in(others)).unique(), others
+            )
+            # A load that left the values as they were has no current row, yet may hide another's.
+            if load_id in before["load_id"] or not _same_values(before, kept):
                 self._write_replaced(
                     part, lost.join(before, on=lost.columns, how="semi", nulls_equal=True)
                 )
