@@ -178,3 +178,20 @@ def test_a_superseded_default_gives_one_warning_that_names_its_override(tmp_path
     (message,) = warnings("2022-01-01")
     assert "parameters.yaml, as `vom.combined_cycle: 2.8`" in message
     assert warnings("2021-12-31") == warnings("2022-01-01", "vom.combined_cycle: 0.59") == []
+
+
+def test_an_empty_default_ranking_falls_to_the_last_resort(bids):
+    assert summary(bids(overrides="ranking.default: []")) == [("38.72", "variable_cost")]
+
+
+@pytest.mark.parametrize(
+    ("levels", "cause"),
+    [
+        ((50, 99.99999999999999, 100), "two of its operating_points are at 100 MW"),
+        ((50, 100.00000000000001), "to 100.00000000000001 MW, not from PMin 50 to PMax 100"),
+    ],
+)
+def test_float_noise_in_a_curve_is_named_and_does_not_stop_the_run(bids, levels, cause):
+    curve = points(*((mw, 8000 + 500 * number) for number, mw in enumerate(levels)))
+    assert bids(operating_points=curve).is_empty()
+    assert cause in bids.exceptions.filter(code="unpriced")["message"].item()

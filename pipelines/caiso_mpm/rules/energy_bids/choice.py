@@ -41,7 +41,7 @@ def ranking(resources: pl.DataFrame, day: date, parameters: Parameters) -> pl.Da
         default = pl.when("is_rmr").then(of_rmr).otherwise(default)
     own = pl.col("deb_ranking").fill_null(default)
     rest = ">".join(["temporary", *parameters.words("ranking.last_resort")])
-    order = pl.concat_str(own, pl.lit(rest), separator=">").str.split(">")
+    order = pl.concat_str(own, pl.lit(rest), separator=">").str.extract_all("[^>]+")
     days = parameters.integer("ranking.status_change_days")
     since = (pl.lit(day) - pl.col("status_changed_on")).dt.total_days()
     is_limited = ~_RANKED.is_in(_ALWAYS_OPEN)

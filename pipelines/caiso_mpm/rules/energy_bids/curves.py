@@ -10,6 +10,9 @@ from caiso_mpm.rules.energy_bids.offer import first_reason
 from caiso_mpm.rules.exceptions import exceptions_for, number_text
 from caiso_mpm.rules.resources import IS_GAS_FIRED
 
+# Points closer than this are one level typed twice, and dividing by their gap overflows a price.
+_SAME_LEVEL_MW = 1e-4
+
 
 @dataclass(frozen=True)
 class Curves:
@@ -74,6 +77,7 @@ def falling_inputs(curves: Curves) -> pl.DataFrame:
 def _invalid(points: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
     most = parameters.integer("variable_cost.max_points")
     count, low, high = pl.col("count"), pl.col("low"), pl.col("high")
+    levels = pl.col("mw").sort()
     needed = (
         pl.when("is_gas")
         .then(pl.lit("heat_rate_btu_per_kwh, which a gas unit needs"))
@@ -89,8 +93,12 @@ def _invalid(points: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
             (low != pl.col("pmin_mw")) | (high != pl.col("pmax_mw")),
             pl.format(
                 "its operating_points run from {} to {} MW, not from PMin {} to PMax {}",
-                *map(number_text, ("low", "high", "pmin_mw", "pmax_mw")),
+                *map(_in_full, ("low", "high", "pmin_mw", "pmax_mw")),
             ),
+        ),
+        (
+            pl.col("repeated").is_not_null(),
+            pl.format("two of its operating_points are at {} MW", number_text("repeated")),
         ),
         (pl.col("has_gap"), pl.format("one of its operating_points lacks {}", needed)),
     )
@@ -100,8 +108,14 @@ def _invalid(points: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
             count=pl.col("mw").count(),
             low=pl.col("mw").min(),
             high=pl.col("mw").max(),
+            repeated=levels.filter(levels.diff() < _SAME_LEVEL_MW).first(),
             has_gap=pl.col("average").has_nulls(),
         )
         .select("resource_id", reason)
         .drop_nulls("reason")
     )
+
+
+def _in_full(column: str) -> pl.Expr:
+    """Write every digit, since two levels may differ only in the last."""
+    return pl.col(column).cast(pl.String).str.strip_suffix(".0")
