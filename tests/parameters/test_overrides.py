@@ -33,6 +33,7 @@ def test_names_may_be_nested():
         ("bid_adder.default: 1\nbid_adder.default: 2", "line 2.*twice"),
         ("bid_adder.default = 1", "not a name and a value"),
         ("a: [", "not YAML"),
+        ("bid_adder.min_run_hours: 3:20", "cannot be '3:20'"),
     ],
 )
 def test_a_wrong_override_is_refused_with_its_line_and_mend(text, expected):
@@ -44,3 +45,15 @@ def test_every_shipped_value_would_be_accepted_as_an_override():
     for name, each in definitions().items():
         for value in (each.value, *(change.value for change in each.changes.values())):
             assert each.objection(value) is None, name
+
+
+@pytest.mark.parametrize(
+    ("typed", "number"), [("0200", "200"), ("5e-05", "0.00005"), ("'1.5'", "1.5")]
+)
+def test_a_number_is_read_as_a_decimal_however_yaml_would_read_it(typed, number):
+    read = parameters(overrides=f"bid_adder.default: {typed}").number("bid_adder.default")
+    assert read == Decimal(number)
+
+
+def test_a_group_whose_lines_are_all_comments_overrides_nothing():
+    assert parse_overrides("gas_index:\n  # min_vendors: 1\n", "parameters.yaml") == {}

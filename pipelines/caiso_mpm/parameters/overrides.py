@@ -40,7 +40,7 @@ def _named(node: yaml.Node, prefix: str, origin: str) -> Iterator[tuple[str, yam
         if name in definitions():
             yield name, value
         elif any(known.startswith(f"{name}.") for known in definitions()):
-            yield from _named(value, f"{name}.", origin)
+            yield from _named(value, f"{name}.", origin) if value.value else ()
         else:
             hint = nearest(name, definitions())
             raise _refusal(origin, key, f"there is no parameter {name!r}. {hint}")
@@ -63,9 +63,15 @@ def _dated(name: str, node: yaml.Node, origin: str) -> dict[date, Value]:
 
 
 def _value(name: str, node: yaml.Node, origin: str) -> Any:
+    is_number = type(definitions()[name].value) in (int, float)
+    value: Any
     try:
-        value = yaml.SafeLoader("").construct_object(node, deep=True)
-    except ValueError:
+        if is_number and isinstance(node, yaml.ScalarNode):
+            # YAML's own reading makes 0200 octal and 5e-05 a word.
+            value = int(node.value) if node.value.lstrip("+-").isdigit() else float(node.value)
+        else:
+            value = yaml.SafeLoader("").construct_object(node, deep=True)
+    except (ValueError, LookupError):
         value = None
     if expected := definitions()[name].objection(value):
         typed = f"{node.value!r}" if isinstance(node, yaml.ScalarNode) else "what is given"
