@@ -1,9 +1,11 @@
 """Print a frame: as CSV for programs, or fitted to the screen for people."""
 
 import sys
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from caiso_mpm.cli.console import cell, console, print_table, say
+from caiso_mpm.errors import MpmError
 
 if TYPE_CHECKING:
     import polars as pl
@@ -17,8 +19,18 @@ def print_csv(rows: "pl.DataFrame") -> None:
     """Write every row and column, unrounded."""
     from caiso_mpm.contracts.csv_text import as_csv_text
 
-    for number, part in enumerate(rows.iter_slices(100_000) if rows.height else [rows]):
-        sys.stdout.write(as_csv_text(part).write_csv(include_header=number == 0))
+    try:
+        for number, part in enumerate(rows.iter_slices(100_000) if rows.height else [rows]):
+            sys.stdout.write(as_csv_text(part).write_csv(include_header=number == 0))
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise  # The reader has seen enough, and Typer ends quietly.
+    except OSError as error:
+        with suppress(OSError):
+            sys.stdout.close()  # Else Python tries the same bytes again on its way out.
+        raise MpmError(
+            f"The CSV was cut short: {error.strerror}. Write it to another disk, or free space."
+        ) from error
 
 
 def print_frame(rows: "pl.DataFrame") -> None:
