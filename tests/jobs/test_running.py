@@ -90,6 +90,25 @@ def test_as_of_reads_the_earlier_version_and_never_publishes_over_the_later(home
     assert '"reason":"gas corrected"' in (home.path / "log" / "commits.jsonl").read_text()
 
 
+def test_as_of_keeps_the_overrides_of_its_time_after_an_older_run_was_confirmed(home):
+    overrides = home.path / "parameters.yaml"
+    home.run("2020-06-01", market="DAM")
+    overrides.write_text(f"variable_cost.multiplier: {{{DAY}: 2}}")
+    home.run(DAY, market="DAM")
+    ended = {"resource_id": "OLD", "effective_to": "2019-01-01"}
+    load(home, resources=rows("resources", GAS_UNIT | ended))
+    assert statuses(home.run("2020-06-01", market="DAM"))[-1] == ("2020-06-01_DAM", "unchanged")
+    then = now()
+    overrides.unlink()
+    assert statuses(home.run(DAY, market="DAM", as_of=then)) == [(f"{DAY}_DAM", "unchanged")]
+    assert price(home) == "70.40"
+
+
+def test_as_of_before_the_first_load_blames_the_time(home):
+    with pytest.raises(RunError, match=r"had no resources for it by then\. Try a later --as-of"):
+        home.run(DAY, as_of="2020-06-01T22:00")
+
+
 def test_a_final_month_holds_and_a_provisional_one_follows_its_data(home):
     def hour(start):
         return rows(

@@ -216,8 +216,11 @@ class Runner:
         if (due := job.due_on(period)) > today():
             raise RunError(f"It is calculated on {due}, which is still to come. Run it then.")
         if lacking := self.lacks(job, period):
+            tables = " and no ".join(lacking)
+            if self._as_of:
+                raise RunError(f"The home had no {tables} for it by then. Try a later --as-of.")
             raise RunError(
-                f"The home has no {' and no '.join(lacking)} for it. "
+                f"The home has no {tables} for it. "
                 "Load them with `mpm load`; templates/ has an empty file for each table."
             )
 

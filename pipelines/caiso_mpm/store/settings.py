@@ -1,6 +1,7 @@
 """Read a home's `mpm.toml` and `parameters.yaml`."""
 
 import codecs
+import re
 import tomllib
 from datetime import datetime
 from pathlib import Path
@@ -10,7 +11,9 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from caiso_mpm.errors import InputError, nearest
 from caiso_mpm.parameters import Overrides, parse_overrides
+from caiso_mpm.store.entries import Published
 from caiso_mpm.store.home import Store
+from caiso_mpm.store.runs import Catalogue
 
 SETTINGS_FILE = "mpm.toml"
 OVERRIDES_FILE = "parameters.yaml"
@@ -59,7 +62,9 @@ def overrides_at(store: Store, moment: datetime | None = None) -> Overrides:
     """
     path = store.root / OVERRIDES_FILE
     if moment and not (path.exists() and path.stat().st_mtime <= moment.timestamp()):
-        runs = store.catalogue(store.position_at(moment))
+        # Confirming a run renews its basis, but not the overrides in its manifest.
+        earlier = store.log.entries[: store.position_at(moment)]
+        runs = Catalogue(store.root / "runs", [e for e in earlier if isinstance(e, Published)])
         latest = max(runs, key=lambda run: (run.basis.started_at, run.run_id), default=None)
         return latest.manifest().overrides if latest else {}
     return parse_overrides(_text(path), str(path))
@@ -68,4 +73,6 @@ def overrides_at(store: Store, moment: datetime | None = None) -> Overrides:
 def _text(path: Path) -> str:
     content = path.read_bytes() if path.exists() else b""
     is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return content.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
+    text = content.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
+    # Text pasted from a web page has no-break spaces, which look like any other.
+    return re.sub(r"\r\n?", "\n", text).replace("\xa0", " ")
