@@ -210,3 +210,14 @@ def test_only_the_periods_that_a_correction_reaches_are_stale(tmp_path):
     assert stale() == []
     (home.path / "parameters.yaml").write_text(OVERRIDES + "vom.combined_cycle: {2020-07-03: 3}")
     assert stale() == ["2020-07-03_DAM", "2020-07-03_RTM"]
+
+
+@pytest.mark.parametrize("override", ["variable_cost.multiplier: 2", "variable_cost.max_points: 9"])
+def test_as_of_does_not_undo_a_restatement_of_parameters_alone(home, override):
+    home.run(DAY, market="DAM")
+    then = now()
+    (home.path / "parameters.yaml").write_text(override)
+    home.restate("new parameters")
+    restated = price(home)
+    home.run(DAY, market="DAM", as_of=then)
+    assert (price(home), home.status().stale) == (restated, [])

@@ -29,6 +29,7 @@ class Staged:
     changed: list[str]
     verdict: Verdict | None = None
     error: str | None = None
+    is_as_of: bool = False
 
     @classmethod
     def against(cls, run: Run, previous: Run | None) -> "Staged":
@@ -49,6 +50,15 @@ class Staged:
         """Whether publishing it would change anything."""
         was_provisional = self.previous is not None and self.previous.is_provisional
         return bool(self.changed) or was_provisional != self.run.is_provisional
+
+    def is_older_than(self, current: Run) -> bool:
+        """Tell whether the current run read newer inputs or parameters.
+
+        The log does not record an edit of the overrides, so a run as of a past time loses a tie.
+        """
+        if self.is_as_of:
+            return not self.run.basis.is_newer_than(current.basis)
+        return current.basis.is_newer_than(self.run.basis)
 
 
 def gate(store: Store, batch: Sequence[Staged]) -> None:
@@ -115,7 +125,7 @@ def commit(store: Store, batch: Sequence[Staged], staleness: Staleness, own: set
                 _mend_published_files(store, current)
                 upstream_is_new = any(up.run_id in own for up in manifest.upstream)
                 is_behind = upstream_is_new or not staleness.is_current(current)
-                if is_behind and not current.basis.is_newer_than(basis):
+                if is_behind and not each.is_older_than(current):
                     entries.append(
                         Confirmed(
                             now(),
@@ -136,14 +146,12 @@ def _verdict(staged: Staged, current: Run | None, lost: set[str]) -> Verdict:
     if current and is_overtaken:
         if not Staged.against(staged.run, current).is_new:
             return "again"  # Another command has just published the same rows.
-        if current.basis.is_newer_than(staged.run.basis):
+        if staged.is_older_than(current):
             return "superseded"
         return "published" if staged.is_new and staged.previous is None else "again"
     if not staged.is_new:
         return "unchanged"
-    return (
-        "superseded" if current and current.basis.is_newer_than(staged.run.basis) else "published"
-    )
+    return "superseded" if current and staged.is_older_than(current) else "published"
 
 
 def _caught_up(basis: Basis, store: Store, position: int, own: set[str]) -> Basis:

@@ -163,6 +163,7 @@ class Runner:
             self._fail(job.name, period, str(error), isinstance(error, ContractError))
             return
         staged = Staged.against(run, self._store.current_run(job.name, period))
+        staged.is_as_of = self._as_of is not None
         self._results[job.name, period] = None
         self._batch.append(staged)
         self._own.add(run.run_id)
