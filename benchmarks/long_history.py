@@ -12,8 +12,11 @@ from caiso_mpm.market_time import DAY
 
 _EVENING = LAST_DAY - DAY * 2
 _SETTINGS = '[oasis]\nurl = "off"\n[nightly]\nsettle_seconds = 0\n'
-# Past days get one-day LMP windows, only so that publishing years of them takes minutes.
-_OVERRIDES = f"lmp_option.window_days: {{2000-01-01: 1, {_EVENING + DAY}: 90}}\n"
+# Past days get one-day windows, only so that publishing years of them takes minutes.
+_OVERRIDES = f"""
+lmp_option.window_days: {{2000-01-01: 1, {_EVENING + DAY}: 90}}
+designation.window_days: {{2000-01-01: 1, {_EVENING + DAY}: 60}}
+"""
 
 
 def run(folder: Path, resources: int) -> Iterator[Figure]:

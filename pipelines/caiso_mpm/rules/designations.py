@@ -14,8 +14,9 @@ _KEY = unspaced("constraint_id").alias("constraint_key")
 
 def with_replayed(loaded: pl.DataFrame, replayed: pl.DataFrame) -> pl.DataFrame:
     """Add one market run's replayed tests, marked `is_replayed`, where no test is loaded."""
+    rivals = loaded.filter(pl.col("interval_start").is_in(replayed["interval_start"].implode()))
     unloaded = replayed.with_columns(_KEY).join(
-        loaded.select(_KEY, "interval_start"), on=["constraint_key", "interval_start"], how="anti"
+        rivals.select(_KEY, "interval_start"), on=["constraint_key", "interval_start"], how="anti"
     )
     added = unloaded.select(
         "trading_day",

@@ -1,6 +1,7 @@
 """Run one of the queries in `sql/` over frames."""
 
 from collections.abc import Mapping
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
@@ -17,13 +18,23 @@ def query(
     A lazy table is streamed, so the query may scan it only once.
     """
     text = (files("caiso_mpm.sql") / f"{name}.sql").read_text("utf-8")
-    settings = {"autoinstall_known_extensions": "false", "temp_directory": ""}
-    with duckdb.connect(config=dict(settings)) as connection:
-        connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+    with _database().cursor() as connection:
+        connection.execute("SET enable_progress_bar = false")
         for table, rows in tables.items():
             connection.register(table, _as_arrow(rows))
         result: pl.DataFrame = connection.sql(text, params=values).pl()
     return result
+
+
+@cache
+def _database() -> duckdb.DuckDBPyConnection:
+    """Opening one takes as long as a small query. Each cursor has tables of its own."""
+    database = duckdb.connect(config={"autoinstall_known_extensions": False, "temp_directory": ""})
+    database.execute("SET GLOBAL TimeZone = 'UTC'")
+    # A stream has no size, so DuckDB would take it for the small side of a join and hold it whole.
+    # Our queries name the large table first.
+    database.execute("SET GLOBAL disabled_optimizers = 'join_order,build_side_probe_side'")
+    return database
 
 
 def _as_arrow(rows: pl.DataFrame | pl.LazyFrame) -> Any:
