@@ -102,6 +102,8 @@ def _joint(step: Step) -> str:
         return " "
     if step.value is None:
         return ": "
+    if str(step.value).endswith("."):
+        return " "
     return ". " if step.detail.endswith(".") else ", "
 
 

@@ -1,5 +1,6 @@
 """The gate before publishing: a Great Expectations suite built from each output's contract."""
 
+import gc
 import logging
 from collections import Counter
 from collections.abc import Iterator
@@ -41,10 +42,9 @@ def validate(table: Contract, rows: pl.DataFrame) -> Validation:
     """Run a table's suite on rows that have its schema."""
     if rows.is_empty():
         return Validation([], rows)
-    # Imported here because it takes seconds, and only publishing needs it.
+    batches = _batches()
     import great_expectations as gx
 
-    batches = _batches()
     planned = dict(_expectations(table))
     for name, expectation in planned.items():
         expectation.meta = {"name": name}
@@ -128,8 +128,15 @@ def _expectations(table: Contract) -> Iterator[tuple[str, Any]]:
 
 @cache
 def _batches() -> Any:
-    import great_expectations as gx
-    from great_expectations.data_context.types import base
+    # Imported only to publish, as it takes seconds; a fifth of that would go on collecting garbage.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        import great_expectations as gx
+        from great_expectations.data_context.types import base
+    finally:
+        if was_collecting:
+            gc.enable()
 
     logging.getLogger("great_expectations").setLevel(logging.ERROR)
     config = base.DataContextConfig(

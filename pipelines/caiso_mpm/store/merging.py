@@ -42,6 +42,7 @@ class Merge:
     def __init__(self, table: Contract, snapshot: Snapshot, folder: Path) -> None:
         self._table, self._snapshot, self._folder = table, snapshot, folder
         self._current = snapshot.files(table.name)
+        self._empty = stored_schema(table).to_frame()
         self._name = f"{token()}{token()}.parquet"
         self._added: list[DataFile] = []
         self._removed: list[str] = []
@@ -127,8 +128,9 @@ class Merge:
         return rows.sort(sorted(key, key=lambda name: name == "interval_start"))
 
     def _read(self, part: Partition) -> pl.DataFrame:
-        paths = [self._current[part]] if part in self._current else []
-        return scan_files(self._table.name, paths).collect()
+        if part not in self._current:
+            return self._empty.clone()
+        return scan_files(self._table.name, [self._current[part]]).collect()
 
     def _write(self, part: Partition, before: pl.DataFrame, after: pl.DataFrame) -> None:
         if part in self._current:
@@ -155,7 +157,7 @@ class Merge:
 
 
 def _same_values(one: pl.DataFrame, other: pl.DataFrame) -> bool:
-    return one.drop("load_id").equals(other.drop("load_id"))
+    return one.height == other.height and one.drop("load_id").equals(other.drop("load_id"))
 
 
 def _for_each(partitions: Sequence[Partition], work: Callable[[Partition], None]) -> None:
