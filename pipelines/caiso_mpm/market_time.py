@@ -80,7 +80,6 @@ def weekday_on_or_after(day: date, weekday: int) -> date:
     return day + DAY * ((weekday - day.weekday()) % 7)
 
 
-@cache
 def holidays(year: int) -> tuple[date, ...]:
     """Return the six off-peak holidays. One on Sunday moves to Monday; one on Saturday stays."""
     fixed = (date(year, 1, 1), date(year, 7, 4), date(year, 12, 25))
@@ -90,6 +89,11 @@ def holidays(year: int) -> tuple[date, ...]:
         weekday_on_or_after(date(year, 9, 1), MONDAY),
         weekday_on_or_after(date(year, 11, 22), THURSDAY),
     )
+
+
+@cache
+def _all_holidays() -> pl.Series:
+    return pl.Series([day for year in range(2000, 2100) for day in holidays(year)]).implode()
 
 
 @dataclass(frozen=True)
@@ -102,11 +106,10 @@ class PeakHours:
     def is_on_peak(self, instant: pl.Expr) -> pl.Expr:
         """Tell whether the interval that starts at a UTC instant is on-peak."""
         local = instant.dt.convert_time_zone(PACIFIC_NAME)
-        days_off = pl.Series([day for year in range(2000, 2100) for day in holidays(year)])
         return (
             (local.dt.hour() + 1).is_between(self.first_hour_ending, self.last_hour_ending)
             & (local.dt.weekday() != 7)
-            & ~local.dt.date().is_in(days_off.implode())
+            & ~local.dt.date().is_in(_all_holidays())
         )
 
     def time_of_use(self, instant: pl.Expr) -> pl.Expr:

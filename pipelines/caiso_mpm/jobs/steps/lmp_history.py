@@ -6,6 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
+from itertools import accumulate
+from math import prod
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +23,7 @@ from caiso_mpm.market_time import (
     TIMES_OF_USE,
     PeakHours,
     day_start,
+    hours_in,
     interval_starts,
 )
 from caiso_mpm.rules.energy_bids.curves import Curves
@@ -38,16 +41,15 @@ _THREADS = 2
 
 @dataclass(frozen=True)
 class _Day:
-    """One file's values, NaN where absent. The on-peak intervals come first, then the others."""
+    """One file's values, a row for each id and NaN where absent, and its on-peak columns."""
 
     values: Floats
-    on_peak: int
+    on_peak: slice
 
-    def part(self, rows: NDArray[np.intp], time_of_use: str) -> Floats:
-        is_on_peak = time_of_use == TIMES_OF_USE[0]
-        return (
-            self.values[rows, : self.on_peak] if is_on_peak else self.values[rows, self.on_peak :]
-        )
+    def parts(self, rows: NDArray[np.intp], time_of_use: str) -> list[Floats]:
+        if time_of_use == TIMES_OF_USE[0]:
+            return [self.values[rows, self.on_peak]]
+        return [self.values[rows, : self.on_peak.start], self.values[rows, self.on_peak.stop :]]
 
 
 def lmp_window(context: Context) -> tuple[date, date] | None:
@@ -117,13 +119,16 @@ def _block_histories(
     dispatched = is_dispatched.nonzero()[0]
     for start in range(0, len(dispatched), _ROWS_AT_ONCE):
         rows = dispatched[start : start + _ROWS_AT_ONCE]
-        none = np.empty((len(rows), 0))
         for hours in TIMES_OF_USE:
-            prices = np.hstack([none, *(lmps[day].part(pnode_rows[rows], hours) for day in both)])
-            levels = np.hstack([none, *(dispatch[day].part(rows, hours) for day in both)])
-            yield from (
-                History(ids[row], hours, prices[n], levels[n]) for n, row in enumerate(rows)
-            )
+            prices = _joined([lmps[day] for day in both], pnode_rows[rows], hours)
+            levels = _joined([dispatch[day] for day in both], rows, hours)
+            for n, row in enumerate(rows):
+                yield History(ids[row], hours, prices[n], levels[n])
+
+
+def _joined(days: list[_Day], rows: NDArray[np.intp], time_of_use: str) -> Floats:
+    parts = [part for day in days for part in day.parts(rows, time_of_use)]
+    return np.concatenate(parts, axis=1) if parts else np.empty((len(rows), 0))
 
 
 def _days(
@@ -138,17 +143,35 @@ def _days(
         if part.trading_day
     }
     held_for, held = context.cache.pop(f"lmp_history.{run}", (None, {}))
-    held = {key: held[key] for key in wanted if key in held and held_for == (ids, peak)}
+    held = held if held_for == (ids, peak) else {}
+    spare = [held.pop(key).values for key in list(held) if key not in wanted]
     missing = [key for key in wanted if key not in held]
+    minutes = RUN_MINUTES[run]
+    shapes = [(len(ids[table]) + 1, hours_in(day) * 60 // minutes) for table, day, _ in missing]
 
-    def read(key: tuple[str, date, Path]) -> _Day:
+    def read(key: tuple[str, date, Path], values: Floats) -> _Day:
         table, day, path = key
-        return _read_day(path, _COLUMNS[table], ids[table], day, RUN_MINUTES[run], peak)
+        _read_day(path, _COLUMNS[table], ids[table], day, minutes, values)
+        return _Day(values, _on_peak(day, minutes, peak))
 
     with ThreadPoolExecutor(_THREADS) as pool:
-        held.update(zip(missing, pool.map(read, missing), strict=True))
+        held.update(zip(missing, pool.map(read, missing, _arrays(shapes, spare)), strict=True))
     context.cache[f"lmp_history.{run}"] = (ids, peak), held
     return [{key[1]: held[key] for key in wanted if key[0] == table} for table in ids]
+
+
+def _arrays(shapes: list[tuple[int, int]], spare: list[Floats]) -> list[Floats]:
+    """Reuse the arrays of days that have left the window, and cut the rest from one block.
+
+    Fresh memory costs as much as reading into it, and a large block gets large pages.
+    """
+    free: dict[tuple[int, ...], list[Floats]] = {}
+    for array in spare:
+        free.setdefault(array.shape, []).append(array)
+    reused = [free[shape].pop() if free.get(shape) else None for shape in shapes]
+    sizes = [prod(shape) * (old is None) for shape, old in zip(shapes, reused, strict=True)]
+    new = np.split(np.empty(sum(sizes)), list(accumulate(sizes)))
+    return [new[n].reshape(shapes[n]) if old is None else old for n, old in enumerate(reused)]
 
 
 def _read_day(
@@ -157,17 +180,17 @@ def _read_day(
     ids: Sequence[str],
     day: date,
     minutes: int,
-    peak: PeakHours,
-) -> _Day:
-    (id_column, value_column), (slots, on_peak) = columns, _slots(day, minutes, peak)
-    row_of, in_slot_order = _rows(ids), np.argsort(slots)
-    # The last row takes the ids that nobody asked for.
-    values = np.full((len(ids) + 1, len(slots)), np.nan)
-    with pq.ParquetFile(path, read_dictionary=[id_column]) as file:
+    values: Floats,
+) -> None:
+    """Fill `values`. Its last row takes the ids that nobody asked for."""
+    (id_column, value_column), row_of, width = columns, _rows(ids), values.shape[1]
+    values.fill(np.nan)
+    with pq.ParquetFile(path, read_dictionary=[id_column], pre_buffer=False) as file:
         position = file.schema_arrow.get_field_index(id_column)
 
         def column(group: int, name: str) -> Any:
-            return file.read_row_group(group, [name], use_threads=False)[0].combine_chunks()
+            read = file.read_row_group(group, [name], use_threads=False)[0]
+            return read.chunk(0) if read.num_chunks == 1 else read.combine_chunks()
 
         for group in range(file.num_row_groups):
             held = file.metadata.row_group(group).column(position).statistics
@@ -176,16 +199,13 @@ def _read_day(
             names, found = column(group, id_column), column(group, value_column).to_numpy()
             rows = np.array([row_of.get(name, len(ids)) for name in names.dictionary.to_pylist()])
             codes = names.indices.to_numpy()
-            if len(found) == len(rows) * len(slots):
+            if len(found) == len(rows) * width:
                 # Every id has every interval, and the store sorts by both: the times are known.
-                whole = found.reshape(len(rows), -1).take(in_slot_order, axis=1)
-                values[rows.take(codes[:: len(slots)])] = whole
+                values[rows.take(codes[::width])] = found.reshape(-1, width)
             else:
                 starts = column(group, "interval_start").to_numpy()
                 elapsed = starts - np.datetime64(day_start(day).replace(tzinfo=None))
-                intervals = elapsed.view(np.int64) // (minutes * 60_000_000)
-                values[rows.take(codes), slots.take(intervals)] = found
-    return _Day(values[:-1], on_peak)
+                values[rows.take(codes), elapsed.view(np.int64) // (minutes * 60_000_000)] = found
 
 
 @lru_cache(4)
@@ -193,9 +213,14 @@ def _rows(ids: Sequence[str]) -> dict[str, int]:
     return {each: row for row, each in enumerate(ids)}
 
 
+def _on_peak(day: date, minutes: int, peak: PeakHours) -> slice:
+    hours = _peak_hours(day, peak)
+    return slice(hours.start * 60 // minutes, hours.stop * 60 // minutes)
+
+
 @lru_cache(1024)
-def _slots(day: date, minutes: int, peak: PeakHours) -> tuple[NDArray[np.intp], int]:
-    """Return the column of each interval of a day, and how many are on-peak."""
-    starts = interval_starts(day, day, minutes).to_frame()
-    is_on_peak = starts.select(peak.is_on_peak(pl.col("interval_start"))).to_series().to_numpy()
-    return np.argsort(np.argsort(~is_on_peak, kind="stable")), int(is_on_peak.sum())
+def _peak_hours(day: date, peak: PeakHours) -> range:
+    """Return which of a day's hours are on-peak, counted from its start."""
+    starts = interval_starts(day, day).to_frame()
+    hours = starts.select(peak.is_on_peak(pl.col("interval_start")).arg_true()).to_series()
+    return range(hours[0], hours[-1] + 1) if len(hours) else range(0)
