@@ -10,7 +10,7 @@ import polars as pl
 
 from benchmarks import bare_read, commands
 from benchmarks.market import LAST_DAY
-from benchmarks.measure import Figure, measure
+from benchmarks.measure import Figure, measure, median
 from caiso_mpm.market_time import DAY, interval_starts
 
 _BYTES_A_RESOURCE = 1e9 / 3000
@@ -24,8 +24,7 @@ def run(folder: Path, resources: int) -> Iterator[Figure]:
     path, home = folder / "PRC_INTVL_LMP.csv", folder / "scratch"
     rows = _write(path, resources * _BYTES_A_RESOURCE)
     bare = measure(bare_read.read_csv, path, repeats=3)
-    shutil.rmtree(home, ignore_errors=True)
-    ours = measure(commands.load, home, path)
+    ours = median([measure(commands.load, _emptied(home), path) for _ in range(3)])
     assert ours.result * len(_ITEMS) == bare.result == rows
     name = f"loading a {path.stat().st_size / 1e9:.2f} GB OASIS CSV"
     path.unlink()
@@ -71,3 +70,8 @@ def _write(path: Path, size: float) -> int:
             ).sample(fraction=1, shuffle=True, seed=0).write_csv(file, include_header=not written)
             day, written = day - DAY, written + rows.height
     return written
+
+
+def _emptied(folder: Path) -> Path:
+    shutil.rmtree(folder, ignore_errors=True)
+    return folder

@@ -32,7 +32,8 @@ def run(folder: Path, resources: int) -> Iterator[Figure]:
     yield Figure(name, whole.seconds / small.seconds, "at most", 11, f"from {small}")
 
     root = Market(resources // 3, BACKFILL_LMP_DAYS).home(folder)
-    day, ten_days, month = _run(root, 1, repeats=3), _run(root, 10), _run(root, 30)
+    # Half the range is the least that also runs the gate while it holds the LMP history.
+    day, half, month = _run(root, 1, repeats=3), _run(root, 15), _run(root, 30)
     name = f"30-day backfill, {resources // 3:,} resources"
     yield Figure(
         f"{name}: times one day",
@@ -42,11 +43,11 @@ def run(folder: Path, resources: int) -> Iterator[Figure]:
         f"{month} against {day}",
     )
     yield Figure(
-        f"{name}: times the memory of 10 days",
-        month.peak_gb / ten_days.peak_gb,
+        f"{name}: times the memory of 15 days",
+        month.peak_gb / half.peak_gb,
         "at most",
         1.1,
-        f"10 days take {ten_days}",
+        f"15 days take {half}",
     )
 
 

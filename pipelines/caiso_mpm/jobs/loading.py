@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -10,7 +11,7 @@ from caiso_mpm.contracts import contract
 from caiso_mpm.errors import InputError, UsageError
 from caiso_mpm.progress import Progress, silent
 from caiso_mpm.sources.files import SUFFIXES, ReadOptions, read_file
-from caiso_mpm.store.disk import copy_and_hash, token
+from caiso_mpm.store.disk import copy_and_hash, flush, token
 from caiso_mpm.store.entries import Load, LoadedTable
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.loads import Arrival, commit_loads
@@ -126,7 +127,10 @@ def receive(
             dict(options.fill),
         )
         if not (twin := known.twin(load)):
-            extracts = read_file(copy, name, options)
+            with ThreadPoolExecutor(1) as meanwhile:
+                on_disk = meanwhile.submit(flush, copy)
+                extracts = read_file(copy, name, options)
+            on_disk.result()
             tables.update((e.table, LoadedTable(e.rows.height)) for e in extracts if e.rows.height)
             notes = tuple(note for each in extracts for note in each.notes)
             if tables and not (twin := known.twin(load)):

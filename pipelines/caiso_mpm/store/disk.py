@@ -6,6 +6,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from deltalake.exceptions import DeltaError
 
 from caiso_mpm.errors import HomeError
 
-_CHUNK = 1 << 20
+_CHUNK = 4 << 20
 _MENDS = {
     errno.ENOSPC: "The disk is full. Free some space",
     errno.EDQUOT: "The disk quota is used up. Free some space",
@@ -44,10 +45,11 @@ def has_hash(path: Path, expected: str) -> bool:
 def copy_and_hash(source: Path, target: Path) -> str:
     """Copy a file and return the hash of what was copied."""
     digest = hashlib.sha256()
-    with source.open("rb") as reader, target.open("wb") as writer:
+    with source.open("rb") as reader, target.open("wb") as writer, ThreadPoolExecutor(1) as other:
         while chunk := reader.read(_CHUNK):
-            digest.update(chunk)
+            hashed = other.submit(digest.update, chunk)
             writer.write(chunk)
+            hashed.result()
     return digest.hexdigest()
 
 

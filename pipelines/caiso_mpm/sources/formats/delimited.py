@@ -8,6 +8,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -21,7 +22,7 @@ from caiso_mpm.sources import limits
 from caiso_mpm.sources.refusals import DamagedFileError
 from caiso_mpm.sources.sheet import Sheet, Source
 
-BLOCK_CHARACTERS = 8_000_000
+BLOCK_CHARACTERS = 24_000_000
 _SEPARATORS = ",;\t|"
 _END_OF_FILE = "\x1a"
 
@@ -69,6 +70,15 @@ class _Body:
     line: int
 
     def batches(self, positions: list[int]) -> Iterator[pl.DataFrame]:
+        """Yield each block's rows. Another thread splits the next while they are typed."""
+        blocks = self._blocks(positions)
+        with ThreadPoolExecutor(1) as ahead:
+            coming = ahead.submit(next, blocks, None)
+            while (rows := coming.result()) is not None:
+                coming = ahead.submit(next, blocks, None)
+                yield rows
+
+    def _blocks(self, positions: list[int]) -> Iterator[pl.DataFrame]:
         lines = _lines(self.text, self.label)
         while block := self.read_ahead + self.text.read(BLOCK_CHARACTERS) + next(lines, ""):
             self.read_ahead = ""
