@@ -4,7 +4,7 @@ import sys
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from caiso_mpm.cli.console import cell, console, print_table, say
+from caiso_mpm.cli.console import cell, console, plain, print_table, say
 from caiso_mpm.errors import MpmError
 
 if TYPE_CHECKING:
@@ -42,7 +42,8 @@ def print_frame(rows: "pl.DataFrame") -> None:
     shared = [each for each in filled if rows.height == 1 or each.n_unique() == 1]
     varied = [each.head(_SHOWN_ROWS) for each in filled if rows.height > 1 and each.n_unique() > 1]
     facts = [f"{each.name}: {cell(each.head(1).to_list()[0])}" for each in shared]
-    say(("\n" if rows.height == 1 else ", ").join(facts))
+    heading = plain(("\n" if rows.height == 1 else ", ").join(facts))
+    console().print(heading, soft_wrap=not console().is_terminal)
     if not varied:
         return
     say()
