@@ -1,3 +1,4 @@
+import os
 import stat
 
 import polars as pl
@@ -7,6 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from caiso_mpm import Home, HomeError, InputError, NotFoundError
+from caiso_mpm.jobs import loading
+from caiso_mpm.sources import limits
 from tests.tables import load, new_home, rows
 
 HEADER = "trading_day,price_usd_per_tonne\n"
@@ -65,6 +68,14 @@ def test_a_refused_file_stores_nothing_and_the_others_load(home):
         home.load(bad, home.path / "absent.csv", good)
     assert allowance(home) == [19]
     assert [path.read_text() for path in home.path.glob("raw/*/*")] == [good.read_text()]
+
+
+def test_a_file_over_the_size_limit_is_refused_before_it_is_copied(home, monkeypatch):
+    path = write(home, "lmps.csv", "")
+    os.truncate(path, limits.FILE_BYTES.most + 1)
+    monkeypatch.setattr(loading, "copy_and_hash", lambda *_: pytest.fail("it was copied"))
+    with pytest.raises(InputError, match="bytes in a file"):
+        home.load(path)
 
 
 def test_a_curve_is_replaced_whole_and_returns_whole(home):

@@ -10,6 +10,7 @@ from typing import Literal
 from caiso_mpm.contracts import contract
 from caiso_mpm.errors import InputError, UsageError
 from caiso_mpm.progress import Progress, silent
+from caiso_mpm.sources import limits
 from caiso_mpm.sources.files import SUFFIXES, ReadOptions, read_file
 from caiso_mpm.store.disk import copy_and_hash, flush, token
 from caiso_mpm.store.entries import Load, LoadedTable
@@ -175,6 +176,7 @@ def _check_readable(source: Source) -> None:
         raise InputError(f"{source.name}: there is no such file. Check the path.")
     if not os.access(source.path, os.R_OK):
         raise InputError(f"{source.name}: permission to read it is denied. Check its mode.")
+    limits.FILE_BYTES.check(source.path.stat().st_size, source.name)
 
 
 def _files(path: Path) -> list[Path]:
