@@ -69,7 +69,7 @@ def one_unit_market(**unit):
         ),
         "posted_gas_prices": rows(
             "posted_gas_prices",
-            trading_day="2020-05-31",
+            trading_day="2020-06-01",
             fuel_region="REGION",
             price_usd_per_mmbtu=4,
         ),

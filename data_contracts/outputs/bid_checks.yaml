@@ -64,7 +64,10 @@ schema:
           - {value: below_pmin}
           - {value: gap_above_self_schedule}
           - {value: above_certified}
+          - {value: service_not_allowed}
+          - {value: no_room_to_regulate}
           - {value: no_energy_bid}
+          - {value: no_self_schedule}
           - {value: ruc_outside_dam}
           - {value: ruc_prices_contracted_capacity}
       - name: scheduling_coordinator

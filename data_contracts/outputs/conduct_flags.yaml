@@ -31,6 +31,7 @@ schema:
         required: true
         enum:
           - {value: economic_withholding}
+          - {value: price_setting}
           - {value: physical_withholding}
           - {value: output_shortfall}
           - {value: uneconomic_production}
@@ -43,7 +44,7 @@ schema:
         primaryKey: true
         required: true
       - name: resource_id
-        description: The resource; empty in a flag about a whole group.
+        description: The resource, or for a whole plant the configuration of its worst hour; empty in a flag about a whole group.
         logicalType: string
         primaryKey: true
       - name: constraint_id

@@ -1,7 +1,7 @@
 apiVersion: v3.2.0
 kind: DataContract
 id: caiso-mpm.opportunity_costs
-version: 1.0.0
+version: 1.1.0
 status: active
 description:
   purpose: The profit that a Use-Limited Resource forgoes with one fewer start, run hour or MWh.
@@ -55,13 +55,18 @@ schema:
         logicalType: boolean
         required: true
       - name: profit_usd
-        description: The best profit within the limits.
+        description: The best profit within the limits or, if their last units cannot be scheduled, with the next run.
         logicalType: number
         logicalTypeOptions: {minimum: 0}
       - name: reduced_profit_usd
-        description: The best profit with one fewer.
+        description: The best profit with forgone_units fewer.
         logicalType: number
         logicalTypeOptions: {minimum: 0}
+      - name: forgone_units
+        description: The starts, run hours or MWh between the two profits. It is above 1 where only a
+          whole run can be given up or added; empty means 1.
+        logicalType: number
+        logicalTypeOptions: {minimum: 1}
       - name: rounding_usd
         description: What rounding to the cent adds.
         logicalType: number
@@ -116,17 +121,17 @@ schema:
         required: true
     quality:
       - name: terms_add_up
-        description: The adder must be the difference of the two profits.
+        description: The adder must be the difference of the two profits, for each unit.
         type: custom
         engine: polars
-        implementation: adder_usd IS NULL OR COALESCE(ABS(profit_usd - reduced_profit_usd + rounding_usd
-          - CAST(adder_usd AS DOUBLE)), 1) < 0.0001
+        implementation: adder_usd IS NULL OR COALESCE(ABS((profit_usd - reduced_profit_usd) / COALESCE(forgone_units,
+          1) + rounding_usd - CAST(adder_usd AS DOUBLE)), 1) < 0.0001
       - name: adder_within_its_bounds
         description: The difference must lie within its proven bounds.
         type: custom
         engine: polars
-        implementation: profit_usd - reduced_profit_usd BETWEEN adder_at_least_usd - 0.0001 AND adder_at_most_usd
-          + 0.0001
+        implementation: (profit_usd - reduced_profit_usd) / COALESCE(forgone_units, 1) BETWEEN adder_at_least_usd
+          - 0.0001 AND adder_at_most_usd + 0.0001
       - name: adder_follows_status
         description: Only a missing or ineligible adder is empty.
         type: custom

@@ -41,8 +41,8 @@ schema:
         required: true
       - name: check
         description: 'What failed: the components do not add up, the energy component is not that of the
-          area, the loss component does not follow from the loss factor, or everything is 0 while the
-          area has a price.'
+          system or area, the loss or congestion component does not follow from its factors, or everything
+          is 0 while the area has a price.'
         logicalType: string
         primaryKey: true
         required: true
@@ -50,6 +50,7 @@ schema:
           - {value: components_sum}
           - {value: energy_component}
           - {value: loss_component}
+          - {value: congestion_component}
           - {value: all_zero}
       - name: baa
         description: The area in which the PNode was taken to be.

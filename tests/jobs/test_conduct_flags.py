@@ -248,6 +248,8 @@ def test_the_sample_s_planted_cases_are_found_and_nobody_else(demo):
         ("economic_withholding", "COAST_CC1"),
         ("economic_withholding", "COAST_CC2"),
         ("economic_withholding", "COAST_CT4"),
+        ("price_setting", "COAST_CC1"),
+        ("price_setting", "COAST_CC2"),
         ("physical_withholding", "VALLEY_GEO1"),
         ("output_shortfall", "NORTH_CC4"),
         ("uneconomic_production", "NORTH_ST1"),

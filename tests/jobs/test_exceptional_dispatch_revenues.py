@@ -174,7 +174,7 @@ CASES = {
 def verdicts(tmp_path_factory):
     noon = [{"interval_start": NOON}]
     ids = [{"resource_id": name} for name in CASES]
-    units = {"RMR": {"is_rmr": True}, "FULL_RA": {"nqc_mw": 40}, "PART_HOUR": {"pnode": "PART"}}
+    units = {"RMR": {"is_rmr": True}, "FULL_RA": {"pmax_mw": 40}, "PART_HOUR": {"pnode": "PART"}}
     notices = {"SEVEN_DAYS": "2020-06-24", "SIX_DAYS": "2020-06-25"}
     curves = {
         "CHEAP": [(0, 100, 20)],
@@ -250,7 +250,7 @@ def test_a_period_starts_where_a_chain_of_earlier_periods_leaves_it(tmp_path):
 def test_each_resource_has_periods_of_its_own():
     days = [date(2020, 1, 1), date(2020, 1, 30), date(2020, 1, 1), date(2020, 1, 31)]
     found = current_periods(
-        pl.DataFrame({"resource_id": list("AABB"), "trading_day": days}), parameters()
+        pl.DataFrame({"plant": list("AABB"), "trading_day": days}), parameters()
     )
     assert sorted(found.rows()) == [("A", days[0], days[1]), ("B", days[3], date(2020, 2, 29))]
 

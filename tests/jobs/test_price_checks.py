@@ -1,7 +1,9 @@
 import polars as pl
 import pytest
 
-from caiso_mpm.rules.price_checks import areas_of_nodes, price_checks
+from caiso_mpm.rules.absent_prices import areas_of_nodes
+from caiso_mpm.rules.mitigation.network import network
+from caiso_mpm.rules.price_checks import expected_congestion, price_checks
 from tests.tables import GAS_UNIT, computed, new_home, none, parameters, rows
 
 NOON = {"interval_start": "2020-07-01T12:00", "market_run": "RTD"}
@@ -13,17 +15,24 @@ def lmp(pnode, *prices, **others):
     return {"pnode": pnode, **dict(zip(names, prices, strict=False)), **others}
 
 
-def checked(*prices, factors=None, eim_prices=None, run="RTD"):
+def uncongested(lmps):
+    tables = none("shadow_prices"), none("constraints"), none("shift_factors").lazy()
+    return expected_congestion(lmps, tables[0], network(*tables))[0]
+
+
+def checked(*prices, factors=None, eim_prices=None, run="RTD", day="2020-07-01"):
     when = NOON | {"market_run": run}
     areas = rows("pnode_areas", {"pnode": "EIM1"}, {"pnode": "EIM2"}, baa="PACW")
     records = [{"pnode": node, "loss_factor": value} for node, value in (factors or {}).items()]
-    return price_checks(
-        rows("lmps", *prices, **when),
+    failures, warnings = price_checks(
+        lmps := rows("lmps", *prices, **when),
         areas_of_nodes(areas, none("resources")),
         rows("loss_factors", *records, **when) if factors else none("loss_factors"),
         rows("eim_shadow_prices", eim_prices, **when) if eim_prices else none("eim_shadow_prices"),
-        parameters(),
+        uncongested(lmps),
+        parameters(day),
     )
+    return failures, pl.concat(warnings)
 
 
 def test_components_must_add_up_with_the_ghg_component_where_there_is_one():
@@ -42,11 +51,48 @@ def test_a_sum_that_lacks_a_component_is_not_checked():
     assert checked(lmp("A", 35, 30, 2))[0].is_empty()
 
 
-def test_the_energy_component_is_compared_within_an_area_only():
-    failures, _ = checked(
-        lmp("A", 30, 30), lmp("B", 30, 30), lmp("ODD", 31, 31), lmp("EIM1", 9, 9), lmp("EIM2", 9, 9)
+@pytest.mark.parametrize(
+    ("day", "others"), [("2026-04-30", [("EIM1", 9, 30), ("EIM2", 9, 30)]), ("2026-05-01", [])]
+)
+def test_the_energy_component_is_the_system_s_until_may_2026_and_then_the_area_s(day, others):
+    ciso = lmp("A", 30, 30), lmp("B", 30, 30), lmp("ODD", 31, 31)
+    failures, _ = checked(*ciso, lmp("EIM1", 9, 9), lmp("EIM2", 9, 9), day=day)
+    assert set(failures["check"]) == {"energy_component"}
+    assert sorted(failures[FIGURES].drop("check").rows()) == [*others, ("ODD", 31, 30)]
+
+
+def test_the_congestion_component_follows_from_shift_factors_and_shadow_prices(tmp_path):
+    later = {"interval_start": "2020-07-01T12:05"}
+    home = new_home(
+        tmp_path,
+        lmps=rows(
+            "lmps",
+            *(lmp("RIGHT", 40, 30, 10, 0), lmp("WRONG", 90, 30, 60, 0)),
+            *(lmp("UNLISTED", 33, 30, 3, 0), lmp("RIGHT", 99, 30, 69, 0, **later)),
+            **NOON,
+        ),
+        shadow_prices=rows(
+            "shadow_prices",
+            {"constraint_id": "LINE"},
+            {"constraint_id": "UNMODELLED"} | later,
+            shadow_price_usd_per_mwh=20,
+            **NOON,
+        ),
+        shift_factors=rows(
+            "shift_factors",
+            {"pnode": "RIGHT"},
+            {"pnode": "WRONG"},
+            constraint_id="LINE",
+            effective_from="2020-07-01T00:00",
+            shift_factor=-0.5,
+        ),
     )
-    assert failures[FIGURES].rows() == [("ODD", "energy_component", 31, 30)]
+    found = computed(home, "price_checks", "2020-07-01_RTM")
+    assert found["price_checks"][FIGURES].rows() == [
+        ("UNLISTED", "congestion_component", 3, 0),
+        ("WRONG", "congestion_component", 60, 10),
+    ]
+    assert found["exceptions"]["subject", "code"].rows() == [("UNMODELLED", "congestion_unchecked")]
 
 
 def test_nodes_of_zeros_are_reported_as_such_and_do_not_outvote_the_rest():
@@ -105,10 +151,11 @@ def test_a_node_s_own_area_goes_before_that_of_a_resource_at_it():
     assert sorted(areas.rows()) == [("B", "AZPS"), ("NODE", "PACW")]
 
 
-def test_prices_without_components_raise_nothing(tmp_path):
+def test_prices_without_components_are_said_to_be_unchecked(tmp_path):
     home = new_home(tmp_path, lmps=rows("lmps", lmp("A", 30), lmp("B", 0), **NOON))
     found = computed(home, "price_checks", "2020-07-01_RTM")
-    assert (found["price_checks"].height, found["exceptions"].height) == (0, 0)
+    assert found["price_checks"].is_empty()
+    assert found["exceptions"]["code"].to_list() == ["no_components"]
 
 
 def test_real_prices_fail_only_where_eim_transfer_nodes_are_zero_day_ahead(shared, tmp_path):
@@ -119,7 +166,7 @@ def test_real_prices_fail_only_where_eim_transfer_nodes_are_zero_day_ahead(share
     assert lmps["energy_usd_per_mwh"].count() == 54_206
     others = map(none, ("loss_factors", "eim_shadow_prices"))
     areas = areas_of_nodes(none("pnode_areas"), none("resources"))
-    failures, _ = price_checks(lmps, areas, *others, parameters())
+    failures, _ = price_checks(lmps, areas, *others, uncongested(lmps), parameters())
     assert (
         failures["market_run", "check", "failed_intervals"].rows() == [("DAM", "all_zero", 24)] * 58
     )

@@ -171,7 +171,7 @@ def test_a_backfill_lists_the_days_that_it_could_not_do_and_resumes(home):
         ("2020-06-01_DAM", "published"),
         (f"{DAY}_DAM", "published"),
     ]
-    load(home, posted_gas_prices=gas(3, "2020-05-29"))
+    load(home, posted_gas_prices=gas(3, "2020-05-30"))
     assert statuses(home.run("2020-05-31", DAY, market="DAM")) == [
         ("2020-05-31_DAM", "published"),
         ("2020-06-01_DAM", "unchanged"),

@@ -22,7 +22,7 @@ def build(folder):
     """
     rates = {SCRIPT: 8000, FORMULA: 4000, MARKUP: 4500, "RIVAL_UNIT": 12000}
     rival = {"scheduling_coordinator": "RIVAL_SC", "pnode": "RIVAL_NODE", "technology": "steam"}
-    gas = {"2020-01-01": 3, "2020-06-07": 4, "2020-06-08": 5}
+    gas = {"2020-01-01": 3, "2020-06-08": 4, "2020-06-09": 5}
     tables = one_unit_market() | {
         "resources": rows(
             "resources",

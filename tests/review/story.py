@@ -43,11 +43,11 @@ def build(folder):
                 curve(FORMULA, {50: 10000, 100: 10000}),
             ]
         ),
-        "posted_gas_prices": pl.concat([gas("2020-06-07", 4), gas("2020-06-08", 5)]),
+        "posted_gas_prices": pl.concat([gas("2020-06-08", 4), gas("2020-06-09", 5)]),
     }
     home = new_home(folder, **market)
     first = home.run(MONDAY, TUESDAY, market="DAM")[-1]
     before_correction = now()
-    load(home, posted_gas_prices=gas("2020-06-08", 4.5))
+    load(home, posted_gas_prices=gas("2020-06-09", 4.5))
     home.run(TUESDAY, market="DAM")
     return SimpleNamespace(home=home, first_run=first.run_id, before_correction=before_correction)

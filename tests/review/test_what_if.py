@@ -37,7 +37,7 @@ def test_a_dated_value_moves_only_the_days_from_then_on(story):
 
 def test_a_file_is_laid_over_the_inputs_of_a_read_only_home_which_stays_as_it_is(copy, tmp_path):
     file = tmp_path / "theirs.csv"
-    file.write_text("day,price_usd_per_mmbtu\n2020-06-07,6\n")
+    file.write_text("day,price_usd_per_mmbtu\n2020-06-08,6\n")
     paths = [copy.path, *copy.path.rglob("*")]
     for path in paths:
         path.chmod(0o550)
@@ -58,7 +58,7 @@ def test_a_file_is_laid_over_the_inputs_of_a_read_only_home_which_stays_as_it_is
 
 
 def test_a_stale_or_unpublished_day_has_both_sides_on_the_same_inputs(copy):
-    load(copy, posted_gas_prices=gas("2020-06-08", 6))
+    load(copy, posted_gas_prices=gas("2020-06-09", 6))
 
     changes = copy.what_if(TUESDAY, set=MULTIPLIER)
 

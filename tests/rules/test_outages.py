@@ -9,7 +9,9 @@ from tests.tables import none, rows
 
 def available(*outages, day=date(2020, 7, 1)):
     """The MW left in each hour, by its Pacific start."""
-    found = hourly_availability(rows("outages", *outages, resource_id="UNIT"), day)
+    found = hourly_availability(
+        rows("outages", *outages, resource_id="UNIT"), none("resources"), day
+    )
     hour = pl.col("interval_start").dt.convert_time_zone(PACIFIC_NAME).dt.hour()
     return found.sort("interval_start").select(hour, "available_mw").rows()
 
@@ -41,4 +43,4 @@ def test_outages_of_other_days_leave_no_rows():
     assert not available(
         outage("A", "2020-06-01", "2020-07-01", 0), outage("B", "2020-07-02", None, 0)
     )
-    assert hourly_availability(none("outages"), date(2020, 7, 1)).is_empty()
+    assert hourly_availability(none("outages"), none("resources"), date(2020, 7, 1)).is_empty()

@@ -1,6 +1,8 @@
 from datetime import date
 from decimal import Decimal
 
+import pytest
+
 from caiso_mpm.rules.price_indices import gas_prices, ghg_price, stale_prices
 from tests.tables import none, parameters, rows
 
@@ -45,7 +47,16 @@ def test_a_posted_price_wins_only_if_it_is_more_recent():
         )
         return gas_prices(REGIONS, quotes, posted, JULY_1, parameters())["source"].item()
 
-    assert [source(f"2020-07-0{day}") for day in (1, 2, 3)] == ["vendors", "posted", "vendors"]
+    assert [source(f"2020-07-0{day}") for day in (2, 3, 4)] == ["vendors", "posted", "vendors"]
+
+
+@pytest.mark.parametrize(("day", "published"), [("2021-02-15", 8), ("2021-02-16", 9)])
+def test_a_posted_gas_price_is_two_days_ahead_before_16_february_2021(day, published):
+    posted = rows(
+        "posted_gas_prices", trading_day="2021-02-10", fuel_region="R", price_usd_per_mmbtu=9
+    )
+    found = gas_prices(REGIONS, none("gas_quotes"), posted, date(2021, 2, 13), parameters(day))
+    assert found["published_on"].item() == date(2021, 2, published)
 
 
 def test_a_region_with_one_vendor_has_no_row():

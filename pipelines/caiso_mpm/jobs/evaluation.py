@@ -82,6 +82,7 @@ def evaluate(job: Job, period: Period, view: View, parent: Path, reason: str) ->
         reads,
         digest(view.overrides),
         package_version(),
+        job.rules,
     )
     run = Run(run_id, job.name, period, parent / run_id, outcome.is_provisional, basis)
     run.folder.mkdir(parents=True)
@@ -117,9 +118,9 @@ def _tables(
 ) -> Iterator[tuple[str, pl.DataFrame]]:
     resources = snapshot.scan("resources").collect()
     # A resource that is not in effect on the day is still its latest coordinator's.
-    owners = pl.concat(
-        [in_effect("resources", resources, period.first), resources.reverse()]
-    ).unique("resource_id", keep="first")
+    known = pl.concat([in_effect("resources", resources, period.first), resources.reverse()])
+    parents = known.with_columns(resource_id="parent_resource_id").drop_nulls("resource_id")
+    owners = pl.concat([known, parents]).unique("resource_id", keep="first")
     owner = dict(owners.select("resource_id", _COORDINATOR).iter_rows())
     stamps = {
         "trading_day": period.first,

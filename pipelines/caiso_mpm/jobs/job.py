@@ -13,6 +13,7 @@ import polars as pl
 from caiso_mpm.contracts import contract
 from caiso_mpm.errors import NotFoundError, nearest
 from caiso_mpm.jobs.context import Context, Inputs
+from caiso_mpm.jobs.fingerprint import fingerprint
 from caiso_mpm.market_time import (
     DAY,
     MARKET_RUNS,
@@ -62,6 +63,11 @@ class Job:
     """
     earlier_days: Callable[[Context], list[date]] | None = None
     """Days before the period whose upstream runs are published first too, where they can be."""
+
+    @property
+    def rules(self) -> str:
+        """A fingerprint that changes whenever the code that computes this job does."""
+        return fingerprint(self.compute.__module__)
 
     def upstream_tasks(self, context: Context) -> Iterator[tuple["Job", Period]]:
         """Yield the upstream runs that a period reads, its own last."""

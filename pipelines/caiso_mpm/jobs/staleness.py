@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from caiso_mpm.jobs.evaluation import package_version
+from caiso_mpm.jobs.job import job_named
 from caiso_mpm.market_time import Period
 from caiso_mpm.parameters import Overrides, Parameters, definitions, digest
 from caiso_mpm.store.entries import InputsChanged, Published, Read, Span
@@ -42,6 +43,8 @@ class Staleness:
         """Return why a run may no longer be right; nothing if it is current."""
         self._follow()
         found = [why for read in run.basis.reads for why in self._changes_to(read)]
+        if run.basis.rules != job_named(run.job).rules:
+            found.append(f"the rules changed since caiso-mpm {run.basis.version} computed it")
         if run.basis.parameters_digest != self._digest:
             found += self._parameter_changes(run)
         return list(dict.fromkeys(found))

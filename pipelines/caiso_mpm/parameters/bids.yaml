@@ -89,6 +89,13 @@ bid_limit.ruc_floor:
   status: tariff
   minimum: -100000
 
+bid_limit.fast_start_minutes:
+  description: A Fast Start Unit starts within this time, and may self-provide Spinning Reserve unscheduled.
+  unit: minutes
+  section: 30.5.2.6
+  value: 120
+  status: assumed
+
 constrained_output.range:
   description: A unit elects to be a Constrained Output Generator by registering PMin this far below PMax.
   unit: MW

@@ -5,6 +5,13 @@ conduct.min_margin:
   value: 5.0
   status: assumed
 
+conduct.price_setting_tolerance:
+  description: A dispatched bid has set the LMP if the two are no further apart than this.
+  unit: $/MWh
+  section: 39.3.1(2)
+  value: 0.01
+  status: assumed
+
 conduct.min_energy:
   description: The energy in a day from which a resource is flagged.
   unit: MWh

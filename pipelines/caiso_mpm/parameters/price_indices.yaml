@@ -19,8 +19,10 @@ gas_index.posted_lead_days:
   description: A posted gas price counts as published this long before its trading day.
   unit: days
   section: 39.7.1.1.1.3
-  value: 1
+  value: 2
   status: assumed
+  changes:
+    2021-02-16: {value: 1, status: assumed}
   maximum: 7
 
 ghg_index.method:

@@ -8,6 +8,7 @@ from caiso_mpm.exact import exact, ratio
 from caiso_mpm.market_time import DAY, month_start
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.exceptions import exceptions_for
+from caiso_mpm.rules.plants import counted_once, with_parents
 
 _INTERVAL = ["market_run", "interval_start"]
 _PRICES = [f"{name}_usd_per_mwh" for name in ("lmp", "energy", "congestion", "loss", "ghg")]
@@ -40,16 +41,21 @@ def nodal_output(
     A resource counts at the PNode that it had last in the season, else at its first since.
     """
     start = pl.col("effective_from").fill_null(date.min)
-    nodes = resources.group_by("resource_id").agg(
-        pl.col("pnode")
-        .sort_by(start > season_end, (start - season_end).dt.total_days().abs())
-        .first()
+    nodes = (
+        with_parents(resources)
+        .group_by("resource_id")
+        .agg(
+            pl.col("pnode")
+            .sort_by(start > season_end, (start - season_end).dt.total_days().abs())
+            .first()
+        )
     )
     starts = hours.select(pl.col("interval_start").unique()).with_columns(
         time_of_use=parameters.peak_hours().time_of_use(pl.col("interval_start"))
     )
     return (
-        hours.join(nodes.lazy(), on="resource_id")
+        counted_once(hours, resources, ["interval_start"])
+        .join(nodes.lazy(), on="resource_id")
         .join(starts, on="interval_start")
         .group_by("pnode", "time_of_use")
         .agg(output_mwh=exact("metered_mwh").sum().clip(0))

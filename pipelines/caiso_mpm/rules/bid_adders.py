@@ -8,6 +8,7 @@ import polars as pl
 from caiso_mpm.exact import exact, ratio, to_cents
 from caiso_mpm.market_time import DAY, PACIFIC_NAME, month_start
 from caiso_mpm.parameters import Parameters
+from caiso_mpm.rules.capacity_contracts import CONTRACTED, RA, with_contracts
 from caiso_mpm.rules.exceptions import exceptions_for
 from caiso_mpm.rules.query import query
 from caiso_mpm.rules.resources import is_cost_only_rmr
@@ -41,7 +42,7 @@ def bid_adders(
     """
     first, last = window(month, parameters)
     window_days = (last - first).days + 1
-    units = _with_contracts(resources, contracts, parameters)
+    units = _with_contracted_share(resources, contracts, parameters)
     tally = pl.concat([_TALLY.to_frame(), *replayed]).group_by("resource_id").sum()
     start = pl.max_horizontal("first_bid_on", pl.lit(first))
     verdicts = query(
@@ -111,15 +112,13 @@ def _midnight(day: pl.Expr) -> pl.Expr:
     return local.dt.convert_time_zone("UTC")
 
 
-def _with_contracts(
+def _with_contracted_share(
     resources: pl.DataFrame, contracts: pl.DataFrame, parameters: Parameters
 ) -> pl.DataFrame:
-    ra, cpm = (exact(name).fill_null(0) for name in ("ra_mw", "cpm_mw"))
     nqc = exact(pl.coalesce("nqc_mw", "pmax_mw"))
-    reducing = ra + cpm if parameters.flag("bid_adder.partial_cpm_reduces") else ra
-    terms = contracts.select("resource_id", "ra_mw", "cpm_mw", "has_must_offer")
-    return resources.join(terms, on="resource_id", how="left").with_columns(
-        pl.col("has_must_offer").fill_null(False),
-        is_fully_contracted=(ra + cpm > 0) & (ra + cpm >= nqc),
+    reducing = CONTRACTED if parameters.flag("bid_adder.partial_cpm_reduces") else RA
+    return with_contracts(resources, contracts, resources).with_columns(
+        # Unlike 39.10.3, 39.8.1(ii) measures a contract against the Net Qualifying Capacity.
+        is_fully_contracted=(CONTRACTED > 0) & (nqc <= CONTRACTED),
         contracted_share=pl.when(reducing > 0).then(ratio(reducing, nqc).fill_null(1)).otherwise(0),
     )

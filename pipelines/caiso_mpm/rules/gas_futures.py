@@ -10,10 +10,19 @@ _CONTRACT = ["delivery_month", "product", "hub_key"]
 _MEAN = pl.col(GAS).sum() / pl.len()
 
 
-def mean_futures(futures: pl.DataFrame, regions: pl.DataFrame) -> pl.DataFrame:
-    """Average each day's vendors, and then the days (39.6.1.6.1)."""
-    daily = _keyed(futures).group_by(*_CONTRACT, "published_on").agg(_MEAN)
-    return _by_region(daily.group_by(_CONTRACT).agg(_MEAN), regions)
+def projected_gas(futures: pl.DataFrame, regions: pl.DataFrame, days: int) -> pl.DataFrame:
+    """Return each region's latest projected price, which applies until there is a new one.
+
+    A month's price averages each day's vendors, and then the first `days` days of the month before
+    (39.6.1.6.1).
+    """
+    published, delivery = pl.col("published_on"), pl.col("delivery_month")
+    counted = futures.filter(
+        published.dt.day() <= days, published.dt.offset_by("1mo").dt.strftime("%Y-%m") == delivery
+    )
+    daily = _keyed(counted).group_by(*_CONTRACT, "published_on").agg(_MEAN)
+    months = _by_region(daily.group_by(_CONTRACT).agg(_MEAN), regions)
+    return months.filter(delivery == delivery.max().over("fuel_region"))
 
 
 def latest_futures(futures: pl.DataFrame, regions: pl.DataFrame) -> pl.DataFrame:

@@ -11,13 +11,13 @@ SETTLED_RUNS = {"DAM": ("DAM",), "RTM": ("RTD", "FMM")}
 
 RESOURCE_HOUR = ["resource_id", "interval_start"]
 HOUR_START = pl.col("interval_start").dt.truncate("1h")
-_MINUTES = pl.col("market_run").replace_strict(RUN_MINUTES, return_dtype=pl.Int64)
+INTERVAL_MINUTES = pl.col("market_run").replace_strict(RUN_MINUTES, return_dtype=pl.Int64)
 
 
 def hourly_means(rows: pl.DataFrame, key: str, value: str) -> pl.DataFrame:
     """Average a column over each hour, from the finest market run that covers the whole hour."""
     return (
-        rows.with_columns(exact(value), HOUR_START, minutes=_MINUTES)
+        rows.with_columns(exact(value), HOUR_START, minutes=INTERVAL_MINUTES)
         .group_by(key, "interval_start", "minutes")
         .agg(pl.col(value).sum(), intervals=pl.len())
         .filter(pl.col("intervals") * pl.col("minutes") == 60)
@@ -35,7 +35,9 @@ def hourly_congestion(network: Network, pnodes: pl.Series) -> pl.DataFrame:
     hour = ["interval_start", "constraint_key", "constraint_id"]
     factors = network.factors.filter(pl.col("pnode").is_in(pnodes.implode()))
     return (
-        network.binding.with_columns(HOUR_START, price=exact(SHADOW_PRICE) * exact(_MINUTES))
+        network.binding.with_columns(
+            HOUR_START, price=exact(SHADOW_PRICE) * exact(INTERVAL_MINUTES)
+        )
         .group_by(*hour, "factor_set")
         .agg(pl.col("price").sum())
         .join(factors.with_columns(exact("shift_factor")), on="factor_set", how="left")

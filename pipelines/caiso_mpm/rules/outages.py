@@ -5,9 +5,10 @@ from datetime import date
 import polars as pl
 
 from caiso_mpm.market_time import DAY, day_start, interval_starts
+from caiso_mpm.rules.plants import for_configurations
 
 
-def hourly_availability(outages: pl.DataFrame, day: date) -> pl.DataFrame:
+def hourly_availability(outages: pl.DataFrame, resources: pl.DataFrame, day: date) -> pl.DataFrame:
     """Return `available_mw` for each resource and hour of a day that an outage touches.
 
     An hour has the lowest availability of any moment in it. Other hours have no row.
@@ -15,7 +16,7 @@ def hourly_availability(outages: pl.DataFrame, day: date) -> pl.DataFrame:
     begins, ends, hour = pl.col("effective_from"), pl.col("ends_at"), pl.col("interval_start")
     next_stage = begins.shift(-1).over("resource_id", "outage_id", order_by=begins)
     midnight = day_start(day + DAY)
-    return (
+    hours = (
         outages.with_columns(ends_at=pl.min_horizontal(ends, next_stage, pl.lit(midnight)))
         .filter(begins < midnight, ends > day_start(day))
         .join(interval_starts(day, day).to_frame(), how="cross")
@@ -23,3 +24,4 @@ def hourly_availability(outages: pl.DataFrame, day: date) -> pl.DataFrame:
         .group_by("resource_id", "interval_start")
         .agg(pl.col("available_mw").min())
     )
+    return for_configurations(hours, resources, ["interval_start"])

@@ -98,13 +98,17 @@ class InputsChanged:
 
 @dataclass(frozen=True)
 class Basis:
-    """What a result depends on. `inputs_at` is the log's length after the last load it saw."""
+    """What a result depends on. `inputs_at` is the log's length after the last load it saw.
+
+    `rules` is the fingerprint of the job's code. Release 0.1.0 recorded none.
+    """
 
     inputs_at: int
     started_at: int
     reads: list[Read]
     parameters_digest: str
     version: str
+    rules: str | None = None
 
     def is_newer_than(self, other: "Basis") -> bool:
         """Tell whether this read later inputs or, on the same inputs, later upstream runs."""

@@ -136,14 +136,28 @@ def test_a_registered_value_is_in_force_up_to_its_cap(run):
 
 
 def test_a_later_months_cap_does_not_move_a_value_registered_earlier(run):
-    costs = registered(("start_up", 50000), since="2020-05-01")
-    found = run("commitment_costs", DAY, projected(registered_costs=costs))
-    assert by_component(found, "cost_usd", "basis") == {
+    may = futures(("2020-04-21", "Henry Hub", 40), ("2020-04-21", "Malin", 1))
+    quotes = pl.concat(
+        [projected()["gas_futures"], may.with_columns(delivery_month=pl.lit("2020-05"))]
+    )
+    tables = projected(
+        gas_futures=quotes,
+        posted_ghg_prices=ghg(*((day, 15.34) for day in ("2020-04-02", "2020-07-14"))),
+        registered_costs=registered(("start_up", 50000), since="2020-05-01"),
+    )
+    assert by_component(run("commitment_costs", DAY, tables), "cost_usd", "basis") == {
         "start_up": ("50000.00", "registered"),
         "minimum_load": ("2803.54", "proxy"),
     }
-    assert "mpm run 2020-05-01 --job registered_cost_caps" in run.exceptions["registered_unchecked"]
     assert "omit minimum load" in run.exceptions["not_registered"]
+
+
+def test_without_a_cap_a_registered_value_stands_only_within_150_percent_of_the_proxy_cost(run):
+    costs = registered(("start_up", 18959.59), ("minimum_load", 4205), since="2020-05-01")
+    found = run("commitment_costs", DAY, market(registered_costs=costs))
+    assert by_component(found, "cost_usd", "basis") == {"minimum_load": ("4205.00", "registered")}
+    assert "mpm run 2020-05-01 --job registered_cost_caps" in run.exceptions["registered_unchecked"]
+    assert run.errors == {"registered_without_cap"}
 
 
 def test_steps_follow_down_time_and_one_that_is_no_dearer_is_reported(run):
@@ -181,7 +195,7 @@ def test_a_unit_without_data_has_the_tariffs_zero_but_no_proxy_cost(run):
 
 
 def test_a_missing_gas_price_is_an_error_and_never_a_zero(run):
-    tables = market(posted_gas_prices=gas(8.5, "2020-07-15"))
+    tables = market(posted_gas_prices=gas(8.5, "2020-07-16"))
     assert run("commitment_costs", DAY, tables).is_empty()
     assert "REGION has no gas price" in run.exceptions["uncosted"]
 
@@ -216,6 +230,12 @@ def test_a_move_up_costs_the_difference_of_two_starts_times_an_eim_multiplier(ru
             "resources",
             stage | {"resource_id": "ONE"},
             stage | {"resource_id": "TWO", "pmin_mw": 250, "pmax_mw": 300},
+        ),
+        operating_points=rows(
+            "operating_points",
+            {"resource_id": "ONE", "mw": 50},
+            {"resource_id": "TWO", "mw": 250},
+            heat_rate_btu_per_kwh=8000,
         ),
         start_up_steps=pl.concat(
             steps({"down_time_minutes": 0, "fuel_mmbtu": mmbtu}, resource_id=name)

@@ -11,6 +11,7 @@ def quotes(hub, prices, day="2020-05-31"):
     records = [
         {"price_usd_per_mwh": price}
         | ({"product": "month", "delivery_month": name} if "-" in name else {"product": name})
+        | ({"delivery_month": "2020-06"} if name == "balance_of_month" else {})
         for name, price in prices.items()
     ]
     return rows("power_quotes", *records, hub=hub, published_on=day)

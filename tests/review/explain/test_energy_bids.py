@@ -88,7 +88,7 @@ def test_as_of_gives_the_original_answer_after_a_correction(story):
 
 def test_a_stale_figure_is_explained_from_what_its_run_saw(story, tmp_path):
     home = Home(shutil.copytree(story.home.path, tmp_path / "home"))
-    load(home, posted_gas_prices=gas("2020-06-07", 9))
+    load(home, posted_gas_prices=gas("2020-06-08", 9))
     (home.path / "parameters.yaml").write_text("variable_cost.multiplier: 2")
 
     found = explained(home, "UNIT", MONDAY)

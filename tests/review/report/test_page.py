@@ -82,7 +82,7 @@ def test_the_bid_drawn_is_that_of_the_dearest_hour(page):
 
 
 def test_a_later_correction_marks_the_run_stale_and_changes_no_chart(rivals_copy, write):
-    load(rivals_copy, posted_gas_prices=gas("2020-06-08", 9))
+    load(rivals_copy, posted_gas_prices=gas("2020-06-09", 9))
     (rivals_copy.path / "parameters.yaml").unlink()
     page = write(rivals_copy, TUESDAY)
     assert "Stale runs 1" in page.text
@@ -98,7 +98,7 @@ def test_provenance_names_the_run_its_files_and_its_overrides(rivals, page):
 
 
 def test_a_coordinator_finds_nothing_of_another_in_the_file(rivals_copy, page, write):
-    (gas_file := rivals_copy.path / "RIVAL.csv").write_text(gas("2020-06-08", 9).write_csv())
+    (gas_file := rivals_copy.path / "RIVAL.csv").write_text(gas("2020-06-09", 9).write_csv())
     rivals_copy.load(gas_file)
     own = write(rivals_copy, TUESDAY, coordinator="SC")
     for secret in ("RIVAL", "69.52"):

@@ -2,7 +2,6 @@ import polars as pl
 import pytest
 
 from caiso_mpm.rules.bids.checks import capacity_breaches, energy_breaches
-from caiso_mpm.rules.bids.obligations import contracted_capacity
 from caiso_mpm.rules.bids.submitted import Submitted
 from tests.tables import GAS_UNIT, none, parameters, rows
 
@@ -37,7 +36,7 @@ def capacity(*offers, market="DAM", bidder="UNIT", certified=None, ra_mw=0):
         Submitted(curves, none("self_schedules"), bids),
         UNIT,
         certifications,
-        contracted_capacity(UNIT, contracts, parameters()),
+        contracts,
         market,
         parameters(),
     )

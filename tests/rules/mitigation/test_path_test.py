@@ -70,10 +70,20 @@ def test_affiliates_and_control_agreements_form_one_portfolio():
     assert (row["pivotal_portfolios"], figures(row)[1]) == (["GROUP", "A", "B"], 0)
 
 
-@pytest.mark.parametrize(("baa", "pivotal"), [("CISO", ["B", "C"]), ("PACE", ["A", "B", "C"])])
-def test_a_net_buyer_can_be_pivotal_only_in_an_eim_area(baa, pivotal):
-    row = verdict(BIG_THREE, net_buyers=["A"], constraints=[{"constraint_id": "LI NE", "baa": baa}])
-    assert row["pivotal_portfolios"] == pivotal
+@pytest.mark.parametrize(
+    ("constraint_in", "unit_in", "pivotal"),
+    [("CISO", "PACE", ["B", "C"]), ("PACE", "CISO", ["B", "C"]), ("PACE", "PACE", ["A", "B", "C"])],
+)
+def test_a_net_buyer_can_be_pivotal_only_in_an_eim_area(constraint_in, unit_in, pivotal):
+    units = [unit("A", baa=unit_in), *BIG_THREE[1:]]
+    area = [{"constraint_id": "LI NE", "baa": constraint_in}]
+    assert verdict(units, net_buyers=["A"], constraints=area)["pivotal_portfolios"] == pivotal
+
+
+def test_a_pivotal_net_buyer_s_resources_in_ciso_stay_in_the_fringe():
+    units = [unit("A", baa="PACE"), unit("HOME", scheduling_coordinator="A"), *BIG_THREE[1:]]
+    row = verdict(units, net_buyers=["A"], constraints=[{"constraint_id": "LINE", "baa": "PACE"}])
+    assert (row["pivotal_portfolios"], row["fringe_supply_mw"]) == (["A", "B", "C"], 50)
 
 
 @pytest.mark.parametrize(("run", "demand"), [("DAM", 45), ("FMM", 25)])

@@ -27,31 +27,38 @@ def usage(*starts):
 
 
 def spans(found):
-    return [window[1:] for window in found]
+    return [window[1:4] for window in found]
 
 
 def test_monthly_limits_repeat_until_the_annual_one_ends():
     found = windows(
-        limits({"amount": 20}, {"limit_period": "annual"}), usage(50, *[5] * 9), OCTOBER
+        limits({"amount": 20}, {"limit_period": "annual"}),
+        usage(50, *[5] * 9),
+        OCTOBER,
+        parameters(),
     )
     assert spans(found) == [(0, 3, 55), (0, 1, 20), (1, 2, 20), (2, 3, 20)]
 
 
 def test_a_rolling_limit_frees_each_past_month_in_turn():
-    found = windows(limits({"limit_period": "rolling"}), usage(99, 30, *[0] * 9, 80), OCTOBER)
+    found = windows(
+        limits({"limit_period": "rolling"}), usage(99, 30, *[0] * 9, 80), OCTOBER, parameters()
+    )
     assert spans(found) == [(0, 1, 0), *((0, end, 20) for end in range(2, 12)), (0, 12, 100)]
 
 
 def test_under_a_rolling_horizon_a_limit_year_starts_afresh_in_its_own_month():
     annual = {"limit_period": "annual", "year_starts_in": 7, "amount": 40}
-    found = windows(limits(annual, {"limit_period": "rolling"}), usage(*[2] * 11), OCTOBER)
+    found = windows(
+        limits(annual, {"limit_period": "rolling"}), usage(*[2] * 11), OCTOBER, parameters()
+    )
     assert spans(found)[:2] == [(0, 9, 34), (9, 12, 40)]
 
 
 def test_a_month_without_usage_is_not_a_month_of_none():
     with pytest.raises(UnsolvedError, match="no starts for 2020-01, 2020-09"):
         used = usage(*[1] * 8).head(7)
-        windows(limits({"limit_period": "annual"}), used, OCTOBER)
+        windows(limits({"limit_period": "annual"}), used, OCTOBER, parameters())
 
 
 @pytest.mark.parametrize(("limit_type", "amount"), [("starts", 13), ("energy", Fraction("13.5"))])
@@ -77,7 +84,7 @@ def reasons(*records, day="2020-10-01", registered=False, **unit):
         ({"day": "2019-04-01"}, "did not yet exist"),
         ({"registered": True}, "Registered Cost option"),
         ({"technology": "wind"}, "Variable Energy Resource"),
-        ({"parent_resource_id": "PLANT"}, "no resource in effect"),
+        ({"resource_id": "OTHER"}, "no resource in effect"),
     ],
 )
 def test_an_ineligible_resource_is_told_why(change, cause):

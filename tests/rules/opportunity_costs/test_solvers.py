@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -122,6 +123,15 @@ def test_both_methods_equal_brute_force_under_a_single_limit(limit_type):
     assert binding >= 6
 
 
+def moved(limits, limit_type, step):
+    return [
+        replace(
+            each, amount=each.amount + step * ((each.limit_type, each.first) == (limit_type, 0))
+        )
+        for each in limits
+    ]
+
+
 @pytest.mark.parametrize(("configurations", "hours"), [(1, 8), (2, 6), (3, 5)])
 def test_adders_equal_brute_force_under_several_limits_with_transitions(configurations, hours):
     binding = set()
@@ -135,16 +145,15 @@ def test_adders_equal_brute_force_under_several_limits_with_transitions(configur
         ]
         calculator = Calculator(plant, limits, parameters())
         for limit_type in ("starts", "run_hours", "energy"):
-            fewer = [
-                Allowance(each.limit_type, each.first, each.end, each.amount - 1)
-                if (each.limit_type, each.first) == (limit_type, 0)
-                else each
-                for each in limits
-            ]
             found = calculator.forgone(limit_type)
-            expected = brute_force(plant, limits), brute_force(plant, fewer)
-            assert (found.profit, found.reduced_profit) == expected, (seed, limit_type)
-            assert found.at_least == found.at_most == expected[0] - expected[1]
+            full, fewer = (brute_force(plant, moved(limits, limit_type, n)) for n in (0, -1))
+            assert found.at_least == found.at_most == found.per_unit
+            if full == fewer and brute_force(plant, moved(limits, limit_type, 999)) > full:
+                # The last units cannot be scheduled, and are worth the next run's.
+                assert found.profit > found.reduced_profit >= full, (seed, limit_type)
+                continue
+            assert (found.profit, found.reduced_profit) == (full, fewer), (seed, limit_type)
+            assert found.units == 1 or limit_type == "energy"
             if found.at_least:
                 binding.add(limit_type)
     assert len(binding) == 3
@@ -163,7 +172,9 @@ def test_the_methods_agree_over_a_month_of_prices_with_five_places():
 
 def unfinished(monkeypatch, doubt):
     """A calculator whose searches find 1,000 and 800, each up to `doubt` short of its bound."""
-    found = iter(Optimum(Fraction(profit), profit + Fraction(doubt)) for profit in (1000, 800))
+    found = iter(
+        Optimum(Fraction(profit), profit + Fraction(doubt), (0,)) for profit in (1000, 800)
+    )
     monkeypatch.setattr(highs, "optimum", lambda *_: next(found))
     plant = random_plant(np.random.default_rng(0), 4, 1)
     return Calculator(plant, [Allowance("energy", 0, 4, Fraction(9))], parameters())

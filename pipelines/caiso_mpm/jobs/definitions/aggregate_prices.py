@@ -4,6 +4,7 @@ import polars as pl
 
 from caiso_mpm.jobs.context import Context
 from caiso_mpm.jobs.job import Job, Outcome, once_finished
+from caiso_mpm.jobs.steps.lmps import real_prices
 from caiso_mpm.market_time import MARKET_RUNS, days_between
 from caiso_mpm.rules.aggregate_prices import (
     hub_prices,
@@ -20,7 +21,7 @@ _HOURS = "metered_hours"
 def compute(context: Context) -> Outcome:
     """Price every interval of one market's runs."""
     inputs, day, runs = context.inputs, context.day, MARKET_RUNS[context.market]
-    lmps = inputs.read("lmps", day, day, runs)
+    lmps = real_prices(inputs, day, day, runs).collect()
     laps, errors = lap_prices(inputs.read("lap_demand", day, day, runs), lmps)
     hubs = inputs.in_effect("trading_hubs", day)
     if hubs.is_empty():

@@ -4,7 +4,7 @@ from functools import partial
 
 from caiso_mpm.jobs.context import Context
 from caiso_mpm.jobs.job import Job, Outcome, in_month_before
-from caiso_mpm.jobs.steps.bid_adders import replayed_months
+from caiso_mpm.jobs.steps.bid_adders import metered_hours, replayed_months
 from caiso_mpm.market_time import calculation_day
 from caiso_mpm.rules.bid_adders import bid_adders, unknown_mitigation, window
 from caiso_mpm.rules.exceptions import exception
@@ -25,7 +25,7 @@ def compute(context: Context) -> Outcome:
         bid_adders,
         resources,
         inputs.read("capacity_contracts", month, month),
-        inputs.scan(_HOURS, first, last),
+        metered_hours(context, resources, first, last),
         month,
         context.parameters,
     )

@@ -4,23 +4,24 @@ import polars as pl
 
 from caiso_mpm.jobs.context import Context
 from caiso_mpm.jobs.job import Job, Outcome
+from caiso_mpm.jobs.steps.plants import stated
 from caiso_mpm.jobs.steps.submitted_bids import on_market_close, submitted_bids
 from caiso_mpm.rules.bids.checks import capacity_breaches, energy_breaches, unknown_resources
-from caiso_mpm.rules.bids.obligations import contracted_capacity
 from caiso_mpm.rules.exceptions import exception
 
 
 def compute(context: Context) -> Outcome:
     """Check every bid of one trading day and market."""
     inputs, day, parameters = context.inputs, context.day, context.parameters
-    bids, resources = submitted_bids(context), inputs.in_effect("resources", day)
+    bids = submitted_bids(inputs, day, context.market)
+    resources = inputs.in_effect("resources", day)
     contracts = inputs.read("capacity_contracts", day, day)
     energy = energy_breaches(bids, resources, parameters)
     capacity = capacity_breaches(
         bids,
         resources,
-        inputs.in_effect("ancillary_certifications", day),
-        contracted_capacity(resources, contracts, parameters),
+        stated(inputs, "ancillary_certifications", day),
+        contracts,
         context.market,
         parameters,
     )
@@ -40,5 +41,5 @@ JOB = Job(
     tables=("bid_checks",),
     compute=compute,
     due_on=on_market_close,
-    requires=(("energy_bids", "capacity_bids"),),
+    requires=(("energy_bids", "self_schedules", "capacity_bids"),),
 )

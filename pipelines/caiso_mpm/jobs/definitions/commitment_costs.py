@@ -3,16 +3,19 @@
 import polars as pl
 
 from caiso_mpm.contracts import contract
+from caiso_mpm.exact import exact
 from caiso_mpm.jobs.context import Context
 from caiso_mpm.jobs.job import Job, Outcome, on_calculation_day
+from caiso_mpm.jobs.steps.caps import month_caps
 from caiso_mpm.jobs.steps.commitment import master_file, opportunity_adders
+from caiso_mpm.jobs.steps.plants import stated
 from caiso_mpm.jobs.steps.prices import cost_prices, price_warnings
 from caiso_mpm.rules.commitment_costs.in_force import (
     cost_exceptions,
     costs_in_force,
     with_opportunity_costs,
 )
-from caiso_mpm.rules.commitment_costs.proxy import proxy_costs, transition_costs
+from caiso_mpm.rules.commitment_costs.proxy import COST, proxy_costs, transition_costs
 from caiso_mpm.rules.opportunity_costs.adders import missing_adders
 
 _CAPS = "registered_cost_caps"
@@ -20,25 +23,43 @@ _CAPS = "registered_cost_caps"
 
 def compute(context: Context) -> Outcome:
     """Cost each resource at the prices of the day's Default Energy Bids."""
-    master = master_file(context)
+    master = master_file(context.inputs, context.day)
     prices = cost_prices(context, context.day, context.calculation_day)
     proxy = proxy_costs(master, prices, context.parameters)
     proxy = pl.concat([proxy, transition_costs(master, proxy)], how="diagonal")
-    adders = opportunity_adders(context, master.resources).filter(pl.col("limit_type") != "energy")
-    registered = context.inputs.in_effect("registered_costs", context.day)
-    elections = registered["effective_from"].dt.month_start().unique().sort()
-    caps = [context.outputs.read(_CAPS, _CAPS, month) for month in elections]
+    adders, pending = opportunity_adders(context, master.resources)
+    adders = adders.filter(pl.col("limit_type") != "energy")
+    registered = stated(context.inputs, "registered_costs", context.day)
+    caps, carried = _caps(context, registered)
     costs = costs_in_force(
         with_opportunity_costs(proxy, adders, master.commitment_terms),
         registered,
-        pl.concat(caps) if caps else contract(_CAPS).empty(),
+        caps,
+        context.parameters,
     )
     exceptions = [
         *cost_exceptions(costs, registered),
         missing_adders(adders),
+        pending,
+        *carried,
         *price_warnings(context, prices),
     ]
     return Outcome({"commitment_costs": costs.drop_nulls("basis")}, exceptions)
+
+
+def _caps(context: Context, registered: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """Return the caps of each election's month: as published, or else worked out here."""
+    columns = ["month", *COST, exact("cap_usd")]
+    caps, carried = [contract(_CAPS).empty().select(columns)], []
+    for (month,), values in registered.group_by(pl.col("effective_from").dt.month_start()):
+        published = context.outputs.read(_CAPS, _CAPS, month)
+        caps.append(published.select(columns))
+        if (lacking := values.join(published, on=COST, how="anti")).height:
+            found = month_caps(context, month, [month, *lacking["effective_from"], context.day])
+            rows = found.rows.join(lacking, on=COST, how="semi")
+            caps.append(rows.with_columns(month=pl.lit(f"{month:%Y-%m}")).select(columns))
+            carried += found.carried
+    return pl.concat(caps), carried
 
 
 JOB = Job(

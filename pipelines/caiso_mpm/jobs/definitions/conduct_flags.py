@@ -8,12 +8,15 @@ import polars as pl
 from caiso_mpm.jobs.context import Context
 from caiso_mpm.jobs.job import Job, Outcome, once_finished
 from caiso_mpm.jobs.steps.congestion import day_network
+from caiso_mpm.jobs.steps.lmps import real_prices
 from caiso_mpm.market_time import DAY, days_between
+from caiso_mpm.rules.absent_prices import PRICE_KEY
 from caiso_mpm.rules.conduct import positions, supply
 from caiso_mpm.rules.conduct.flags import ranked
 from caiso_mpm.rules.hourly import SETTLED_RUNS, hourly_congestion
 from caiso_mpm.rules.net_buyers import with_portfolio
 from caiso_mpm.rules.outages import hourly_availability
+from caiso_mpm.rules.plants import with_plant
 
 
 def compute(context: Context) -> Outcome:
@@ -29,24 +32,19 @@ def _resource_screens(context: Context) -> Iterator[pl.DataFrame]:
     day, market, runs = context.day, context.market, SETTLED_RUNS[context.market]
     resources = _grouped(context, inputs.in_effect("resources", day), day)
     bids = inputs.scan("energy_bids", day, day).filter(market=market).collect()
-    lmps = inputs.scan("lmps", day, day, runs).select(
-        "market_run", "interval_start", "pnode", "lmp_usd_per_mwh"
-    )
-    hours = supply.resource_hours(
-        resources,
-        lmps.collect(),
-        inputs.read("dispatch", day, day, runs),
-        bids,
-        hourly_availability(inputs.read("outages", day, day), day),
-        parameters,
-    )
+    lmps = real_prices(inputs, day, day, runs).select(*PRICE_KEY, "lmp_usd_per_mwh").collect()
+    dispatch = inputs.read("dispatch", day, day, runs)
+    availability = hourly_availability(inputs.read("outages", day, day), resources, day)
+    hours = supply.resource_hours(resources, lmps, dispatch, bids, availability, parameters)
     if market == "RTM":
         yield supply.output_shortfall(hours, inputs.read("metered_hours", day, day), parameters)
     if bids.height:
         debs = context.outputs.read("reference_levels", "default_energy_bids", day, market)
         able = supply.could_run(hours, market, parameters)
         yield supply.economic_withholding(able, debs, parameters)
+        yield supply.price_setting(hours, lmps, dispatch, bids, debs, parameters)
         self_schedules = inputs.read("self_schedules", day, day).filter(market=market)
+        self_schedules = with_plant(self_schedules, resources)
         yield supply.physical_withholding(able, self_schedules, debs, parameters)
         if (congestion := _congestion(context, day, runs, resources["pnode"])) is not None:
             yield supply.uneconomic_production(hours, debs, congestion, parameters)

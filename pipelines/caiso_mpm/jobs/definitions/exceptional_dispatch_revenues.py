@@ -10,10 +10,13 @@ import polars as pl
 
 from caiso_mpm.jobs.context import Context
 from caiso_mpm.jobs.job import Job, Outcome, once_finished
-from caiso_mpm.market_time import DAY
+from caiso_mpm.jobs.steps.lmps import real_prices
+from caiso_mpm.jobs.steps.submitted_bids import submitted_bids
+from caiso_mpm.market_time import DAY, MARKETS
 from caiso_mpm.rules.exceptional_dispatch import eligibility, limit
 from caiso_mpm.rules.exceptional_dispatch.revenues import with_revenues
 from caiso_mpm.rules.hourly import SETTLED_RUNS
+from caiso_mpm.rules.plants import PLANT, counted_once, for_configurations, with_plant
 
 _DISPATCHES = "exceptional_dispatches"
 _TABLE = "exceptional_dispatch_revenues"
@@ -29,7 +32,9 @@ def compute(context: Context) -> Outcome:
         for day in dispatches["trading_day"].unique().sort()
     )
     first, last = hours.select(pl.min("period_start"), pl.max("period_end")).row(0)
+    resources = context.inputs.in_effect("resources", context.day)
     contracts = context.inputs.read("capacity_contracts", first, last)
+    contracts = with_plant(counted_once(contracts, resources, ["month"]), resources)
     hours = limit.with_limit(hours, contracts, context.parameters).filter(trading_day=context.day)
     errors = limit.unknown_revenues(hours)
     return Outcome({_TABLE: hours}, [errors], is_provisional=errors.height > 0)
@@ -41,19 +46,20 @@ def earlier_days(context: Context) -> list[date]:
 
 
 def _open_periods(context: Context) -> pl.DataFrame:
-    """Return the dispatches so far in the period of each resource that is dispatched on the day.
+    """Return the dispatches so far in the period of each plant that is dispatched on the day.
 
     Each period's start follows from the one before, so read back to a whole period without any.
     """
     inputs, day = context.inputs, context.day
-    dispatches, first = inputs.read(_DISPATCHES, day, day), day
-    is_wanted = pl.col("resource_id").is_in(dispatches["resource_id"].implode())
+    resources = inputs.in_effect("resources", day)
+    dispatches, first = with_plant(inputs.read(_DISPATCHES, day, day), resources), day
+    is_wanted = pl.col("plant").is_in(dispatches["plant"].implode())
     reach = DAY * (limit.period_length(context.parameters) - 1)
     while dispatches.height and (start := min(dispatches["trading_day"]) - reach) < first:
-        earlier = inputs.scan(_DISPATCHES, start, first - DAY).filter(is_wanted).collect()
-        dispatches, first = pl.concat([earlier, dispatches]), start
+        earlier = with_plant(inputs.read(_DISPATCHES, start, first - DAY), resources)
+        dispatches, first = pl.concat([earlier.filter(is_wanted), dispatches]), start
     periods = limit.current_periods(dispatches, context.parameters)
-    return dispatches.join(periods, on="resource_id").filter(
+    return dispatches.join(periods, on="plant").filter(
         pl.col("trading_day") >= pl.col("period_start")
     )
 
@@ -61,14 +67,13 @@ def _open_periods(context: Context) -> pl.DataFrame:
 def _judged(context: Context, day: date, dispatches: pl.DataFrame) -> pl.DataFrame:
     """Work out one day's revenues before the cap, from that day's own figures."""
     inputs, parameters = context.inputs, context.parameters.on(day)
-    units = inputs.in_effect("resources", day).select(
-        "resource_id", "pnode", "pmax_mw", "nqc_mw", "is_rmr"
+    resources = inputs.in_effect("resources", day)
+    units = resources.select(
+        "resource_id", "pnode", "pmax_mw", "is_rmr", plant_pmax_mw=pl.max("pmax_mw").over(PLANT)
     )
     hours = dispatches.join(units, on="resource_id", how="left")
-    all_bids = inputs.scan("energy_bids", day, day)
-    bids = all_bids.filter(pl.col("resource_id").is_in(hours["resource_id"].implode())).collect()
-    loaded = set(all_bids.select("market").unique().collect()["market"])
-    lmps = inputs.scan("lmps", day, day, SETTLED_RUNS["RTM"]).filter(
+    bids = {market: submitted_bids(inputs, day, market) for market in MARKETS}
+    lmps = real_prices(inputs, day, day, SETTLED_RUNS["RTM"]).filter(
         pl.col("pnode").is_in(hours["pnode"].implode())
     )
     designations, debs = (
@@ -76,11 +81,13 @@ def _judged(context: Context, day: date, dispatches: pl.DataFrame) -> pl.DataFra
         for table in ("default_path_designations", "default_energy_bids")
     )
     hours = eligibility.with_mitigation(hours, designations)
-    elections = inputs.read("supplemental_elections", None, None)
+    elections = for_configurations(inputs.read("supplemental_elections", None, None), resources)
     hours = eligibility.with_notice(hours, elections, day, parameters)
-    hours = eligibility.with_bidding(hours, bids, loaded)
-    hours = eligibility.with_eligibility(hours, inputs.read("capacity_contracts", day, day))
-    return with_revenues(hours, bids.filter(market="RTM"), debs, lmps.collect(), parameters)
+    hours = eligibility.with_bidding(hours, bids, resources)
+    hours = eligibility.with_eligibility(
+        hours, inputs.read("capacity_contracts", day, day), resources
+    )
+    return with_revenues(hours, bids["RTM"], debs, lmps.collect(), parameters)
 
 
 JOB = Job(

@@ -4,6 +4,7 @@ import polars as pl
 
 from caiso_mpm.jobs.context import Context
 from caiso_mpm.jobs.job import Job, Outcome
+from caiso_mpm.jobs.steps.plants import stated
 from caiso_mpm.jobs.steps.prices import cost_prices, price_warnings
 from caiso_mpm.jobs.steps.submitted_bids import on_market_close, submitted_bids
 from caiso_mpm.rules.bids import generated, obligations
@@ -12,6 +13,8 @@ from caiso_mpm.rules.energy_bids.curves import incremental_curves
 from caiso_mpm.rules.energy_bids.variable_cost import variable_cost
 from caiso_mpm.rules.exceptions import exception
 from caiso_mpm.rules.outages import hourly_availability
+from caiso_mpm.rules.plants import for_configurations
+from caiso_mpm.rules.use_limits import use_limited
 
 _COMMITMENT = "commitment_costs"
 
@@ -19,7 +22,7 @@ _COMMITMENT = "commitment_costs"
 def compute(context: Context) -> Outcome:
     """Fill what one day's bids leave of each obligation, at the prices of the day's DEBs."""
     inputs, day, parameters = context.inputs, context.day, context.parameters
-    bids = submitted_bids(context)
+    bids = submitted_bids(inputs, day, context.market)
     if bids.energy_hours().is_empty():
         # Bids that are not loaded yet do not show that nobody bid.
         message = f"The day has no {context.market} rows, so no bid was generated. Load them."
@@ -30,15 +33,17 @@ def compute(context: Context) -> Outcome:
     obliged, exceptions = _obligations(context, resources)
     constrained = resources.filter(is_constrained_output(parameters))
     costs = context.outputs.read(_COMMITMENT, _COMMITMENT, day, context.market)
-    calculated, uncalculated = generated.calculated_energy(constrained, obliged, bids, costs)
+    calculated, uncalculated = generated.calculated_energy(
+        constrained, obliged, bids, costs, parameters
+    )
 
     flexible = obliged.join(constrained, "resource_id", "anti")
     ranges = generated.unbid_ranges(flexible, bids)
     short = resources.join(ranges, "resource_id", "semi")
     prices = cost_prices(context, day, context.calculation_day)
-    curves = incremental_curves(short, inputs.in_effect("operating_points", day), parameters)
+    curves = incremental_curves(short, stated(inputs, "operating_points", day), parameters)
     cost = variable_cost(short, curves, prices, parameters)
-    certifications = inputs.in_effect("ancillary_certifications", day)
+    certifications = stated(inputs, "ancillary_certifications", day)
     ancillary = generated.generated_ancillary(obliged, certifications, bids, parameters)
     if lacks_capacity_bids := ancillary.height > 0 and bids.capacity.is_empty():
         message = (
@@ -67,20 +72,19 @@ def _obligations(
     inputs, day, parameters = context.inputs, context.day, context.parameters
     contracts = inputs.read("capacity_contracts", day, day)
     contracted = obligations.contracted_capacity(resources, contracts, parameters)
-    exempt = pl.concat(
-        inputs.in_effect(table, day).select("resource_id")
-        for table in ("bid_exemptions", "use_limits")
-    )
+    limited = use_limited(inputs.in_effect("use_limits", day), resources, parameters)
+    exempt = pl.concat([stated(inputs, "bid_exemptions", day).select("resource_id"), limited])
     units = obligations.obliged_units(resources, contracted, exempt, parameters)
     warnings: list[pl.DataFrame] = []
     if context.market == "DAM":
         hours = obligations.day_ahead_hours(units, day, parameters)
     else:
         schedules = inputs.read("dispatch", day, day, ["DAM"])
+        schedules = for_configurations(schedules, resources, ["interval_start"])
         hours, warnings = obligations.real_time_hours(units, schedules, day, parameters)
-    availability = hourly_availability(inputs.read("outages", day, day), day)
+    availability = hourly_availability(inputs.read("outages", day, day), resources, day)
     return (
-        obligations.obligations(hours, availability, resources),
+        obligations.obligations(hours, availability),
         [*warnings, obligations.contracts_without_resource(contracts, resources)],
     )
 

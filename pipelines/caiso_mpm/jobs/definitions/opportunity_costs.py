@@ -12,17 +12,17 @@ import polars as pl
 from caiso_mpm.contracts import contract
 from caiso_mpm.jobs.context import Context
 from caiso_mpm.jobs.job import Job, Outcome, on_calculation_day
-from caiso_mpm.jobs.steps.commitment import master_file
+from caiso_mpm.jobs.steps.commitment import limits_on, master_file
 from caiso_mpm.jobs.steps.outlook import Outlook
 from caiso_mpm.market_time import DAY, month_start
 from caiso_mpm.rules.commitment_costs.proxy import MasterFile
 from caiso_mpm.rules.exceptions import exception
-from caiso_mpm.rules.opportunity_costs.adders import PLANT
 from caiso_mpm.rules.opportunity_costs.economics import plant
 from caiso_mpm.rules.opportunity_costs.forgone import Calculator
-from caiso_mpm.rules.opportunity_costs.limits import YEAR, allowance, eligibility, windows
+from caiso_mpm.rules.opportunity_costs.limits import YEAR, allowance, windows
 from caiso_mpm.rules.opportunity_costs.plant import UnsolvedError
 from caiso_mpm.rules.opportunity_costs.results import adder_exceptions, adder_rows, figures
+from caiso_mpm.rules.plants import PLANT
 
 _NAME = "opportunity_costs"
 
@@ -31,14 +31,10 @@ Row = dict[str, Any]
 
 def compute(context: Context) -> Outcome:
     """Value each limit in effect on the month's first day."""
-    inputs, month, parameters = context.inputs, context.day, context.parameters
-    master = master_file(context)
-    registered = inputs.in_effect("registered_costs", month)
-    limits = eligibility(
-        inputs.in_effect("use_limits", month), master.resources, registered, parameters
-    )
+    month, parameters = context.day, context.parameters
+    master, limits = master_file(context.inputs, month), limits_on(context, month)
     eligible = limits.filter(pl.col("reason").is_null())
-    is_limited = PLANT.is_in(eligible["resource_id"].implode())
+    is_limited = PLANT.is_in(eligible["plant"].implode())
     master = replace(master, resources=master.resources.filter(is_limited))
     outlook = Outlook(context, master)
 
@@ -75,10 +71,11 @@ def _adders(
     usage = contract("limit_usage").empty()
     if (limits["limit_period"] != "monthly").any():
         usage = context.inputs.read("limit_usage", month_start(month, 1 - YEAR), month - DAY)
-    spans = windows(limits, usage.filter(resource_id=name), month)
+    spans = windows(limits, usage.filter(resource_id=name), month, parameters)
     months = [month_start(month, step) for step in range(max(each.end for each in spans))]
-    units = master.resources.filter(name == PLANT).sort("pmax_mw", "resource_id")
-    prices = [outlook.prices(name, units.row(0, named=True), each) for each in months]
+    units = master.resources.filter((name == PLANT) | (pl.col("resource_id") == name))
+    units = units.sort("pmax_mw", "resource_id")
+    prices = [outlook.prices(units.row(0, named=True), each) for each in months]
     if gaps := sum(each.gaps for each in prices):
         message = (
             f"{gaps} hours of its price history are absent, and take their month's mean for the "

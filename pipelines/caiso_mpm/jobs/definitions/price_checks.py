@@ -1,25 +1,29 @@
 """The daily checks of LMPs."""
 
-import polars as pl
-
 from caiso_mpm.jobs.context import Context
 from caiso_mpm.jobs.job import Job, Outcome, once_finished
+from caiso_mpm.jobs.steps.congestion import day_network
+from caiso_mpm.jobs.steps.lmps import node_areas
 from caiso_mpm.market_time import MARKET_RUNS
-from caiso_mpm.rules.price_checks import areas_of_nodes, price_checks
+from caiso_mpm.rules.price_checks import expected_congestion, price_checks
 
 
 def compute(context: Context) -> Outcome:
-    """Check the prices that have an energy component. Without one there is nothing to check."""
+    """Check every price of one market's runs against its components."""
     inputs, day, runs = context.inputs, context.day, MARKET_RUNS[context.market]
-    lmps = inputs.scan("lmps", day, day, runs).filter(pl.col("energy_usd_per_mwh").is_not_null())
+    lmps = inputs.scan("lmps", day, day, runs).drop("trading_day", "load_id").collect()
+    congestion, unmodelled = expected_congestion(
+        lmps, inputs.read("shadow_prices", day, day, runs), day_network(inputs, day, runs)
+    )
     failures, warnings = price_checks(
-        lmps.drop("trading_day", "load_id").collect(),
-        areas_of_nodes(inputs.in_effect("pnode_areas", day), inputs.in_effect("resources", day)),
+        lmps,
+        node_areas(inputs, day),
         inputs.read("loss_factors", day, day, runs),
         inputs.read("eim_shadow_prices", day, day, runs),
+        congestion,
         context.parameters,
     )
-    return Outcome({"price_checks": failures}, [warnings])
+    return Outcome({"price_checks": failures}, [*warnings, unmodelled])
 
 
 JOB = Job(

@@ -2,42 +2,29 @@
 
 from datetime import date
 
-import polars as pl
-
 from caiso_mpm.jobs.context import Context
 from caiso_mpm.jobs.job import Job, Outcome
-from caiso_mpm.jobs.steps.commitment import master_file
-from caiso_mpm.jobs.steps.prices import daily_ghg_prices
+from caiso_mpm.jobs.steps.caps import last_averaged, month_caps
 from caiso_mpm.market_time import DAY, Period, month_start
-from caiso_mpm.rules.commitment_costs.caps import cap_exceptions, registered_cost_caps
-from caiso_mpm.rules.energy_bids.variable_cost import CostPrices
+from caiso_mpm.rules.commitment_costs.caps import cap_exceptions
 from caiso_mpm.rules.exceptions import exception
-from caiso_mpm.rules.gas_futures import mean_futures
-from caiso_mpm.rules.price_indices import GHG
 
 
 def compute(context: Context) -> Outcome:
-    """Cap each resource in effect on the month's first day, at the month before's prices."""
-    inputs, month, parameters = context.inputs, context.day, context.parameters
-    first = month_start(month, -1)
-    last_gas = first.replace(day=parameters.integer("registered_cost.gas_days"))
-    last_ghg = first.replace(day=parameters.integer("registered_cost.ghg_days"))
-    futures = inputs.read("gas_futures", first, last_gas).filter(delivery_month=str(context.period))
-    # The price calculated on a day is the next day's real-time price.
-    daily = daily_ghg_prices(context, first + DAY, last_ghg + DAY)
-    daily = daily.filter(pl.col("published_on").max() >= first)
-    projected = CostPrices(
-        mean_futures(futures, inputs.in_effect("fuel_regions", month)),
-        daily.select(pl.col(GHG).sum() / pl.len()) if daily.height else daily,
-        inputs.in_effect("grid_charges", month),
-    )
-    caps = registered_cost_caps(master_file(context), projected, parameters)
+    """Cap each resource as of its first day in the month, at the month before's prices."""
+    inputs, month, last = context.inputs, context.day, context.period.last
+    starts = inputs.read("resources", month, last)["effective_from"].drop_nulls()
+    found = month_caps(context, month, [month, *starts.filter(starts.is_between(month, last))])
+    caps, carried = found.rows, [each for each in found.carried if each.height]
+    last_gas, last_ghg = (last_averaged(context, month, kind) for kind in ("gas", "ghg"))
 
     def reaches(table: str, last: date) -> bool:
         return bool(inputs.days(table, last, last) or inputs.days(table, last, month - DAY))
 
     short = {}
-    if futures.height and not reaches("gas_futures", last_gas):
+    if caps["delivery_month"].eq(str(context.period)).any() and not reaches(
+        "gas_futures", last_gas
+    ):
         short["gas_futures"] = last_gas
     if caps["ghg_price_usd_per_tonne"].count() and not (
         reaches("ghg_quotes", last_ghg) or reaches("posted_ghg_prices", last_ghg + DAY)
@@ -53,9 +40,9 @@ def compute(context: Context) -> Outcome:
         )
         for table, last in short.items()
     ]
-    is_provisional = bool(short) or caps["reason"].count() > 0
+    is_provisional = bool(short or carried) or caps["reason"].count() > 0
     published = caps.drop_nulls("cap_usd").with_columns(is_provisional=is_provisional)
-    exceptions = [*cap_exceptions(caps), *warnings]
+    exceptions = [*cap_exceptions(caps), *carried, *warnings]
     return Outcome({"registered_cost_caps": published}, exceptions, is_provisional)
 
 

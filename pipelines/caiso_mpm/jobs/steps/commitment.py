@@ -1,28 +1,46 @@
 """Read what start-up, minimum load and transition costs are made of."""
 
-from dataclasses import fields
+from datetime import date
 
 import polars as pl
 
 from caiso_mpm.contracts import contract
-from caiso_mpm.jobs.context import Context
+from caiso_mpm.jobs.context import Context, Inputs
+from caiso_mpm.jobs.steps.plants import stated
 from caiso_mpm.market_time import month_start
-from caiso_mpm.rules.commitment_costs.proxy import MasterFile
+from caiso_mpm.rules.commitment_costs.proxy import MasterFile, valid_elections
 from caiso_mpm.rules.opportunity_costs.adders import adders_in_force
+from caiso_mpm.rules.opportunity_costs.limits import eligibility
 
 
-def master_file(context: Context) -> MasterFile:
-    """Return the rows in effect on the period's first day."""
-    tables = (field.name for field in fields(MasterFile))
-    return MasterFile(*(context.inputs.in_effect(table, context.day) for table in tables))
-
-
-def opportunity_adders(context: Context, resources: pl.DataFrame) -> pl.DataFrame:
-    """Return the month's published opportunity costs, as they apply to each resource."""
-    limits = context.inputs.in_effect("use_limits", month_start(context.day))
-    published = (
-        context.outputs.read("opportunity_costs", "opportunity_costs", context.day)
-        if limits.height
-        else contract("opportunity_costs").empty()
+def master_file(inputs: Inputs, day: date) -> MasterFile:
+    """Return the Master File rows that hold for each resource on a day."""
+    return MasterFile(
+        resources=inputs.in_effect("resources", day),
+        operating_points=stated(inputs, "operating_points", day),
+        start_up_steps=stated(inputs, "start_up_steps", day),
+        commitment_terms=stated(inputs, "commitment_terms", day),
+        maintenance_adders=stated(inputs, "maintenance_adders", day),
+        transitions=inputs.in_effect("transitions", day),
     )
-    return adders_in_force(resources, limits, published)
+
+
+def limits_on(context: Context, day: date) -> pl.DataFrame:
+    """Return a day's use limits, with a `reason` on each that earns no opportunity cost."""
+    inputs, parameters = context.inputs, context.parameters.on(day)
+    limits, registered = inputs.in_effect("use_limits", day), contract("registered_costs").empty()
+    if limits.height and (registered := stated(inputs, "registered_costs", day)).height:
+        registered = valid_elections(registered, master_file(inputs, day), parameters)
+    return eligibility(limits, inputs.in_effect("resources", day), registered, parameters)
+
+
+def opportunity_adders(
+    context: Context, resources: pl.DataFrame
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Return the published opportunity costs that apply on the day, and any warning."""
+    today = first = limits_on(context, context.day)
+    published = contract("opportunity_costs").empty()
+    if today.height:
+        first = limits_on(context, month_start(context.day))
+        published = context.outputs.read("opportunity_costs", "opportunity_costs", context.day)
+    return adders_in_force(resources, today, first, published)

@@ -7,6 +7,7 @@ from caiso_mpm.jobs.context import Context
 from caiso_mpm.jobs.steps.commitment import opportunity_adders
 from caiso_mpm.jobs.steps.hydro import hydro
 from caiso_mpm.jobs.steps.lmp_history import lmp_quartiles
+from caiso_mpm.jobs.steps.plants import stated
 from caiso_mpm.rules.energy_bids.agreed import agreed
 from caiso_mpm.rules.energy_bids.choice import choose, published_bids, ranking, unpriced_exceptions
 from caiso_mpm.rules.energy_bids.curves import falling_inputs, incremental_curves
@@ -28,18 +29,18 @@ def energy_bids(context: Context, prices: CostPrices) -> tuple[pl.DataFrame, lis
         raise RunError(
             "No resource is in effect on that day. Check effective_from and effective_to."
         )
-    curves = incremental_curves(resources, inputs.in_effect("operating_points", day), parameters)
-    opportunity = opportunity_adders(context, resources)
+    curves = incremental_curves(resources, stated(inputs, "operating_points", day), parameters)
+    opportunity, pending = opportunity_adders(context, resources)
     cost = with_opportunity_cost(variable_cost(resources, curves, prices, parameters), opportunity)
     adders = context.outputs.read("bid_adders", "bid_adders", day)
-    bids = inputs.in_effect("agreed_bids", day)
+    bids = stated(inputs, "agreed_bids", day)
     offers = {
         "variable_cost": cost,
         "frequently_mitigated": frequently_mitigated(resources, cost, adders),
         "negotiated": agreed("negotiated", resources, bids, context.market),
         "temporary": agreed("temporary", resources, bids, context.market),
     }
-    exceptions = [falling_inputs(curves)]
+    exceptions = [falling_inputs(curves), pending]
     if (with_storage := resources.filter(pl.col("deb_ranking").str.contains("hydro"))).height:
         found = hydro(context, with_storage, prices.gas)
         offers["hydro"] = hydro_option(found.components)

@@ -1,6 +1,7 @@
 """Read the LMP option's window as arrays: one for each day, of ids by intervals."""
 
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from caiso_mpm.jobs.context import Context
+from caiso_mpm.jobs.steps.lmps import node_areas
 from caiso_mpm.market_time import (
     DAY,
     RUN_MINUTES,
@@ -26,9 +28,11 @@ from caiso_mpm.market_time import (
     hours_in,
     interval_starts,
 )
+from caiso_mpm.rules.absent_prices import absent_prices
 from caiso_mpm.rules.energy_bids.curves import Curves
 from caiso_mpm.rules.energy_bids.lmp import Floats, History, lowest_quartiles, segment_bounds
 from caiso_mpm.rules.exceptions import exception
+from caiso_mpm.store.snapshot import scan_files
 
 HISTORY_RUNS = {"DAM": ("DAM",), "RTM": ("RTD", "FMM")}
 """For each market, the runs to try in order: the first in which a resource has any dispatch."""
@@ -41,10 +45,14 @@ _THREADS = 2
 
 @dataclass(frozen=True)
 class _Day:
-    """One file's values, a row for each id and NaN where absent, and its on-peak columns."""
+    """One file's values, a row for each id and NaN where absent, and its on-peak columns.
+
+    `left_out` counts, for each PNode, the rows of zeros that stood for no price.
+    """
 
     values: Floats
     on_peak: slice
+    left_out: Counter[str]
 
     def parts(self, rows: NDArray[np.intp], time_of_use: str) -> list[Floats]:
         if time_of_use == TIMES_OF_USE[0]:
@@ -68,23 +76,42 @@ def lmp_quartiles(
     """Return the lowest quartile of each segment of these resources, and any warning."""
     window = lmp_window(context) if resources.height else None
     share = context.parameters.number("lmp_option.lowest_share")
+    left_out: Counter[str] = Counter()
     quartiles = lowest_quartiles(
-        histories(context, resources, window), segment_bounds(resources, curves), share
+        histories(context, resources, window, left_out), segment_bounds(resources, curves), share
     )
+    warnings = [
+        exception(
+            resource_id,
+            "zero_prices_left_out",
+            "warning",
+            f"{count:,} of the LMPs at {pnode} in the LMP option's window are 0 in every component "
+            "while the rest of the area has prices, so they are left out as no price. Check that "
+            "this is the resource's PNode.",
+        )
+        for resource_id, pnode in resources["resource_id", "pnode"].iter_rows()
+        if (count := left_out[resource_id])
+    ]
     age = (context.calculation_day - window[1]).days if window else 0
-    if window is None or age <= context.parameters.integer("lmp_option.stale_after_days"):
-        return quartiles, []
-    message = (
-        f"The LMP option's window ends on {window[1]}, {age} days before the calculation day. "
-        "Load newer lmps."
-    )
-    return quartiles, [exception("lmps", "stale_window", "warning", message)]
+    if window and age > context.parameters.integer("lmp_option.stale_after_days"):
+        message = (
+            f"The LMP option's window ends on {window[1]}, {age} days before the calculation day. "
+            "Load newer lmps."
+        )
+        warnings.append(exception("lmps", "stale_window", "warning", message))
+    return quartiles, warnings
 
 
 def histories(
-    context: Context, resources: pl.DataFrame, window: tuple[date, date] | None
+    context: Context,
+    resources: pl.DataFrame,
+    window: tuple[date, date] | None,
+    left_out: Counter[str],
 ) -> Iterator[History]:
-    """Yield each resource's on-peak and off-peak history, in bounded memory."""
+    """Yield each resource's on-peak and off-peak history, in bounded memory.
+
+    Each resource's count of zeros that stood for no price is put in `left_out`.
+    """
     waiting: dict[str, str] = dict(sorted(resources["resource_id", "pnode"].iter_rows()))
     for run in HISTORY_RUNS[context.market] if window else ():
         assert window is not None
@@ -93,7 +120,7 @@ def histories(
         ids = list(waiting)
         for start in range(0, len(ids), size):
             block = {each: waiting[each] for each in ids[start : start + size]}
-            for history in _block_histories(context, block, run, window):
+            for history in _block_histories(context, block, run, window, left_out):
                 waiting.pop(history.resource_id, None)
                 yield history
     nothing = np.empty(0)
@@ -103,7 +130,11 @@ def histories(
 
 
 def _block_histories(
-    context: Context, pnode_of: dict[str, str], run: str, window: tuple[date, date]
+    context: Context,
+    pnode_of: dict[str, str],
+    run: str,
+    window: tuple[date, date],
+    left_out: Counter[str],
 ) -> Iterator[History]:
     """Yield the histories of those resources that have a dispatch row in this run."""
     ids, pnodes = tuple(pnode_of), tuple(sorted(set(pnode_of.values())))
@@ -117,6 +148,8 @@ def _block_histories(
         unseen = (~is_dispatched).nonzero()[0]
         is_dispatched[unseen] = ~np.isnan(day.values[unseen]).all(axis=1)
     dispatched = is_dispatched.nonzero()[0]
+    zeros = sum((lmps[day].left_out for day in both), Counter[str]())
+    left_out.update({ids[row]: zeros[pnode_of[ids[row]]] for row in dispatched})
     for start in range(0, len(dispatched), _ROWS_AT_ONCE):
         rows = dispatched[start : start + _ROWS_AT_ONCE]
         for hours in TIMES_OF_USE:
@@ -135,7 +168,8 @@ def _days(
     context: Context, run: str, window: tuple[date, date], ids: dict[str, tuple[str, ...]]
 ) -> list[dict[date, _Day]]:
     """Read each table's days. A backfill keeps those that the next day's window shares."""
-    peak = context.parameters.peak_hours()
+    peak, areas = context.parameters.peak_hours(), node_areas(context.inputs, context.day)
+    purpose = ids, peak, areas.rows()
     wanted = {
         (table, part.trading_day, path): None
         for table in ids
@@ -143,7 +177,7 @@ def _days(
         if part.trading_day
     }
     held_for, held = context.cache.pop(f"lmp_history.{run}", (None, {}))
-    held = held if held_for == (ids, peak) else {}
+    held = held if held_for == purpose else {}
     spare = [held.pop(key).values for key in list(held) if key not in wanted]
     missing = [key for key in wanted if key not in held]
     minutes = RUN_MINUTES[run]
@@ -152,11 +186,19 @@ def _days(
     def read(key: tuple[str, date, Path], values: Floats) -> _Day:
         table, day, path = key
         _read_day(path, _COLUMNS[table], ids[table], day, minutes, values)
-        return _Day(values, _on_peak(day, minutes, peak))
+        left_out: Counter[str] = Counter()
+        if table == "lmps" and (values[:-1] == 0).any():
+            absent = absent_prices(scan_files(table, [path]), areas)
+            row_of = _rows(ids[table])
+            absent = absent.filter(pl.col("pnode").is_in(ids[table]))
+            steps = (absent["interval_start"] - day_start(day)).dt.total_minutes() // minutes
+            values[[row_of[each] for each in absent["pnode"]], steps.to_numpy()] = np.nan
+            left_out.update(absent["pnode"])
+        return _Day(values, _on_peak(day, minutes, peak), left_out)
 
     with ThreadPoolExecutor(_THREADS) as pool:
         held.update(zip(missing, pool.map(read, missing, _arrays(shapes, spare)), strict=True))
-    context.cache[f"lmp_history.{run}"] = (ids, peak), held
+    context.cache[f"lmp_history.{run}"] = purpose, held
     return [{key[1]: held[key] for key in wanted if key[0] == table} for table in ids]
 
 

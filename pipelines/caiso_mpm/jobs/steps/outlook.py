@@ -10,6 +10,8 @@ import polars as pl
 
 from caiso_mpm.exact import fraction, to_float
 from caiso_mpm.jobs.context import Context
+from caiso_mpm.jobs.steps.lmps import real_prices
+from caiso_mpm.jobs.steps.plants import stated
 from caiso_mpm.jobs.steps.prices import daily_gas_prices, daily_ghg_prices
 from caiso_mpm.market_time import DAY, calculation_day, days_between, interval_starts, month_start
 from caiso_mpm.names import loose
@@ -45,11 +47,11 @@ class Outlook:
         self._own, self._history = cache(self._read_own), cache(self._read_history)
         self._daily = cache(self._read_daily)
 
-    def prices(self, plant: str, unit: dict[str, Any], month: date) -> MonthPrices:
+    def prices(self, unit: dict[str, Any], month: date) -> MonthPrices:
         """Return the user's forecast for a unit's PNode if there is one, else the tariff's."""
         own, hours = self._own(month).filter(pnode=unit["pnode"]), _hours(month)
         if own.is_empty():
-            return self._calculated(plant, unit, month)
+            return self._calculated(unit, month)
         if own.height < hours:
             raise UnsolvedError(
                 f"price_forecasts has {own.height} of the {hours} hours of {month:%Y-%m} at "
@@ -76,8 +78,8 @@ class Outlook:
         prices = CostPrices(gas, self._ghg, charges)
         return month_costs(self._master, prices, self._context.parameters)
 
-    def _calculated(self, plant: str, unit: dict[str, Any], month: date) -> MonthPrices:
-        sources, region = self._sources.filter(resource_id=plant), unit["fuel_region"]
+    def _calculated(self, unit: dict[str, Any], month: date) -> MonthPrices:
+        sources, region = self._sources.filter(resource_id=unit["resource_id"]), unit["fuel_region"]
         if sources.is_empty() or region is None:
             raise UnsolvedError(
                 f"there is no price forecast for {month:%Y-%m}. Give it a forecast_sources row and "
@@ -146,7 +148,7 @@ class Outlook:
 
     def _read_history(self, month: date) -> pl.DataFrame:
         pnodes = {*self._master.resources["pnode"], *self._sources["comparable_pnode"].drop_nulls()}
-        lmps = self._inputs.scan("lmps", month, self._last_past(month), ["FMM"])
+        lmps = real_prices(self._inputs, month, self._last_past(month), ["FMM"])
         return hourly_means(lmps.filter(pl.col("pnode").is_in(pnodes)))
 
     def _read_own(self, month: date) -> pl.DataFrame:
@@ -162,7 +164,7 @@ class Outlook:
 
     @cached_property
     def _sources(self) -> pl.DataFrame:
-        return self._inputs.in_effect("forecast_sources", self._context.day)
+        return stated(self._inputs, "forecast_sources", self._context.day)
 
     @cached_property
     def _futures(self) -> pl.DataFrame:

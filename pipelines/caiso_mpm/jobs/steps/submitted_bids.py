@@ -4,7 +4,7 @@ from datetime import date
 
 import polars as pl
 
-from caiso_mpm.jobs.context import Context
+from caiso_mpm.jobs.context import Inputs
 from caiso_mpm.jobs.job import on_calculation_day
 from caiso_mpm.market_time import DAY, Period
 from caiso_mpm.rules.bids.submitted import Submitted
@@ -15,11 +15,10 @@ def on_market_close(period: Period) -> date:
     return on_calculation_day(period) + DAY
 
 
-def submitted_bids(context: Context) -> Submitted:
-    """Return the energy bids, Self-Schedules and capacity bids."""
+def submitted_bids(inputs: Inputs, day: date, market: str) -> Submitted:
+    """Return one market's energy bids, Self-Schedules and capacity bids of a day."""
 
     def read(table: str) -> pl.DataFrame:
-        rows = context.inputs.scan(table, context.day, context.day)
-        return rows.filter(market=context.market).collect()
+        return inputs.scan(table, day, day).filter(market=market).collect()
 
     return Submitted(read("energy_bids"), read("self_schedules"), read("capacity_bids"))

@@ -17,7 +17,7 @@ from caiso_mpm.review.moves import COST_OPTIONS
 from caiso_mpm.rules.energy_bids.agreed import agreed
 from caiso_mpm.rules.energy_bids.choice import ranking
 from caiso_mpm.rules.energy_bids.offer import TERMS
-from caiso_mpm.rules.opportunity_costs.adders import PLANT
+from caiso_mpm.rules.plants import for_configurations
 
 _SECTIONS = {
     "variable_cost": "39.7.1.1",
@@ -153,16 +153,17 @@ def _is_closed(evidence: Evidence, resource: pl.DataFrame, option: str) -> bool:
 def _opportunity_cost(evidence: Evidence, resource: pl.DataFrame) -> Iterator[Step]:
     if not (month := evidence.upstream("opportunity_costs")):
         return
-    plant = resource.select(PLANT).item()
-    limits = month.in_effect("use_limits", resource_id=plant, limit_type="energy")
-    costs = month.run.read("opportunity_costs").filter(resource_id=plant, limit_type="energy")
+    energy = month.run.read("opportunity_costs").filter(limit_type="energy").drop_nulls("adder_usd")
+    costs = for_configurations(energy.with_columns(holder="resource_id"), resource)
+    costs = costs.join(resource, on="resource_id", how="semi")
+    limits = month.in_effect("use_limits", resource_id=costs["holder"][0], limit_type="energy")
     row = costs.row(0, named=True)
     detail = f"kept from {row['calculated_for']}: {row['reason']}"
     if row["status"] != "kept":
-        detail = (
-            f"= profit {number(row['profit_usd'], 4)} - profit with one MWh fewer "
-            f"{number(row['reduced_profit_usd'], 4)}"
-        )
+        profit, reduced = (number(row[name], 4) for name in ("profit_usd", "reduced_profit_usd"))
+        detail = f"= profit {profit} - profit with one MWh fewer {reduced}"
+        if (units := row["forgone_units"] or 1) > 1:
+            detail = f"= (profit {profit} - profit without a run {reduced}) / {number(units)} MWh"
     steps = [
         Step(
             "input",
@@ -182,7 +183,7 @@ def _opportunity_cost(evidence: Evidence, resource: pl.DataFrame) -> Iterator[St
 def _agreed(evidence: Evidence, resource: pl.DataFrame, kind: str) -> Step:
     """Name the sets of `agreed_bids` in effect, and mark those that the rule did not take."""
     market = evidence.context.market
-    bids = evidence.in_effect("agreed_bids", resource_id=resource["resource_id"][0], kind=kind)
+    bids = evidence.stated("agreed_bids", resource_id=resource["resource_id"][0], kind=kind)
     bids = bids.filter(pl.col("market").fill_null(market) == market).sort(
         "market", "time_of_use", "from_mw"
     )

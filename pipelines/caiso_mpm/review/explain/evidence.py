@@ -9,6 +9,7 @@ import polars as pl
 from caiso_mpm.contracts import contract
 from caiso_mpm.jobs.evaluation import View
 from caiso_mpm.jobs.job import job_of
+from caiso_mpm.jobs.steps.plants import stated
 from caiso_mpm.review.explain.tree import Row, Step
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.runs import Run
@@ -38,6 +39,10 @@ class Evidence:
     def in_effect(self, table: str, **key: Any) -> pl.DataFrame:
         """Return the rows of a dated input that applied to one id."""
         return matching(table, self.inputs.in_effect(table, self.day), **key)
+
+    def stated(self, table: str, **key: Any) -> pl.DataFrame:
+        """Return the rows that held for one resource, which may be those of its plant."""
+        return matching(table, stated(self.inputs, table, self.day), **key)
 
     def parameter(self, name: str) -> Step:
         """Return a parameter as the run read it."""

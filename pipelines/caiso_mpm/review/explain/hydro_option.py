@@ -36,7 +36,7 @@ def hydro_basis(evidence: Evidence, resource: pl.DataFrame, row: Row) -> list[St
         f"= {number(short.value)} x the highest of {', '.join(map(number, near[_PRICE]))}",
         f"= {number(long.value)} x ({' + '.join(weighted)})",
     )
-    reservoir = evidence.in_effect("hydro_resources", resource_id=row["resource_id"]).row(
+    reservoir = evidence.stated("hydro_resources", resource_id=row["resource_id"]).row(
         0, named=True
     )
     horizon = given("hydro_resources", reservoir, "storage_horizon_months")
@@ -63,14 +63,13 @@ def _quote(evidence: Evidence, quote: Row) -> Step:
         "power_quotes", evidence.inputs.read("power_quotes", day, day), hub=quote["hub"]
     )
     name = pl.when(pl.col("product") == "month").then("delivery_month").otherwise("product")
-    loads = loads_of(rows.filter(name == quote["quote"]))
-    title = f"{quote['hub']}, {quote['quote']}"
+    loads = loads_of(rows.filter(name == quote["quoted_as"]))
+    title = f"{quote['hub']}, {quote['quoted_as']}"
     return Step("input", title, float(quote[_PRICE]), "$/MWh", f"published {day}", load_ids=loads)
 
 
 def _hub(evidence: Evidence, hub: Row) -> Step:
-    rights = evidence.inputs.read("transmission_rights", evidence.day, evidence.day)
-    rights = matching("transmission_rights", rights, resource_id=hub["resource_id"], hub=hub["hub"])
+    rights = evidence.stated("transmission_rights", resource_id=hub["resource_id"], hub=hub["hub"])
     detail, loads = "what is left stays at the default hub", []
     if not hub["is_default"]:
         detail, loads = f"of rights for {number(hub['rights_mw'])} MW", loads_of(rights)

@@ -103,7 +103,7 @@ def _shares(portfolios: pl.DataFrame, level: str) -> list[Step]:
     steps = [
         Step(
             "term",
-            row["portfolio"],
+            row["portfolio"] + " outside CISO" * row["is_eim_part"],
             float(row[level]),
             "MW",
             f"could withhold {number(row['high_mw'] - row['low_mw'], 3)} MW"

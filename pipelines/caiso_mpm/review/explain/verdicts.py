@@ -5,7 +5,7 @@ from math import ceil, floor
 
 import polars as pl
 
-from caiso_mpm.jobs.steps.bid_adders import replayed_months
+from caiso_mpm.jobs.steps.bid_adders import metered_hours, replayed_months
 from caiso_mpm.jobs.steps.designations import window_tests
 from caiso_mpm.review.explain.evidence import Evidence, given, has_values, loads_of, runs_named
 from caiso_mpm.review.explain.tree import Row, Step, counted, number, percent, spare
@@ -181,8 +181,7 @@ def _net_buyer(evidence: Evidence, row: Row) -> Step:
 
 def _bid_adder(evidence: Evidence, row: Row) -> Step:
     unit = evidence.in_effect("resources", resource_id=row["resource_id"]).row(0, named=True)
-    contracts = evidence.inputs.read("capacity_contracts", evidence.day, evidence.day)
-    contracts = contracts.filter(resource_id=row["resource_id"])
+    contracts = evidence.stated("capacity_contracts", resource_id=row["resource_id"])
     steps = [*_frequency(evidence, row, unit), _contracted(evidence, row, unit, contracts)]
     if unit["is_rmr"]:
         rmr = given("resources", unit, "is_rmr")
@@ -201,9 +200,8 @@ def _bid_adder(evidence: Evidence, row: Row) -> Step:
 
 def _frequency(evidence: Evidence, row: Row, unit: Row) -> list[Step]:
     first, last = row["window_start"], row["window_end"]
-    hours = evidence.inputs.scan("metered_hours", first, last).filter(
-        resource_id=row["resource_id"]
-    )
+    hours = metered_hours(evidence.context, evidence.in_effect("resources"), first, last)
+    hours = hours.filter(resource_id=row["resource_id"])
     ran, mitigated = row["run_hours"], row["mitigated_hours"]
     basis = evidence.parameters_named("bid_adder.min_run_hours", "bid_adder.window_lag_months")
     if unit["first_bid_on"] and unit["first_bid_on"] > first:

@@ -8,6 +8,7 @@ from caiso_mpm.jobs.context import Context
 from caiso_mpm.jobs.steps.prices import daily_gas_prices, daily_ghg_prices
 from caiso_mpm.market_time import DAY
 from caiso_mpm.review.extract import BIDS, Extract
+from caiso_mpm.rules.plants import PLANT
 from caiso_mpm.rules.price_indices import GAS, GHG
 
 HISTORY_DAYS = 90
@@ -62,9 +63,7 @@ def supply_stack(bids: pl.DataFrame, resources: pl.DataFrame) -> pl.DataFrame:
     A multi-stage resource counts once, by its largest configuration. Where there are more segments
     than can be seen, those of one technology at neighbouring prices form one block.
     """
-    counted = resources.sort("pmax_mw", "resource_id").unique(
-        ["market", pl.coalesce("parent_resource_id", "resource_id")], keep="last"
-    )
+    counted = resources.sort("pmax_mw", "resource_id").unique(["market", PLANT], keep="last")
     segments = bids.join(
         counted.select("market", "resource_id", "technology"), on=["market", "resource_id"]
     ).sort(*_VIEW, _PRICE, "resource_id", "segment")

@@ -8,11 +8,13 @@ import polars as pl
 from caiso_mpm.exact import exact, to_float
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.bids.submitted import HOUR, MILEAGE, Submitted, is_constrained_output
+from caiso_mpm.rules.capacity_contracts import CONTRACTED, UNCONTRACTED, with_contracts
 from caiso_mpm.rules.exceptions import exception, number_text
 
 _BID = [*HOUR, "product"]
 _PRICE, _FROM, _TO = pl.col("price"), pl.col("from_mw"), pl.col("to_mw")
 _PRODUCT, _CAPACITY = pl.col("product"), pl.col("capacity_mw")
+_SCHEDULED = pl.col("self_scheduled_mw")
 _IS_RUC, _IS_MILEAGE = _PRODUCT == "ruc", _PRODUCT.is_in(MILEAGE)
 _IS_ANCILLARY = ~_IS_RUC & ~_IS_MILEAGE
 
@@ -33,19 +35,20 @@ class Rule:
 def energy_breaches(
     bids: Submitted, resources: pl.DataFrame, parameters: Parameters
 ) -> pl.DataFrame:
-    """Return each rule that each energy bid curve breaks."""
+    """Return each rule that each energy bid curve or Self-Schedule breaks."""
     # A Constrained Output Generator is modelled from zero (27.7.3).
     lowest = pl.when(is_constrained_output(parameters)).then(0).otherwise("pmin_mw")
     is_first = pl.any_horizontal(pl.col(HOUR).ne_missing(pl.col(HOUR).shift()))
     segments = (
-        bids.energy.select(*HOUR, _FROM, _TO, price="price_usd_per_mwh", product=pl.lit("energy"))
+        bids.energy.select(*HOUR, _FROM, _TO, price="price_usd_per_mwh")
+        .join(bids.self_schedules.select(*HOUR, _SCHEDULED), HOUR, "full", coalesce=True)
         .join(resources.select("resource_id", "pmax_mw", lowest=lowest), "resource_id", "left")
-        .join(bids.self_schedules.select(*HOUR, "self_scheduled_mw"), HOUR, "left")
         .sort(*HOUR, _FROM, _TO, _PRICE)
         .with_columns(
             left_mw=pl.when(~is_first).then(_TO.shift()),
             left_price=pl.when(~is_first).then(_PRICE.shift()),
             segments=pl.len().over(HOUR),
+            product=pl.lit("energy"),
         )
     )
     return _breaches(segments, [*_energy_limits(parameters), *_curve_rules(parameters)])
@@ -55,7 +58,7 @@ def capacity_breaches(
     bids: Submitted,
     resources: pl.DataFrame,
     certifications: pl.DataFrame,
-    contracted: pl.DataFrame,
+    contracts: pl.DataFrame,
     market: str,
     parameters: Parameters,
 ) -> pl.DataFrame:
@@ -63,8 +66,13 @@ def capacity_breaches(
 
     A rule that needs data which the home lacks, such as a certification, is not applied.
     """
-    uncontracted = resources.join(contracted, "resource_id").select(
-        "resource_id", uncontracted_mw=to_float((exact("pmax_mw") - exact("contracted_mw")).clip(0))
+    units = with_contracts(resources, contracts, resources).select(
+        "resource_id",
+        "technology",
+        "pmin_mw",
+        "pmax_mw",
+        "start_up_minutes",
+        uncontracted_mw=pl.when(CONTRACTED > 0).then(to_float(UNCONTRACTED)),
     )
     is_listed = pl.col("resource_id").is_in(certifications["resource_id"].implode())
     energy = bids.energy_hours().with_columns(has_energy=True)
@@ -72,21 +80,31 @@ def capacity_breaches(
     offers = (
         bids.capacity.select(*_BID, _CAPACITY, price="price_usd_per_mw")
         .join(certified, ["resource_id", "product"], "left")
-        .join(uncontracted, "resource_id", "left")
+        .join(units, "resource_id", "left")
         .join(energy, HOUR, "left")
+        .join(bids.energy.group_by(HOUR).agg(top_mw=_TO.max()), HOUR, "left")
+        .join(bids.self_schedules.select(*HOUR, _SCHEDULED), HOUR, "left")
         .sort(*_BID, _CAPACITY, _PRICE)
         .with_columns(
             certified_mw=pl.when(is_listed).then(pl.col("certified_mw").fill_null(0)),
             lacks_energy=pl.col("has_energy").is_null() & (not energy.is_empty()),
             segments=_PRICE.count().over(_BID),
+            offered_mw=to_float(exact(_CAPACITY).sum().over(_BID)),
         )
     )
-    return _breaches(offers, [*_capacity_limits(parameters), *_capacity_rules(market)])
+    return _breaches(
+        offers,
+        [
+            *_capacity_limits(parameters),
+            *_capacity_rules(market),
+            *_ability_rules(market, parameters),
+        ],
+    )
 
 
 def unknown_resources(bids: Submitted, resources: pl.DataFrame) -> list[pl.DataFrame]:
     """Warn once of all bidders without a Master File row: in public bids, that is every one."""
-    bidders = pl.concat([bids.energy["resource_id"], bids.capacity["resource_id"]]).unique()
+    bidders = pl.concat([bids.energy_hours()["resource_id"], bids.capacity["resource_id"]]).unique()
     unknown = bidders.filter(~bidders.is_in(resources["resource_id"].implode()))
     if unknown.is_empty():
         return []
@@ -115,7 +133,7 @@ def _breaches(rows: pl.DataFrame, rules: list[Rule]) -> pl.DataFrame:
             )
         )
 
-    return pl.concat(map(broken, rules)).collect()
+    return pl.concat(map(broken, rules)).collect().unique([*_BID, "rule"], keep="first")
 
 
 def _limit(name: str, parameters: Parameters) -> tuple[pl.Expr, str]:
@@ -155,7 +173,7 @@ def _energy_limits(parameters: Parameters) -> Iterator[Rule]:
 
 def _curve_rules(parameters: Parameters) -> Iterator[Rule]:
     left_mw, left_price, count = pl.col("left_mw"), pl.col("left_price"), pl.col("segments")
-    pmin, pmax, scheduled = pl.col("lowest"), pl.col("pmax_mw"), pl.col("self_scheduled_mw")
+    pmin, pmax, scheduled = pl.col("lowest"), pl.col("pmax_mw"), _SCHEDULED
     most, section = _limit("energy_segments", parameters)
     yield Rule(
         "curve_falls",
@@ -174,6 +192,12 @@ def _curve_rules(parameters: Parameters) -> Iterator[Rule]:
     yield Rule("above_pmax", "30.7.3.1", pmax < _TO, message, (_TO, pmax))
     message = "The curve starts at {} MW, below the PMin of {} MW."
     yield Rule("below_pmin", "30.7.3.1", pmin > _FROM, message, (_FROM, pmin))
+    message = "The Self-Schedule of {} MW is above the PMax of {} MW."
+    yield Rule("above_pmax", "30.7.3.1", pmax < scheduled, message, (scheduled, pmax))
+    # One that stops below a curve is extended to it instead.
+    is_short = _FROM.is_null() & (scheduled != 0) & (pmin > scheduled)
+    message = "The Self-Schedule of {} MW is below the PMin of {} MW."
+    yield Rule("below_pmin", "30.7.3.1", is_short, message, (scheduled, pmin))
     yield Rule(
         "gap_above_self_schedule",
         "30.7.3.1",
@@ -194,18 +218,11 @@ def _capacity_limits(parameters: Parameters) -> Iterator[Rule]:
 
 
 def _capacity_rules(market: str) -> Iterator[Rule]:
-    count, certified = pl.col("segments"), pl.col("certified_mw")
+    count = pl.col("segments")
     lacks_energy, uncontracted = pl.col("lacks_energy"), pl.col("uncontracted_mw")
     message = "The bid has {} segments, and may have {}."
     for section, applies in {"30.5.2.6": ~_IS_RUC, "30.5.2.7": _IS_RUC}.items():
         yield Rule("too_many_segments", section, applies & (count > 1), message, (count, pl.lit(1)))
-    yield Rule(
-        "above_certified",
-        "30.7.6.1",
-        _IS_ANCILLARY & (certified < _CAPACITY),
-        "It offers {} MW, and is certified for {} MW.",
-        (_CAPACITY, certified),
-    )
     needs_energy = {"30.5.2.6.1": _PRODUCT == "regulation_down"}
     if market == "DAM":
         needs_energy["30.5.2.7"] = _IS_RUC
@@ -222,3 +239,50 @@ def _capacity_rules(market: str) -> Iterator[Rule]:
     message = "The resource has no energy bid or Self-Schedule in the hour."
     for section, applies in needs_energy.items():
         yield Rule("no_energy_bid", section, applies & lacks_energy, message)
+
+
+def _ability_rules(market: str, parameters: Parameters) -> Iterator[Rule]:
+    """Yield the rules on what a resource is able to give. What it self-provides counts too."""
+    offered, certified, pmax = pl.col("offered_mw"), pl.col("certified_mw"), pl.col("pmax_mw")
+    yield Rule(
+        "above_certified",
+        "30.7.6.1",
+        _IS_ANCILLARY & (certified < offered),
+        "It offers {} MW, and is certified for {} MW.",
+        (offered, certified),
+    )
+    whole = to_float(exact(pmax) - exact(pl.col("pmin_mw").clip(None, 0)))
+    message = "It offers {} MW, and its whole range up to PMax is {} MW."
+    yield Rule(
+        "above_pmax", "30.7.3.1", ~_IS_MILEAGE & (whole < offered), message, (offered, whole)
+    )
+    is_load = pl.col("technology") == "participating_load"
+    yield Rule(
+        "service_not_allowed",
+        "30.5.2.6",
+        is_load & ~_IS_RUC & (_PRODUCT != "non_spinning_reserve"),
+        "A Participating Load may provide Non-Spinning Reserve only.",
+    )
+    room = to_float((exact(pl.max_horizontal("top_mw", _SCHEDULED)) - exact("pmin_mw")).clip(0))
+    yield Rule(
+        "no_room_to_regulate",
+        "30.5.2.6.1",
+        (_PRODUCT == "regulation_down") & (room < offered),
+        "It offers {} MW, but its energy bid or Self-Schedule reaches only {} MW above PMin.",
+        (offered, room),
+    )
+    yield Rule(
+        "no_room_to_regulate",
+        "30.7.6.1",
+        (_PRODUCT == "regulation_up") & (pmax < _SCHEDULED),
+        "Its Self-Schedule of {} MW is above the PMax of {} MW, so it cannot regulate up.",
+        (_SCHEDULED, pmax),
+    )
+    if market == "DAM":
+        is_slow = pl.col("start_up_minutes") > parameters.integer("bid_limit.fast_start_minutes")
+        yield Rule(
+            "no_self_schedule",
+            "30.5.2.6",
+            (_PRODUCT == "spinning_reserve") & _PRICE.is_null() & is_slow & _SCHEDULED.is_null(),
+            "It self-provides Spinning Reserve without a Self-Schedule, and is no Fast Start Unit.",
+        )

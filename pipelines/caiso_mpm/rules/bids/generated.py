@@ -52,9 +52,7 @@ def generated_energy(ranges: pl.DataFrame, cost: Offer, parameters: Parameters) 
 
     The price moves only as far as it must for the whole curve to rise and to keep the limits.
     """
-    floor, cap = (
-        exact(parameters.number(f"bid_limit.energy_{name}")) for name in ("floor", "soft_cap")
-    )
+    floor, cap, hard_cap = (_limit(name, parameters) for name in ("floor", "soft_cap", "cap"))
     total = pl.sum_horizontal(_COSTS)
     curves = (
         cost.segments.filter(time_of_use="on_peak")
@@ -76,7 +74,9 @@ def generated_energy(ranges: pl.DataFrame, cost: Offer, parameters: Parameters) 
             from_mw=pl.max_horizontal(_FROM, "start"), to_mw=pl.min_horizontal(_TO, "end")
         )
         .filter(_TO > _FROM)
-        .with_columns(unrounded=pl.max_horizontal(capped, exact("left_price")))
+        .with_columns(
+            unrounded=pl.max_horizontal(capped, exact("left_price")).clip(floor, hard_cap)
+        )
         .select(
             *HOUR,
             _FROM,
@@ -122,7 +122,8 @@ def generated_ancillary(
     obliged: pl.DataFrame, certifications: pl.DataFrame, bids: Submitted, parameters: Parameters
 ) -> pl.DataFrame:
     """Offer the certified part of each obligation that is neither bid nor self-provided."""
-    price = exact(parameters.number("generated_bid.ancillary_price"))
+    names = "generated_bid.ancillary_price", "bid_limit.ancillary_cap"
+    price = exact(min(map(parameters.number, names)))
     offered = bids.capacity.group_by(*HOUR, "product").agg(from_mw=exact("capacity_mw").sum())
     return (
         obliged.join(certifications, "resource_id")
@@ -140,11 +141,16 @@ def generated_ancillary(
 
 
 def calculated_energy(
-    units: pl.DataFrame, obliged: pl.DataFrame, bids: Submitted, commitment_costs: pl.DataFrame
+    units: pl.DataFrame,
+    obliged: pl.DataFrame,
+    bids: Submitted,
+    commitment_costs: pl.DataFrame,
+    parameters: Parameters,
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
     """Bid each Constrained Output Generator from 0 to PMax at its Minimum Load Cost per MW.
 
-    This takes the place of any curve that it submitted (27.7.1), and of a Generated Bid.
+    This takes the place of any curve that it submitted (27.7.1), and of a Generated Bid. Like
+    a Generated Bid, it is held to the soft cap.
     """
     unbid = obliged.join(bids.self_schedules.filter(pl.col("self_scheduled_mw") != 0), HOUR, "anti")
     hours = (
@@ -157,7 +163,8 @@ def calculated_energy(
     units = units.join(hours, "resource_id", "semi").join(
         costs.select("resource_id", "cost_usd", "basis"), "resource_id", "left"
     )
-    unrounded = exact("cost_usd") / exact("pmax_mw")
+    per_mw = exact("cost_usd") / exact("pmax_mw")
+    unrounded = pl.min_horizontal(per_mw, _limit("soft_cap", parameters))
     curves = units.drop_nulls("cost_usd").select(
         "resource_id",
         product=pl.lit("energy"),
@@ -165,7 +172,8 @@ def calculated_energy(
         from_mw=0.0,
         to_mw="pmax_mw",
         price_usd_per_mwh=to_cents(unrounded),
-        minimum_load_usd_per_mwh=unrounded,
+        minimum_load_usd_per_mwh=per_mw,
+        adjustment_usd_per_mwh=unrounded - per_mw,
         rounding_usd_per_mwh=to_cents(unrounded) - unrounded,
     )
     missing = exceptions_for(
@@ -182,7 +190,7 @@ def calculated_energy(
         "zero_calculated_energy_bid",
         "warning",
         "Its Calculated Energy Bid is $0, since 30.4(1) gives a resource without cost data a "
-        "Minimum Load Cost of zero. Load its operating_points.",
+        "Minimum Load Cost of zero. The note on its commitment_costs says what to load.",
     )
     return hours.join(curves, "resource_id"), [missing, free]
 
@@ -192,3 +200,7 @@ def numbered(*parts: pl.DataFrame) -> pl.DataFrame:
     bid = [*HOUR, "product"]
     rows = pl.concat(parts, how="diagonal_relaxed").sort(*bid, _FROM)
     return rows.with_columns(segment=pl.int_range(1, pl.len() + 1).over(bid))
+
+
+def _limit(name: str, parameters: Parameters) -> pl.Expr:
+    return exact(parameters.number(f"bid_limit.energy_{name}"))

@@ -4,12 +4,14 @@ from datetime import date
 
 import polars as pl
 
-from caiso_mpm.exact import exact, to_float
+from caiso_mpm.exact import to_float
 from caiso_mpm.market_time import PACIFIC_NAME, interval_starts
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.bids.submitted import HOUR, Submitted
 from caiso_mpm.rules.business_days import is_business_day
+from caiso_mpm.rules.capacity_contracts import CONTRACTED, RA, with_contracts
 from caiso_mpm.rules.exceptions import exceptions_for
+from caiso_mpm.rules.plants import with_parents
 
 _IS_IMPORT = pl.col("technology") == "import"
 
@@ -17,26 +19,18 @@ _IS_IMPORT = pl.col("technology") == "import"
 def contracted_capacity(
     resources: pl.DataFrame, contracts: pl.DataFrame, parameters: Parameters
 ) -> pl.DataFrame:
-    """Return each resource's `contracted_mw`: its own contract, else that of its parent."""
-    total = exact("ra_mw")
-    if parameters.flag("generated_bid.includes_cpm"):
-        total += exact("cpm_mw")
-    sizes = contracts.select("resource_id", contracted_mw=to_float(total))
+    """Return the `contracted_mw` that each resource must bid, where it has any."""
+    total = CONTRACTED if parameters.flag("generated_bid.includes_cpm") else RA
     return (
-        _of_configurations(sizes, resources)
-        .sort("is_own")
-        .unique("resource_id", keep="last")
+        with_contracts(resources, contracts, resources)
+        .select("resource_id", contracted_mw=to_float(total))
         .filter(pl.col("contracted_mw") > 0)
-        .drop("is_own")
     )
 
 
 def contracts_without_resource(contracts: pl.DataFrame, resources: pl.DataFrame) -> pl.DataFrame:
     """Warn of contracts whose capacity cannot be looked for."""
-    known = pl.concat([resources["resource_id"], resources["parent_resource_id"].drop_nulls()])
-    unknown = contracts.filter(
-        pl.col("ra_mw") + pl.col("cpm_mw") > 0, ~pl.col("resource_id").is_in(known.implode())
-    )
+    unknown = contracts.filter(CONTRACTED > 0).join(with_parents(resources), "resource_id", "anti")
     message = (
         "It has a row in capacity_contracts, but none in effect in resources, so no bid was "
         "generated. Load its row, or correct the id."
@@ -52,7 +46,7 @@ def obliged_units(
     return (
         resources.filter(~pl.col("technology").is_in(technologies))
         .join(contracted, "resource_id")
-        .join(_of_configurations(exempt, resources), "resource_id", "anti")
+        .join(exempt, "resource_id", "anti")
     )
 
 
@@ -104,17 +98,14 @@ def real_time_hours(
     return hours, [unknown_start, unknown_schedule]
 
 
-def obligations(
-    hours: pl.DataFrame, availability: pl.DataFrame, resources: pl.DataFrame
-) -> pl.DataFrame:
+def obligations(hours: pl.DataFrame, availability: pl.DataFrame) -> pl.DataFrame:
     """Limit each hour's contracted capacity to PMax and to what outages leave.
 
     A unit that is derated below PMin cannot run, and has no obligation.
     """
     available = pl.col("available_mw")
-    left = _of_configurations(availability, resources).group_by(HOUR).agg(available.min())
     return (
-        hours.join(left, HOUR, "left")
+        hours.join(availability, HOUR, "left")
         .filter(available.is_null() | (available >= pl.col("pmin_mw")))
         .select(
             *HOUR, "pmin_mw", obligation_mw=pl.min_horizontal("contracted_mw", "pmax_mw", available)
@@ -134,15 +125,3 @@ def hours_without_bidders(obliged: pl.DataFrame, bids: Submitted) -> pl.DataFram
     )
     hours = hours.filter(pl.col("count") > 0)
     return exceptions_for(hours, "table", "hours_without_bids", "warning", message)
-
-
-def _of_configurations(rows: pl.DataFrame, resources: pl.DataFrame) -> pl.DataFrame:
-    """Repeat the rows of a multi-stage resource for each of its configurations."""
-    parents = resources.select("resource_id", "parent_resource_id")
-    inherited = parents.join(rows, left_on="parent_resource_id", right_on="resource_id")
-    return pl.concat(
-        [
-            rows.with_columns(is_own=True),
-            inherited.select(rows.columns).with_columns(is_own=False),
-        ]
-    )

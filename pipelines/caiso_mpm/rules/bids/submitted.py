@@ -20,7 +20,7 @@ class Submitted:
     capacity: pl.DataFrame
 
     def energy_hours(self) -> pl.DataFrame:
-        """Return each resource and hour that has a bid curve or a Self-Schedule."""
+        """Return each resource and hour that has a Bid: a curve or a Self-Schedule (30.2)."""
         return pl.concat([self.energy.select(HOUR), self.self_schedules.select(HOUR)]).unique()
 
 

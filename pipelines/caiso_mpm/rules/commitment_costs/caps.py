@@ -1,12 +1,15 @@
 """The caps on registered costs: a multiple of the Projected Proxy Cost (39.6.1.6)."""
 
+from datetime import date
+
 import polars as pl
 
 from caiso_mpm.exact import exact, to_cents
+from caiso_mpm.market_time import month_start
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.commitment_costs.proxy import PROXY, MasterFile, proxy_costs
 from caiso_mpm.rules.energy_bids.variable_cost import CostPrices
-from caiso_mpm.rules.exceptions import exceptions_for
+from caiso_mpm.rules.exceptions import exception, exceptions_for
 from caiso_mpm.rules.price_indices import GAS
 from caiso_mpm.rules.resources import IS_GAS_FIRED
 
@@ -46,3 +49,25 @@ def cap_exceptions(caps: pl.DataFrame) -> list[pl.DataFrame]:
         exceptions_for(caps.drop_nulls("reason"), "resource_id", "uncapped", "error", no_price),
         exceptions_for(caps.drop_nulls("lacks"), "resource_id", "no_cost_data", "warning", no_data),
     ]
+
+
+def carried_prices(caps: pl.DataFrame, last_quote: date | None, month: date) -> list[pl.DataFrame]:
+    """Warn of each price that holds over because the month before has no new one.
+
+    `last_quote` is the day on which the latest allowance price that was averaged was published.
+    """
+    capped, before = caps.drop_nulls("cap_usd"), month_start(month, -1)
+    message = pl.format(
+        f"There are no gas_futures for {month:%Y-%m} from the start of the month before, so its "
+        "projected gas price of {} still applies (39.6.1.6.1). Load them, and restate.",
+        "delivery_month",
+    )
+    old = capped.filter(pl.col("delivery_month") < f"{month:%Y-%m}")
+    warnings = [exceptions_for(old, "fuel_region", "carried_price", "warning", message)]
+    if last_quote and last_quote < before and capped["ghg_price_usd_per_tonne"].count():
+        text = (
+            f"No allowance price was published in {before:%Y-%m}, so the caps of {month:%Y-%m} use "
+            f"that of {last_quote} (39.6.1.6.2). Load newer prices, and restate."
+        )
+        warnings.append(exception("ghg_quotes", "carried_price", "warning", text))
+    return warnings

@@ -3,6 +3,7 @@
 import polars as pl
 
 from caiso_mpm.exact import exact, to_cents
+from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.commitment_costs.proxy import COST, PROXY
 from caiso_mpm.rules.exceptions import exceptions_for
 
@@ -45,24 +46,27 @@ def with_opportunity_costs(
 
 
 def costs_in_force(
-    costs: pl.DataFrame, registered: pl.DataFrame, caps: pl.DataFrame
+    costs: pl.DataFrame, registered: pl.DataFrame, caps: pl.DataFrame, parameters: Parameters
 ) -> pl.DataFrame:
     """Take the registered value up to its cap, else the Proxy Cost, else zero for want of data.
 
     `basis` is null where a price or an opportunity cost is missing, so that nothing is in force.
+    A registered value whose cap cannot be calculated is in force only within the same multiple of
+    the day's Proxy Cost.
     """
     values = registered.select(
         *COST,
         month=pl.col("effective_from").dt.strftime("%Y-%m"),
         registered_usd=to_cents(exact("cost_usd")),
     ).join(caps.select("month", *COST, exact(_CAP)), on=["month", *COST], how="left")
+    stand_in = PROXY * exact(parameters.number("registered_cost.cap_multiplier"))
     basis = (
         pl.when(pl.col("lacks").is_not_null())
         .then(pl.lit("no_data"))
         .when(_REGISTERED > _CAP)
         .then(pl.lit("capped"))
         .when(_REGISTERED.is_not_null())
-        .then(pl.lit("registered"))
+        .then(pl.when(pl.coalesce(_CAP, stand_in) >= _REGISTERED).then(pl.lit("registered")))
         .when(PROXY.is_not_null() & pl.col("opportunity_cost_usd").is_not_null())
         .then(pl.lit("proxy"))
     )
@@ -86,13 +90,23 @@ def cost_exceptions(costs: pl.DataFrame, registered: pl.DataFrame) -> list[pl.Da
     cost, month = pl.col("cost_usd"), pl.col("month")
     starts = costs.filter(_COMPONENT == "start_up", _BASIS != "no_data").sort(COST)
 
+    mend = pl.format(
+        "Load the gas_futures of the month before, and run `mpm run {}-01 --job "
+        "registered_cost_caps`, whose exceptions name anything else that is missing.",
+        month,
+    )
+
     def dollars(column: str) -> pl.Expr:
         return pl.format("${}", pl.col(column).cast(pl.Decimal(20, 2)))
 
     warnings = {
         "no_cost_data": (
             costs.filter(_BASIS == "no_data"),
-            pl.format("Its {} cost is zero (30.4(1)): {}. Load that.", _NAME, "lacks"),
+            pl.format(
+                "Its commitment costs are zero (30.4(1)), and it may not register any (30.4(2)), "
+                "because {}. Load that.",
+                "lacks",
+            ),
         ),
         "registered_above_cap": (
             costs.filter(_BASIS == "capped"),
@@ -104,9 +118,9 @@ def cost_exceptions(costs: pl.DataFrame, registered: pl.DataFrame) -> list[pl.Da
         "registered_unchecked": (
             costs.filter(_BASIS == "registered", _CAP.is_null()),
             pl.format(
-                "No cap of {} is published for it, so its registered values stand unchecked. Load "
-                "gas_futures and run `mpm run {}-01 --job registered_cost_caps`.",
-                *(month, month),
+                "Its cap of {} cannot be calculated, so its registered values were checked only "
+                "against the day's Proxy Cost. {}",
+                *(month, mend),
             ),
         ),
         "proxy_above_registered": (
@@ -139,7 +153,14 @@ def cost_exceptions(costs: pl.DataFrame, registered: pl.DataFrame) -> list[pl.Da
     }
     uncosted = pl.format("No {} cost: {}.", _NAME, "reason")
     without_price = costs.filter(_BASIS.is_null()).drop_nulls("reason")
+    uncapped = costs.filter(_BASIS.is_null(), _REGISTERED.is_not_null())
+    withheld = pl.format(
+        "Its registered {} cost of {} is not in force, because its cap of {} cannot be calculated "
+        "and the day's Proxy Cost does not bear it out. {}",
+        *(_NAME, dollars("registered_usd"), month, mend),
+    )
     return [
+        exceptions_for(uncapped, "resource_id", "registered_without_cap", "error", withheld),
         exceptions_for(without_price, "resource_id", "uncosted", "error", uncosted),
         *(
             exceptions_for(rows, "resource_id", code, "warning", message)

@@ -8,7 +8,7 @@ from caiso_mpm.exact import exact
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.energy_bids.offer import first_reason
 from caiso_mpm.rules.energy_bids.variable_cost import MISSING_PRICES, CostPrices, with_prices
-from caiso_mpm.rules.resources import IS_IN_EIM, emission_rate, vom
+from caiso_mpm.rules.resources import IS_GAS_FIRED, IS_IN_EIM, emission_rate, vom
 
 COST = ["resource_id", "component", "step"]
 TERMS = [f"{term}_usd" for term in ("fuel", "auxiliary_power", "ghg", "gmc", "vom", "maintenance")]
@@ -22,6 +22,7 @@ _COMMITTED_ONLY_IF_SAID = (
 _IS_GAS, _IS_OBLIGATED = pl.col("is_gas"), pl.col("has_ghg_obligation")
 _GAS_PRICE, _GHG_PRICE = pl.col("gas_price_usd_per_mmbtu"), pl.col("ghg_price_usd_per_tonne")
 _POWER_PRICE = pl.col("auxiliary_power_usd_per_mwh")
+_DRAWS_POWER = pl.col("auxiliary_mwh") > 0
 _PMIN = exact(pl.col("pmin_mw").clip(0))
 _IS_COSTED = pl.col("lacks").is_null() & pl.col("reason").is_null()
 
@@ -43,24 +44,20 @@ def proxy_costs(master: MasterFile, prices: CostPrices, parameters: Parameters) 
 
     They are null where the resource `lacks` data of its own, or a price is missing for a `reason`.
     """
-    has_steps = pl.col("resource_id").is_in(master.start_up_steps["resource_id"].implode())
-    resources = master.resources.filter(
-        has_steps | ~pl.col("technology").is_in(_COMMITTED_ONLY_IF_SAID)
-    )
-    own_power_price = master.commitment_terms.select("resource_id", exact(_POWER_PRICE))
     multiple = exact(parameters.number("commitment_cost.auxiliary_power_multiple"))
-    units = (
-        with_prices(resources, prices)
-        .join(own_power_price, on="resource_id", how="left")
-        .with_columns(_POWER_PRICE.fill_null(_GAS_PRICE * multiple))
+    rows = with_prices(_quantities(master, parameters), prices).with_columns(
+        _POWER_PRICE.fill_null(_GAS_PRICE * multiple)
     )
-    quantities = [
-        _starts(units, master.start_up_steps, parameters),
-        _minimum_load(units, master.operating_points, parameters),
-    ]
     adders = master.maintenance_adders.select("resource_id", "component", "adder_usd")
-    rows = pl.concat(quantities, how="diagonal").join(adders, on=COST[:2], how="left")
-    return _priced(rows, parameters)
+    return _priced(rows.join(adders, on=COST[:2], how="left"), parameters)
+
+
+def valid_elections(
+    registered: pl.DataFrame, master: MasterFile, parameters: Parameters
+) -> pl.DataFrame:
+    """Keep the registered costs of resources that have the data for their Proxy Costs (30.4(2))."""
+    complete = _quantities(master, parameters).filter(pl.col("lacks").is_null())
+    return registered.join(complete, on="resource_id", how="semi")
 
 
 def transition_costs(master: MasterFile, costs: pl.DataFrame) -> pl.DataFrame:
@@ -106,6 +103,25 @@ def transition_costs(master: MasterFile, costs: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def _quantities(master: MasterFile, parameters: Parameters) -> pl.DataFrame:
+    """Return what each cost consumes. What one cost `lacks`, all of the resource's do (30.4(1))."""
+    has_steps = pl.col("resource_id").is_in(master.start_up_steps["resource_id"].implode())
+    own_power_price = master.commitment_terms.select("resource_id", exact(_POWER_PRICE))
+    units = (
+        master.resources.filter(has_steps | ~pl.col("technology").is_in(_COMMITTED_ONLY_IF_SAID))
+        .with_columns(is_gas=IS_GAS_FIRED)
+        .join(own_power_price, on="resource_id", how="left")
+    )
+    quantities = [
+        _starts(units, master.start_up_steps, parameters),
+        _minimum_load(units, master.operating_points, parameters),
+    ]
+    lacks = pl.col("lacks")
+    return pl.concat(quantities, how="diagonal").with_columns(
+        lacks.fill_null(lacks.min().over("resource_id"))
+    )
+
+
 def _starts(units: pl.DataFrame, steps: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
     minutes = pl.coalesce("start_up_minutes_step", "start_up_minutes")
     share = exact(parameters.number("commitment_cost.start_up_gmc_share"))
@@ -120,9 +136,8 @@ def _starts(units: pl.DataFrame, steps: pl.DataFrame, parameters: Parameters) ->
             ~_IS_GAS & _IS_OBLIGATED & pl.col("ghg_cost_usd").is_null(),
             "it has a GHG obligation and burns no gas, but a step has no ghg_cost_usd",
         ),
-        (minutes.is_null() & (_PMIN > 0), "neither a step nor the resource has start_up_minutes"),
         (
-            ~_IS_GAS & (pl.col("auxiliary_mwh") > 0) & _POWER_PRICE.is_null(),
+            ~_IS_GAS & _DRAWS_POWER & _POWER_PRICE.is_null() & pl.col("fuel_region").is_null(),
             "it draws auxiliary power, but has no auxiliary_power_usd_per_mwh in commitment_terms",
         ),
     )
@@ -136,7 +151,9 @@ def _starts(units: pl.DataFrame, steps: pl.DataFrame, parameters: Parameters) ->
         exact("auxiliary_mwh"),
         component=pl.lit("start_up"),
         step=rank.fill_null(1).cast(pl.Int64),
-        charged_mwh=_PMIN * share * exact(minutes).fill_null(0) / 60,
+        charged_mwh=pl.when(_PMIN * share > 0)
+        .then(_PMIN * share * exact(minutes) / 60)
+        .otherwise(0),
         vom_usd=exact(0),
         lacks=lacks,
     )
@@ -184,11 +201,24 @@ def _minimum_load(
 
 
 def _priced(rows: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
-    mmbtu, draws_power = pl.col("fuel_mmbtu"), pl.col("auxiliary_mwh") > 0
+    mmbtu, charge = pl.col("fuel_mmbtu"), pl.col("volumetric_charge")
+    gmc = pl.when(charge != 0).then(pl.col("charged_mwh") * charge).otherwise(exact(0))
+    reason = first_reason(
+        *MISSING_PRICES,
+        (
+            _DRAWS_POWER & _POWER_PRICE.is_null(),
+            pl.format("fuel region {} has no gas price for its auxiliary power", "fuel_region"),
+        ),
+        (
+            gmc.is_null(),
+            "the Grid Management Charge on a start needs its duration (fill in start_up_minutes "
+            "in start_up_steps or resources)",
+        ),
+    )
     allowances = mmbtu * emission_rate(parameters) * _GHG_PRICE
     terms = {
         "fuel_usd": pl.when(_IS_GAS).then(mmbtu * _GAS_PRICE).otherwise("fuel_cost_usd"),
-        "auxiliary_power_usd": pl.when(draws_power)
+        "auxiliary_power_usd": pl.when(_DRAWS_POWER)
         .then(pl.col("auxiliary_mwh") * _POWER_PRICE)
         .otherwise(exact(0)),
         "ghg_usd": pl.when(~_IS_OBLIGATED)
@@ -196,13 +226,13 @@ def _priced(rows: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
         .when(_IS_GAS)
         .then(allowances)
         .otherwise("ghg_cost_usd"),
-        "gmc_usd": pl.col("charged_mwh") * pl.col("volumetric_charge"),
+        "gmc_usd": gmc,
         "vom_usd": pl.col("vom_usd"),
         "maintenance_usd": exact("adder_usd").fill_null(0),
     }
     total = pl.sum_horizontal(TERMS, ignore_nulls=False)
     return (
-        rows.with_columns(pl.when(pl.col("lacks").is_null()).then(first_reason(*MISSING_PRICES)))
+        rows.with_columns(pl.when(pl.col("lacks").is_null()).then(reason))
         .select(
             *COST,
             "down_time_minutes",
@@ -211,7 +241,7 @@ def _priced(rows: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
             *(pl.when(_IS_COSTED).then(value).alias(term) for term, value in terms.items()),
             pl.when(_IS_COSTED & _IS_GAS).then(_GAS_PRICE),
             pl.when(_IS_COSTED & _IS_GAS & _IS_OBLIGATED).then(_GHG_PRICE),
-            pl.when(_IS_COSTED & draws_power).then(_POWER_PRICE),
+            pl.when(_IS_COSTED & _DRAWS_POWER).then(_POWER_PRICE),
         )
         # Gas prices can be negative, and these costs may not be (30.7.9(c), 30.7.10).
         .with_columns(adjustment_usd=pl.when(total > 0).then(exact(0)).otherwise(-total))

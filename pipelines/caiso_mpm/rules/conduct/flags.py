@@ -9,6 +9,7 @@ _SECTIONS = {
     "physical_withholding": "39.3.1(1)(ii)",
     "output_shortfall": "39.3.1(1)(iv)",
     "economic_withholding": "39.3.1(2)",
+    "price_setting": "39.3.1(2)(ii)",
     "uneconomic_production": "39.3.1(3)",
     "commitment_cost_bid": "39.3.1(4)",
     "crr_concentration": "39.9",

@@ -6,12 +6,14 @@ from caiso_mpm.exact import exact
 from caiso_mpm.market_time import PACIFIC_NAME
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.conduct.flags import amount, dollars, flags
-from caiso_mpm.rules.hourly import RESOURCE_HOUR, hourly_means
-from caiso_mpm.rules.mitigation.supply import PLANT
+from caiso_mpm.rules.hourly import HOUR_START, INTERVAL_MINUTES, RESOURCE_HOUR, hourly_means
 from caiso_mpm.rules.mw_ranges import extended, overlap
+from caiso_mpm.rules.plants import PLANT, counted_once, for_configurations, with_plant
 
 _LMP, _DISPATCH, _AVAILABLE = map(pl.col, ("lmp", "dispatch_mw", "available_mw"))
 _DEB, _MW, _VALUE = map(pl.col, ("deb", "mw", "value_usd"))
+_PRICE = exact("price_usd_per_mwh")
+_OWNER = ["portfolio", "plant"]
 _PLANT = ["plant", "interval_start"]
 
 
@@ -40,22 +42,21 @@ def resource_hours(
             priced_out_mw=pl.col("from_mw").filter("is_out").min(),
         )
     )
+    levels = hourly_means(dispatch, "resource_id", "dispatch_mw")
+    totals = with_plant(counted_once(levels, resources, ["interval_start"]), resources)
     return (
         hours.join(offers, on=RESOURCE_HOUR, how="left")
-        .join(hourly_means(dispatch, "resource_id", "dispatch_mw"), on=RESOURCE_HOUR, how="left")
+        .join(levels, on=RESOURCE_HOUR, how="left")
         .with_columns(PLANT)
+        .join(totals.group_by(_PLANT).agg(plant_dispatch_mw=_DISPATCH.sum()), _PLANT, "left")
         .join(availability, on=RESOURCE_HOUR, how="left")
-        .join(availability, left_on=_PLANT, right_on=RESOURCE_HOUR, how="left", suffix="_of_plant")
         .with_columns(
             exact(pl.col("pmin_mw", "pmax_mw", "top_mw", "priced_out_mw")),
-            available_mw=exact(pl.min_horizontal("pmax_mw", "^available_mw.*$")),
+            available_mw=exact(pl.min_horizontal("pmax_mw", _AVAILABLE)),
             time_of_use=parameters.peak_hours().time_of_use(pl.col("interval_start")),
             are_bids_held=pl.col("interval_start").is_in(bids["interval_start"].unique().implode()),
         )
-        .with_columns(
-            plant_dispatch_mw=_DISPATCH.sum().over(_PLANT),
-            plant_top_mw=pl.col("top_mw").max().over(_PLANT),
-        )
+        .with_columns(plant_top_mw=pl.col("top_mw").max().over(_PLANT))
     )
 
 
@@ -73,12 +74,47 @@ def economic_withholding(
     """Flag the output gap: in the money at the DEB, bid above the LMP and not dispatched."""
     low = pl.max_horizontal("priced_out_mw", "plant_dispatch_mw")
     high = pl.min_horizontal("top_mw", _AVAILABLE)
-    known = hours.drop_nulls(["priced_out_mw", "dispatch_mw"])
+    known = hours.drop_nulls(["priced_out_mw", "plant_dispatch_mw"])
     gaps = _against_debs(known, debs, low, high, _LMP - _DEB, parameters)
     words = (
         "{} MWh were in the money at the DEB, bid above the LMP and not dispatched, forgoing {}."
     )
-    return _flagged(gaps, "economic_withholding", words, parameters)
+    return _flagged(_best_configuration(gaps), "economic_withholding", words, parameters)
+
+
+def price_setting(
+    hours: pl.DataFrame,
+    lmps: pl.DataFrame,
+    dispatch: pl.DataFrame,
+    bids: pl.DataFrame,
+    debs: pl.DataFrame,
+    parameters: Parameters,
+) -> pl.DataFrame:
+    """Flag a bid far above its DEB that equals the LMP at the level to which it was dispatched.
+
+    An hour's mean price hides which bid set it, so this goes by the intervals of the finest run.
+    """
+    curve, minutes = ["resource_id", "time_of_use"], pl.col("minutes")
+    is_at_dispatch = pl.col("dispatch_mw").is_between("from_mw", "to_mw", closed="right")
+    bid, tolerance = pl.col("bid"), exact(parameters.number("conduct.price_setting_tolerance"))
+    intervals = (
+        dispatch.with_columns(minutes=INTERVAL_MINUTES, start="interval_start")
+        .with_columns(HOUR_START)
+        .filter(minutes == minutes.min().over(RESOURCE_HOUR), _DISPATCH > 0)
+        .join(hours.select(*RESOURCE_HOUR, "pnode", *_OWNER, "time_of_use"), on=RESOURCE_HOUR)
+        .join(lmps.rename({"interval_start": "start"}), on=["market_run", "start", "pnode"])
+        .join(bids.select(*RESOURCE_HOUR, "from_mw", "to_mw", bid=_PRICE), on=RESOURCE_HOUR)
+        .filter(is_at_dispatch, (bid - exact("lmp_usd_per_mwh")).abs() <= tolerance)
+        .drop("from_mw", "to_mw")
+        .join(extended(debs, curve).select(*curve, "from_mw", "to_mw", deb=_PRICE), on=curve)
+        .filter(is_at_dispatch, bid - _DEB > exact(parameters.number("conduct.min_margin")))
+        .unique(["resource_id", "start"])
+        .with_columns(mw=exact(_DISPATCH) * exact(minutes) / 60, lmp=exact("lmp_usd_per_mwh"))
+        .with_columns(value_usd=_MW * (bid - _DEB))
+        .sort("start")
+    )
+    words = "{} MWh were dispatched while its bid set the LMP, earning {} more than at the DEB."
+    return _flagged(intervals, "price_setting", words, parameters)
 
 
 def physical_withholding(
@@ -87,13 +123,12 @@ def physical_withholding(
     """Flag capacity in the money at the DEB that was neither bid, scheduled nor on outage.
 
     Without anyone's dispatch or Self-Schedule in an hour, what was not bid may have been scheduled.
+    `self_schedules` names each row's `plant`.
     """
-    own = self_schedules.select(*RESOURCE_HOUR, exact("self_scheduled_mw"))
-    held = pl.concat(each["interval_start"] for each in (own, hours.drop_nulls("dispatch_mw")))
-    scheduled = hours.join(own, on=RESOURCE_HOUR, how="left").with_columns(
-        pl.col("self_scheduled_mw").max().over(_PLANT)
-    )
-    firm = scheduled.filter(
+    own = self_schedules.group_by(_PLANT).agg(exact("self_scheduled_mw").max())
+    dispatched = hours.drop_nulls("plant_dispatch_mw")
+    held = pl.concat(each["interval_start"] for each in (own, dispatched))
+    firm = hours.join(own, on=_PLANT, how="left").filter(
         "are_bids_held",
         pl.col("interval_start").is_in(held.unique().implode()),
         ~_is_of("variable", parameters),
@@ -103,20 +138,29 @@ def physical_withholding(
     offered = pl.max_horizontal("plant_top_mw", "plant_dispatch_mw", "self_scheduled_mw", 0)
     gaps = _against_debs(firm, debs, offered, _AVAILABLE, _LMP - _DEB, parameters)
     words = "{} MWh were in the money at the DEB, not on outage and not offered, forgoing {}."
-    return _flagged(gaps, "physical_withholding", words, parameters)
+    return _flagged(_best_configuration(gaps), "physical_withholding", words, parameters)
 
 
 def output_shortfall(
     hours: pl.DataFrame, metered: pl.DataFrame, parameters: Parameters
 ) -> pl.DataFrame:
-    """Flag metered output short of the real-time instruction, beyond any notified outage."""
+    """Flag metered output short of the real-time instruction, beyond any notified outage.
+
+    Configurations that share their plant's meter are judged together.
+    """
+    meters = metered.select(*RESOURCE_HOUR, exact("metered_mwh"), meter="resource_id")
+    meters = for_configurations(meters, hours, ["interval_start"])
+    shared = ["meter", "interval_start"]
     tolerance = pl.max_horizontal(
         exact(parameters.number("conduct.shortfall_tolerance_mw")),
         exact(parameters.number("conduct.shortfall_tolerance_share")) * pl.col("pmax_mw"),
     )
     short = (
         hours.filter(_DISPATCH > 0, ~_is_of("variable", parameters))
-        .join(metered.select(*RESOURCE_HOUR, exact("metered_mwh")), on=RESOURCE_HOUR)
+        .join(meters, on=RESOURCE_HOUR)
+        .sort(_DISPATCH, "resource_id")
+        .with_columns(_DISPATCH.sum().over(shared), _AVAILABLE.max().over(shared))
+        .unique(shared, keep="last")
         .with_columns(mw=pl.min_horizontal(_DISPATCH, _AVAILABLE) - pl.col("metered_mwh").clip(0))
         .filter(tolerance < _MW)
         .with_columns(value_usd=_MW * _LMP.abs())
@@ -203,16 +247,25 @@ def _against_debs(
     )
 
 
+def _best_configuration(parts: pl.DataFrame) -> pl.DataFrame:
+    """Keep each plant's most valuable configuration of each hour: it runs in one at a time."""
+    ranked = parts.with_columns(worth=_VALUE.sum().over(RESOURCE_HOUR)).sort("worth", "resource_id")
+    return ranked.filter(pl.col("resource_id") == pl.col("resource_id").last().over(_PLANT))
+
+
 def _flagged(parts: pl.DataFrame, screen: str, words: str, parameters: Parameters) -> pl.DataFrame:
-    """Add up a day. `words` take its energy and its value, and its worst hour is added."""
-    whose = [name for name in ("portfolio", "resource_id", "constraint_id") if name in parts]
+    """Add up each plant's day, under the configuration of its worst hour.
+
+    `words` take the day's energy and value, and a sentence on the worst hour is added.
+    """
+    whose = [name for name in (*_OWNER, "constraint_id") if name in parts]
     days = (
         parts.group_by(*whose, "interval_start")
-        .agg(_MW.sum(), _VALUE.sum(), _LMP.first())
+        .agg(_MW.sum(), _VALUE.sum(), _LMP.first(), pl.col("resource_id").max())
         .sort(-_VALUE, "interval_start")
         .group_by(whose)
         .agg(
-            pl.col("interval_start", "mw", "lmp").first(),
+            pl.col("resource_id", "interval_start", "mw", "lmp").first(),
             _VALUE.sum(),
             energy_mwh=_MW.sum(),
             flagged_hours=pl.len(),

@@ -34,19 +34,29 @@ class Hydro:
 
 
 def latest_quotes(quotes: pl.DataFrame, day: date, calculation_day: date) -> pl.DataFrame:
-    """Return each hub's latest price of each `quote`: a product, or a month of delivery."""
-    is_month, delivery = pl.col("product") == "month", pl.col("delivery_month")
+    """Return each hub's latest price of each `quote`: a product, or a month of delivery.
+
+    A quote belongs to the month that it was quoted for. Until the trading day's month has a
+    balance-of-month quote, its monthly quote stands for that. With neither, the latest balance of
+    an earlier month is used (39.7.1.7.2(a)), and is marked `is_of_earlier_month`.
+    """
+    product, month = pl.col("product"), pl.col("month")
+    is_month, is_current = product == "month", month == f"{day:%Y-%m}"
+    quoted_as = pl.when(is_month).then(month).otherwise(product)
     return (
-        quotes.filter(
-            calculation_day >= _PUBLISHED,
-            is_month | (delivery.fill_null("") <= f"{day:%Y-%m}"),
-        )
-        .sort(_PUBLISHED, delivery)
+        quotes.with_columns(month=pl.coalesce("delivery_month", _PUBLISHED.dt.strftime("%Y-%m")))
+        .filter(calculation_day >= _PUBLISHED, is_current | (is_month == (month > f"{day:%Y-%m}")))
+        .with_columns(is_of_earlier_month=(product == "balance_of_month") & ~is_current)
+        .sort(~pl.col("is_of_earlier_month"), ~is_month, _PUBLISHED, "delivery_month")
         .select(
             _PUBLISHED,
             exact(_PRICE),
+            "is_of_earlier_month",
             hub_key=loose("hub"),
-            quote=pl.when(is_month).then(delivery).otherwise("product"),
+            quoted_as=quoted_as,
+            quote=pl.when(is_month & is_current)
+            .then(pl.lit("balance_of_month"))
+            .otherwise(quoted_as),
         )
         .unique(["hub_key", "quote"], keep="last")
     )
@@ -136,9 +146,16 @@ def quote_warnings(
         "lacking",
         "hub",
     )
+    borrowed = pl.format(
+        "It has no balance_of_month or month quote for the trading day's month, so the balance of "
+        "an earlier month, published on {}, stands in. Load this month's power_quotes.",
+        _PUBLISHED,
+    )
+    earlier = quotes.filter("is_of_earlier_month")
     oldest = quotes.group_by("hub").agg(_PUBLISHED.min())
     return [
         exceptions_for(gaps, "resource_id", "missing_power_quote", "warning", message),
+        exceptions_for(earlier, "hub", "quote_of_earlier_month", "warning", borrowed),
         stale_prices(oldest, "hub", "oldest power", calculation_day, parameters),
     ]
 
@@ -184,6 +201,7 @@ def _weighted_hubs(quotes: pl.DataFrame) -> pl.DataFrame:
             *_HUB,
             _IS_DEFAULT,
             "quote",
+            "quoted_as",
             _PRICE,
             _PUBLISHED,
             "rights_mw",

@@ -18,12 +18,17 @@ def with_rmr_proxy(choice: Choice, units: pl.DataFrame, proxy: Offer) -> Choice:
     whole = tops.join(units, on="resource_id").filter(pl.col("pmax_mw") <= _MNDC)
     unpriced = choice.unpriced.join(whole, on=CURVE, how="anti")
     is_lowest = pl.col("from_mw") == pl.col("from_mw").min().over(CURVE)
+    is_highest = pl.col("to_mw") == pl.col("to_mw").max().over(CURVE)
+    # An agreed curve may end short of PMax. Its own end price goes on, never the proxy's.
+    top = pl.when(is_highest).then(pl.max_horizontal("to_mw", "pmax_mw")).otherwise("to_mw")
     above = (
         choice.segments.join(whole, on=CURVE, how="anti")
         .join(tops, on=CURVE)
+        .join(units.select("resource_id", "pmax_mw"), on="resource_id")
+        .with_columns(to_mw=top)
         .filter(pl.col("to_mw") > _MNDC)
         .with_columns(from_mw=pl.when(is_lowest).then(_MNDC).otherwise("from_mw"))
-        .drop("mndc_mw")
+        .drop("mndc_mw", "pmax_mw")
     )
     below = proxy.segments.join(unpriced, on=CURVE, how="anti")
     joined = never_falling(pl.concat([above, below], how="diagonal"))

@@ -3,6 +3,7 @@
 A verdict is null where an input that it needs is absent.
 """
 
+from collections.abc import Mapping
 from datetime import date
 
 import polars as pl
@@ -11,6 +12,9 @@ from caiso_mpm.exact import exact, ratio
 from caiso_mpm.market_time import DAY, MARKETS, month_start
 from caiso_mpm.names import unspaced
 from caiso_mpm.parameters import Parameters
+from caiso_mpm.rules.bids.submitted import Submitted
+from caiso_mpm.rules.capacity_contracts import CONTRACTED, UNCONTRACTED, with_contracts
+from caiso_mpm.rules.plants import with_plant
 
 _GROUNDS = ("reserve_ramp", "minimum_dispatchable_level", "delta_dispatch")
 
@@ -45,29 +49,36 @@ def with_notice(
     )
 
 
-def with_bidding(dispatches: pl.DataFrame, bids: pl.DataFrame, loaded: set[str]) -> pl.DataFrame:
-    """Set `has_bids`: day-ahead in the day, and real-time in the hour (39.10.3(iv)).
+def with_bidding(
+    dispatches: pl.DataFrame, bids: Mapping[str, Submitted], resources: pl.DataFrame
+) -> pl.DataFrame:
+    """Set `has_bids`: its plant had a Bid day-ahead in the day, and in real time in the hour.
 
-    `loaded` holds the markets in which anyone's bids are held for the day.
+    That is 39.10.3(iv). A market without anyone's energy bids does not show that it had none.
     """
-    keys = {"DAM": ["resource_id"], "RTM": ["resource_id", "interval_start"]}
+    keys = {"DAM": ["plant"], "RTM": ["plant", "interval_start"]}
     for market, key in keys.items():
-        bidders = bids.filter(market=market).select(*key, pl.lit(True).alias(market)).unique()
+        hours = with_plant(bids[market].energy_hours(), resources)
+        bidders = hours.select(*key, pl.lit(True).alias(market)).unique()
         dispatches = dispatches.join(bidders, on=key, how="left")
-    found = [pl.col(each).fill_null(False) if each in loaded else pl.col(each) for each in MARKETS]
+    found = [
+        pl.col(each).fill_null(False) if bids[each].energy.height else pl.col(each)
+        for each in MARKETS
+    ]
     return dispatches.with_columns(pl.coalesce("has_bids", pl.all_horizontal(found))).drop(MARKETS)
 
 
-def with_eligibility(dispatches: pl.DataFrame, contracts: pl.DataFrame) -> pl.DataFrame:
+def with_eligibility(
+    dispatches: pl.DataFrame, contracts: pl.DataFrame, resources: pl.DataFrame
+) -> pl.DataFrame:
     """Add `meets_criteria`, its `reason`, and the eligible range and energy (39.10.3).
 
     RA and CPM capacity are a resource's lowest MW, and energy is spread evenly over the range.
     """
-    committed = (exact("ra_mw") + exact("cpm_mw")).fill_null(0)
     low, high = exact("from_mw"), exact("to_mw")
-    start = pl.when(committed > 0).then(pl.max_horizontal(low, committed)).otherwise(low)
+    start = pl.when(CONTRACTED > 0).then(pl.max_horizontal(low, CONTRACTED)).otherwise(low)
     delivered = exact("energy_mwh").fill_null(high - low)
-    is_full = (committed > 0) & (committed >= exact(pl.coalesce("nqc_mw", "pmax_mw")))
+    is_full = (CONTRACTED > 0) & (UNCONTRACTED == 0)
     bars = [
         (
             ~pl.col("is_mitigated") & (pl.col("purpose") == "transmission"),
@@ -85,8 +96,7 @@ def with_eligibility(dispatches: pl.DataFrame, contracts: pl.DataFrame) -> pl.Da
         (~pl.col("has_bids"), pl.lit("Not eligible: it did not bid in both markets.")),
     ]
     meets = ~pl.any_horizontal(bar for bar, _ in bars)
-    terms = contracts.select("resource_id", "ra_mw", "cpm_mw")
-    return dispatches.join(terms, on="resource_id", how="left").with_columns(
+    return with_contracts(dispatches, contracts, resources).with_columns(
         meets_criteria=meets,
         reason=pl.coalesce(pl.when(bar).then(why) for bar, why in bars),
         eligible_from_mw=start,

@@ -21,15 +21,15 @@ def period_length(parameters: Parameters) -> int:
 
 
 def current_periods(dispatches: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
-    """Return each resource's last period. Any dispatch after one has ended starts the next."""
+    """Return each plant's last period. Any dispatch after one has ended starts the next."""
     length, starts = DAY * period_length(parameters), dict[str, date]()
-    days = dispatches.select("resource_id", "trading_day").unique().sort("trading_day")
+    days = dispatches.select("plant", "trading_day").unique().sort("trading_day")
     for resource, day in days.iter_rows():
         if resource not in starts or day >= starts[resource] + length:
             starts[resource] = day
     return pl.DataFrame(
         [(resource, start, start + length - DAY) for resource, start in starts.items()],
-        {"resource_id": pl.String, "period_start": pl.Date, "period_end": pl.Date},
+        {"plant": pl.String, "period_start": pl.Date, "period_end": pl.Date},
         orient="row",
     )
 
@@ -39,11 +39,12 @@ def revenue_cap(
 ) -> Decimal:
     """Return a month's CPM payment for all non-RA capacity, less the CPM payments due (39.10.4).
 
-    `contracts` are the resource's own. The first day's RA and price hold for the whole period.
+    `contracts` are the plant's, whose configurations count once. The first day's RA and price
+    hold for the whole period.
     """
 
     def capacity(column: str, month: str) -> Fraction:
-        return fraction(contracts.filter(month=month)[column].sum())
+        return fraction(max(contracts.filter(month=month)[column], default=0))
 
     def price(day: date) -> Fraction:
         return fraction(parameters.on(day).number(_PRICE)) * _KW_PER_MW
@@ -59,24 +60,24 @@ def revenue_cap(
 def with_limit(
     hours: pl.DataFrame, contracts: pl.DataFrame, parameters: Parameters
 ) -> pl.DataFrame:
-    """Cap and add up every dispatched hour of the resources' current periods.
+    """Cap and add up every dispatched hour of the plants' current periods.
 
     An hour of unknown revenue leaves the later totals unknown, until the rest alone reach the cap.
     """
-    hours = hours.sort("resource_id", "interval_start")
-    firsts = hours.drop_nulls("pmax_mw").unique("resource_id", keep="first")
+    hours = hours.sort("plant", "interval_start", "resource_id")
+    firsts = hours.drop_nulls("plant_pmax_mw").unique("plant", keep="first")
     caps = {
-        unit: str(revenue_cap(pmax, contracts.filter(resource_id=unit), first, last, parameters))
+        unit: str(revenue_cap(pmax, contracts.filter(plant=unit), first, last, parameters))
         for unit, pmax, first, last in firsts.select(
-            "resource_id", "pmax_mw", "period_start", "period_end"
+            "plant", "plant_pmax_mw", "period_start", "period_end"
         ).iter_rows()
     }
-    cap = pl.col("resource_id").replace_strict(caps, default=None, return_dtype=pl.String)
+    cap = pl.col("plant").replace_strict(caps, default=None, return_dtype=pl.String)
     known = pl.col("uncapped_revenue_usd").fill_null(0)
     hours = hours.with_columns(
         cap_usd=cap.cast(EXACT),
-        known_before=known.cum_sum().over("resource_id") - known,
-        gap=pl.col("unknown").forward_fill().shift().over("resource_id"),
+        known_before=known.cum_sum().over("plant") - known,
+        gap=pl.col("unknown").forward_fill().shift().over("plant"),
     )
     before, cap, meets = pl.col("known_before"), pl.col("cap_usd"), pl.col("meets_criteria")
     was_capped = pl.when(before >= cap).then(True).when(pl.col("gap").is_null()).then(False)

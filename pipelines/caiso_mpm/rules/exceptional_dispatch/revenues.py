@@ -4,6 +4,7 @@ import polars as pl
 
 from caiso_mpm.exact import exact, ratio, to_cents
 from caiso_mpm.parameters import Parameters
+from caiso_mpm.rules.bids.submitted import Submitted
 from caiso_mpm.rules.hourly import RESOURCE_HOUR, hourly_means
 from caiso_mpm.rules.mitigation.bids import bid_segments
 from caiso_mpm.rules.mw_ranges import extended, overlap
@@ -14,7 +15,7 @@ _LOW, _HIGH = pl.col("eligible_from_mw"), pl.col("eligible_to_mw")
 
 def with_revenues(
     dispatches: pl.DataFrame,
-    bids: pl.DataFrame,
+    bids: Submitted,
     debs: pl.DataFrame,
     lmps: pl.DataFrame,
     parameters: Parameters,
@@ -24,7 +25,13 @@ def with_revenues(
     dispatches = dispatches.join(nodal, on=["pnode", "interval_start"], how="left").with_columns(
         exact(_LMP).fill_null(pl.col("nodal_lmp"))
     )
-    segments = bid_segments(extended(bids, RESOURCE_HOUR), debs, parameters)
+    curves = bids.energy.join(dispatches, on=RESOURCE_HOUR, how="semi")
+    # A Self-Schedule has no price, so without a curve only the LMP is compared with the DEB.
+    unpriced = bids.self_schedules.join(curves, on=RESOURCE_HOUR, how="anti").select(
+        *RESOURCE_HOUR, from_mw="self_scheduled_mw", to_mw="self_scheduled_mw"
+    )
+    offered = extended(pl.concat([curves, unpriced], how="diagonal"), RESOURCE_HOUR)
+    segments = bid_segments(offered, debs, parameters)
     mw, bid, deb = overlap(_LOW, _HIGH), exact("bid_usd_per_mwh"), exact("deb_usd_per_mwh")
     margin = (pl.max_horizontal(bid, _LMP) - deb).clip(0)
     sums = (
@@ -32,7 +39,7 @@ def with_revenues(
         .join(dispatches.filter("meets_criteria").drop("from_mw", "to_mw"), on=RESOURCE_HOUR)
         .select(*RESOURCE_HOUR, mw=mw, bid=bid * mw, deb=deb * mw, margin=margin * mw)
         .group_by(RESOURCE_HOUR)
-        .sum()
+        .agg(pl.exclude("bid").sum(), pl.when(pl.col("bid").count() > 0).then(pl.col("bid").sum()))
     )
 
     def mean(total: pl.Expr) -> pl.Expr:

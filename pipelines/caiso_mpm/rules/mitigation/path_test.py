@@ -20,6 +20,7 @@ from caiso_mpm.rules.mitigation.sums import (
 )
 from caiso_mpm.rules.mitigation.supply import LEVELS
 
+_OWNER = ("portfolio", "is_eim_part")
 _RANK = pl.col("pivotal_rank")
 _IS_TESTED = pl.col("basis") == "test"
 
@@ -42,13 +43,15 @@ def portfolio_supply(
     """Return each portfolio's counter-flow in each `test`: at its dispatch, high and low.
 
     `pivotal_rank` counts from 1 for the potentially pivotal portfolios, and is null for the fringe.
+    A net buyer's resources outside CISO have a row of their own, marked `is_eim_part`.
     """
+    is_net_buyer = pl.col("portfolio").is_in(net_buyers.implode())
+    # Only a net buyer's EIM resources lose its excuse, and only in an EIM area (29.39(b)(2)).
+    supply = supply.with_columns(is_eim_part=is_net_buyer & pl.col("is_in_eim"))
     flows = _counter_flows(tests.filter(_IS_TESTED), network, supply, parameters)
     withholdable = pl.col("high_mw") - pl.col("low_mw")
-    is_net_buyer = pl.col("portfolio").is_in(net_buyers.implode())
-    # An EIM area does not excuse net buyers (29.39(b)(2)).
     is_in_eim = pl.col("test").is_in(tests.filter("is_in_eim")["test"].implode())
-    contends = (withholdable > 0) & (is_in_eim | ~is_net_buyer)
+    contends = (withholdable > 0) & (~is_net_buyer | (is_in_eim & pl.col("is_eim_part")))
     # A test's rows are in order of name, which is how an ordinal rank breaks ties.
     rank = pl.col("contention").rank("ordinal").over("test")
     count = parameters.integer("path_test.pivotal_suppliers")
@@ -132,10 +135,10 @@ def _counter_flows(
     tests: pl.DataFrame, network: Network, supply: pl.DataFrame, parameters: Parameters
 ) -> pl.DataFrame:
     """Sum weight x MW by test and portfolio, for all the intervals of a factor set at once."""
-    sites = supply.select("portfolio", "pnode").unique().sort("portfolio", "pnode")
+    sites = supply.select(*_OWNER, "pnode").unique().sort(pl.all())
     starts = supply["interval_start"].unique()
     levels = _levels(supply, starts, sites)
-    owners = sites["portfolio"].rle_id().to_numpy()
+    owners = sites.select(_OWNER).to_struct().rle_id().to_numpy()
     columns = positions(sites["pnode"], network.pnodes)
     threshold = int(parameters.number("path_test.min_shift_factor").scaleb(FACTOR_PLACES))
 
@@ -158,7 +161,7 @@ def _counter_flows(
     return pl.DataFrame(
         {
             "test": pl.Series(np.concatenate(numbers), dtype=pl.UInt32),
-            "portfolio": sites["portfolio"].gather(np.concatenate(first_sites)),
+            **{name: sites[name].gather(np.concatenate(first_sites)) for name in _OWNER},
             **dict(zip(LEVELS, map(decimals, np.concatenate(sums, axis=1)), strict=True)),
         }
     )

@@ -6,12 +6,12 @@ from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.exceptions import exceptions_for
 from caiso_mpm.rules.mitigation.sums import VALUE_PLACES
 from caiso_mpm.rules.net_buyers import with_portfolio
+from caiso_mpm.rules.plants import PLANT
+from caiso_mpm.rules.resources import IS_IN_EIM
 
 HOUR = pl.col("interval_start").dt.truncate("1h").alias("hour")
-PLANT = pl.coalesce("parent_resource_id", "resource_id").alias("plant")
-"""A resource, or all the configurations of a multi-stage one."""
-
 LEVELS = ("dispatch_mw", "high_mw", "low_mw")
+_SITE = ("interval_start", "plant", "portfolio", "is_in_eim", "pnode")
 _DISPATCH = pl.col("dispatch_mw")
 
 
@@ -32,6 +32,7 @@ def suppliers(
     internal = resources.filter(pl.col("technology") != "import").sort("resource_id")
     controlled = internal.with_columns(PLANT).with_columns(
         pl.col("pnode").first().over("plant"),
+        is_in_eim=IS_IN_EIM.first().over("plant"),
         scheduling_coordinator=pl.coalesce(
             agreed.drop_nulls().first().over("plant"),
             pl.col("scheduling_coordinator").first().over("plant"),
@@ -58,13 +59,13 @@ def supply_ranges(
         .join(units.lazy(), on="resource_id")
         .join(offered.lazy(), on=["resource_id", "hour"], how="left")
         .with_columns(high_mw=high.clip(0), low_mw=low.clip(0))
-        .select("interval_start", "plant", "portfolio", "pnode", pl.col(LEVELS).round(VALUE_PLACES))
+        .select(*_SITE, pl.col(LEVELS).round(VALUE_PLACES))
         .collect()
     )
     is_multi_stage = pl.col("plant").is_in(units["parent_resource_id"].drop_nulls().implode())
     plants = (
         rows.filter(is_multi_stage)
-        .group_by("interval_start", "plant", "portfolio", "pnode")
+        .group_by(_SITE)
         .agg(_DISPATCH.sum().round(VALUE_PLACES), pl.col("high_mw", "low_mw").max())
     )
     return pl.concat([rows.filter(~is_multi_stage), plants])
@@ -76,6 +77,7 @@ def virtual_supply(awards: pl.DataFrame, portfolios: pl.DataFrame) -> pl.DataFra
         "interval_start",
         pl.lit(None, pl.String).alias("plant"),
         "portfolio",
+        pl.lit(False).alias("is_in_eim"),
         "pnode",
         dispatch_mw="supply_mw",
         high_mw="supply_mw",

@@ -4,31 +4,49 @@ import polars as pl
 
 from caiso_mpm.exact import exact
 from caiso_mpm.rules.exceptions import exceptions_for
+from caiso_mpm.rules.plants import for_configurations
 
-PLANT = pl.coalesce("parent_resource_id", "resource_id").alias("plant")
-"""Whose limits a resource is under: its parent's, if it is a configuration."""
+KEY = ["resource_id", "limit_type"]
 
 
 def adders_in_force(
-    resources: pl.DataFrame, limits: pl.DataFrame, published: pl.DataFrame
-) -> pl.DataFrame:
-    """Return `adder_usd` by resource and `limit_type`, or a `note` where one is due but missing."""
-    key, status = ["resource_id", "limit_type"], pl.col("status")
-    why = pl.col("reason").fill_null("the month was published before its limit was loaded")
-    note = pl.format("its opportunity cost on {} is missing ({})", "limit_type", why)
+    resources: pl.DataFrame, today: pl.DataFrame, first: pl.DataFrame, published: pl.DataFrame
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Return `adder_usd` by resource and `limit_type`, or a `note` where one is due but missing.
+
+    `today` and `first` are the `eligibility` of the trading day and of its month's first day. A
+    limit that became eligible in between has no adder until the next month, and draws the warning
+    that is returned with the adders.
+    """
+    now, then = (
+        each.filter(pl.col("reason").is_null()).select(KEY).unique() for each in (today, first)
+    )
+    note = pl.format(
+        "its opportunity cost on {} is missing ({})",
+        "limit_type",
+        pl.when(pl.col("status") == "missing")
+        .then("reason")
+        .otherwise(pl.lit("the month was published before its limit was loaded or corrected")),
+    )
     due = (
-        limits.select(key)
-        .unique()
-        .join(published, on=key, how="left")
-        .filter(status.is_null() | ((status != "ineligible") & ~pl.col("is_advisory")))
+        now.join(then, on=KEY)
+        .join(published, on=KEY, how="left")
         .select(
-            "limit_type",
+            *KEY,
             exact("adder_usd"),
-            plant="resource_id",
+            pl.col("is_advisory").fill_null(False),
             note=pl.when(pl.col("adder_usd").is_null()).then(note),
         )
     )
-    return resources.select("resource_id", PLANT).join(due, on="plant").drop("plant")
+    message = pl.format(
+        "Its limit on {} began to qualify after the first day of the month, so its bids and costs "
+        "have no opportunity cost for it until the next month (30.4.1.1.6.2.1).",
+        "limit_type",
+    )
+    later = now.join(then, on=KEY, how="anti")
+    adders = for_configurations(due, resources, ["limit_type"]).filter(is_advisory=False)
+    pending = exceptions_for(later, "resource_id", "pending_opportunity_cost", "warning", message)
+    return adders.drop("is_advisory"), pending
 
 
 def missing_adders(adders: pl.DataFrame) -> pl.DataFrame:

@@ -87,6 +87,7 @@ class _Model:
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         self._gains: list[Floats] = []
         self._is_whole: list[NDArray[np.bool_]] = []
+        self._totals: list[int] = []
 
     def variable(self, gains: Floats) -> Columns:
         """Add a choice of 0 or 1 in each hour."""
@@ -107,6 +108,7 @@ class _Model:
     def total(self, terms: Sequence[Term], hours: slice, most: float) -> None:
         """Limit a sum over some hours."""
         columns, factors = self._table(terms)
+        self._totals.append(self._highs.getNumRow())
         self._rows(columns[hours].reshape(1, -1), factors[hours].reshape(1, -1), -np.inf, most)
 
     def solve(self, effort: Effort) -> Optimum:
@@ -136,9 +138,11 @@ class _Model:
             )
         values = np.array(solution.col_value)
         values = np.where(np.concatenate(self._is_whole), values.round(), values)
-        profit = _dollars(math.fsum(values * np.concatenate(self._gains)))
-        bound = profit if status.name == "kOptimal" else _dollars(info.mip_dual_bound)
-        return Optimum(profit, max(profit, bound))
+        profit = _to_millionths(math.fsum(values * np.concatenate(self._gains)))
+        bound = profit if status.name == "kOptimal" else _to_millionths(info.mip_dual_bound)
+        sums = solution.row_value
+        used = tuple(_to_millionths(sums[row]) for row in self._totals)
+        return Optimum(profit, max(profit, bound), used)
 
     def _add(self, gains: Floats, most: float, is_whole: bool) -> Columns:
         count = len(gains)
@@ -163,5 +167,5 @@ class _Model:
         self._highs.addRows(len(columns), zeros + low, zeros + high, *entries)
 
 
-def _dollars(value: float) -> Fraction:
+def _to_millionths(value: float) -> Fraction:
     return Fraction(round(value * MICRO), MICRO)

@@ -12,58 +12,60 @@ from caiso_mpm.exact import fraction
 from caiso_mpm.market_time import day_start, month_start
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.energy_bids.offer import first_reason
-from caiso_mpm.rules.opportunity_costs.adders import PLANT
 from caiso_mpm.rules.opportunity_costs.plant import Allowance, UnsolvedError
+from caiso_mpm.rules.plants import with_plant
+from caiso_mpm.rules.use_limits import judged_limits
 
 YEAR = 12
 _USAGE = {"starts": "starts", "run_hours": "run_hours", "energy": "energy_mwh"}
-_VARIABLE_ENERGY = ("solar", "wind")
 
 
 class Window(NamedTuple):
-    """What is `remaining` of a limit from month `first` up to `end`; the month at hand is 0."""
+    """What is `remaining` of a limit from month `first` up to `end`; the month at hand is 0.
+
+    The adder is the profit lost with less of the windows that are marked `is_valued`.
+    """
 
     limit_type: str
     first: int
     end: int
     remaining: Fraction
+    is_valued: bool = True
 
 
 def eligibility(
     limits: pl.DataFrame, resources: pl.DataFrame, registered: pl.DataFrame, parameters: Parameters
 ) -> pl.DataFrame:
     """Return the limits, with a `reason` on each that earns no opportunity cost."""
-    is_registered = pl.col("resource_id").is_in(registered["resource_id"].implode())
-    plants = resources.group_by(PLANT).agg(
-        pl.col("scheduling_coordinator").min(),
-        is_variable=pl.col("technology").is_in(_VARIABLE_ENERGY).any(),
-        is_registered=is_registered.any(),
-    )
-    has_lapsed = (pl.col("cause") == "contractual") & (
-        not parameters.flag("opportunity_cost.contracts_qualify")
-    )
-    is_daily = (pl.col("limit_period") == "daily") & ~has_lapsed
+    holders = pl.concat([registered["resource_id"], with_plant(registered, resources)["plant"]])
+    unqualified = pl.col("reason")
+    is_daily = (pl.col("limit_period") == "daily") & unqualified.is_null()
     reason = first_reason(
         (
             pl.lit(not parameters.flag("opportunity_cost.is_available")),
             "opportunity cost adders did not yet exist",
         ),
+        (unqualified.is_not_null(), unqualified),
         (
-            pl.col("scheduling_coordinator").is_null(),
-            "no resource in effect has this id, or has it as its parent_resource_id",
+            pl.col("resource_id").is_in(holders.implode()),
+            "it has elected the Registered Cost option (30.4.1.1.6.1.2)",
         ),
-        (pl.col("is_variable"), "a Variable Energy Resource is not use-limited (30.4.1.1.6.1.1)"),
-        (pl.col("is_registered"), "it has elected the Registered Cost option (30.4.1.1.6.1.2)"),
-        (has_lapsed, "a contractual limit no longer qualifies (30.4.1.1.6.1.1)"),
-        (is_daily.any().over("resource_id"), "it has a daily limit (30.4.1.1.6.1.2)"),
+        (is_daily.any().over("plant"), "it has a daily limit (30.4.1.1.6.1.2)"),
     )
-    return limits.join(plants, left_on="resource_id", right_on="plant", how="left").with_columns(
-        reason
-    )
+    return with_plant(judged_limits(limits, resources, parameters), resources).with_columns(reason)
 
 
-def windows(limits: pl.DataFrame, usage: pl.DataFrame, month: date) -> list[Window]:
-    """Lay one resource's limits over the months until the last of them ends."""
+def windows(
+    limits: pl.DataFrame, usage: pl.DataFrame, month: date, parameters: Parameters
+) -> list[Window]:
+    """Lay one resource's limits over the months until the last of them ends.
+
+    An advisory annual limit still bounds the schedule, but is valued only where it is the one limit
+    of its type, so that its value never enters the adder of another (30.4.1.1.6.2.1).
+    """
+    is_annual = pl.col("limit_period") == "annual"
+    is_advisory = is_annual & parameters.flag("opportunity_cost.annual_is_advisory")
+    limits = limits.with_columns(is_valued=~is_advisory | is_annual.all().over("limit_type"))
     rows = limits.sort("limit_type", "limit_period").rows(named=True)
     horizon = max(end for row in rows for _, end in _spans(row, month, 1))
     found = []
@@ -71,9 +73,9 @@ def windows(limits: pl.DataFrame, usage: pl.DataFrame, month: date) -> list[Wind
         for first, end in _spans(row, month, horizon):
             past = [f"{month_start(month, step):%Y-%m}" for step in range(first, 0)]
             left = fraction(row["amount"]) - _used(usage, _USAGE[row["limit_type"]], past)
-            found.append(
-                Window(row["limit_type"], max(first, 0), min(end, horizon), max(left, Fraction()))
-            )
+            span = max(first, 0), min(end, horizon)
+            is_valued = row["is_valued"] and first <= 0
+            found.append(Window(row["limit_type"], *span, max(left, Fraction()), is_valued))
     return found
 
 
@@ -86,7 +88,9 @@ def allowance(window: Window, month: date, parameters: Parameters) -> Allowance:
     amount = window.remaining * fraction(parameters.number("opportunity_cost.usable_share"))
     if window.limit_type != "energy":
         amount = Fraction(math.floor(amount))
-    return Allowance(window.limit_type, hour(window.first), hour(window.end), amount)
+    return Allowance(
+        window.limit_type, hour(window.first), hour(window.end), amount, window.is_valued
+    )
 
 
 def _spans(limit: dict[str, Any], month: date, horizon: int) -> Iterator[tuple[int, int]]:

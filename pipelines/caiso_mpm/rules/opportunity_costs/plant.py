@@ -9,6 +9,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from caiso_mpm.exact import fraction
+
 Floats = NDArray[np.float64]
 OFF = -1
 """The state of a plant that is in none of its configurations."""
@@ -64,6 +66,20 @@ class Plant:
         """The length of the horizon."""
         return len(self.configurations[0].at_pmin)
 
+    def shortest_run(self, limit_type: str) -> Fraction:
+        """Return the fewest starts, run hours or MWh with which it can run at all; at least 1."""
+        needs = (
+            {
+                "starts": Fraction(move.starts),
+                "run_hours": Fraction(unit.min_up_hours),
+                "energy": fraction(unit.pmin_mw) * unit.min_up_hours,
+            }[limit_type]
+            for move in self.moves
+            if move.source == OFF
+            for unit in [self.configurations[move.target]]
+        )
+        return max(min(needs), Fraction(1))
+
 
 @dataclass(frozen=True)
 class Allowance:
@@ -73,14 +89,23 @@ class Allowance:
     first: int
     end: int
     amount: Fraction
+    is_valued: bool = True
+
+    def is_valued_for(self, limit_type: str) -> bool:
+        """Tell whether using one unit of a type in the first hour would cost some of this."""
+        return self.is_valued and self.limit_type == limit_type and self.first == 0
 
 
 @dataclass(frozen=True)
 class Optimum:
-    """The profit of the best schedule found, and a proven `bound` on any schedule's."""
+    """The profit of the best schedule found, and a proven `bound` on any schedule's.
+
+    `used` is how much of each allowance that schedule takes.
+    """
 
     profit: Fraction
     bound: Fraction
+    used: tuple[Fraction, ...]
 
 
 class UnsolvedError(Exception):

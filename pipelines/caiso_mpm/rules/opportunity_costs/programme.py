@@ -57,5 +57,9 @@ def optima(plant: Plant, allowance: Allowance) -> tuple[Optimum, Optimum]:
         for first, off in enumerate([*offs][:-1], plant.hours + 1 - len(offs))
     )
     best = np.max([offs[-1], *ons, *cut_short], axis=0)
-    full, fewer = Fraction(int(best[-1]), MICRO), Fraction(int(best[-2]), MICRO)
-    return Optimum(full, full), Optimum(fewer, fewer)
+
+    def at(index: int) -> Optimum:
+        profit, least_used = Fraction(int(best[index]), MICRO), int((best == best[index]).argmax())
+        return Optimum(profit, profit, (Fraction(least_used),))
+
+    return at(-1), at(-2)

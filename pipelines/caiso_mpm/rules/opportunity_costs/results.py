@@ -11,12 +11,12 @@ from caiso_mpm.exact import cents, fraction
 from caiso_mpm.market_time import DAY, month_start
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.exceptions import Severity, exceptions_for
+from caiso_mpm.rules.opportunity_costs.adders import KEY
 from caiso_mpm.rules.opportunity_costs.forgone import Forgone
 from caiso_mpm.rules.opportunity_costs.limits import Window, allowance
 
-KEY = ["resource_id", "limit_type"]
 _FIGURES = (
-    *("adder_usd", "profit_usd", "reduced_profit_usd", "rounding_usd"),
+    *("adder_usd", "profit_usd", "reduced_profit_usd", "forgone_units", "rounding_usd"),
     *("adder_at_least_usd", "adder_at_most_usd", "remaining", "allowed"),
     *("horizon_end_day", "method", "forecast_pnodes", "calculated_for"),
 )
@@ -27,15 +27,16 @@ def figures(
     found: Forgone, limit_type: str, windows: Sequence[Window], month: date, parameters: Parameters
 ) -> dict[str, Any]:
     """Return a calculated adder's columns."""
-    covering = (each for each in windows if each.limit_type == limit_type and each.first == 0)
+    covering = (each for each in windows if each.limit_type == limit_type and each.is_valued)
     tightest = min(covering, key=lambda each: each.remaining)
-    adder = cents(found.profit - found.reduced_profit)
+    adder = cents(found.per_unit)
     return {
         "status": "exact" if found.is_exact else "bounded",
         "adder_usd": adder,
         "profit_usd": float(found.profit),
         "reduced_profit_usd": float(found.reduced_profit),
-        "rounding_usd": float(fraction(adder) - found.profit + found.reduced_profit),
+        "forgone_units": float(found.units),
+        "rounding_usd": float(fraction(adder) - found.per_unit),
         "adder_at_least_usd": float(found.at_least),
         "adder_at_most_usd": float(found.at_most),
         "remaining": float(tightest.remaining),

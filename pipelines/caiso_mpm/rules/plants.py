@@ -1,0 +1,68 @@
+"""The one model of a plant and its configurations (27.8).
+
+A multi-stage plant is the set of resources that share a `parent_resource_id`, and any other
+resource is a plant of its own. What is stated under the parent's id holds for each configuration
+that has no row of its own. Where quantities are added up, a plant counts once.
+"""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+import polars as pl
+
+Frame = TypeVar("Frame", pl.DataFrame, pl.LazyFrame)
+
+PLANT = pl.coalesce("parent_resource_id", "resource_id").alias("plant")
+"""The plant to which a row of `resources` belongs."""
+
+_ID = pl.col("resource_id")
+
+
+def for_configurations(rows: Frame, resources: pl.DataFrame, per: Sequence[str] = ()) -> Frame:
+    """Give each configuration its parent's rows, unless it has rows of its own.
+
+    The choice is made separately for each value of the columns in `per`, such as each hour.
+    """
+    parents = resources.select(_ID, "parent_resource_id").drop_nulls().unique()
+    if parents.is_empty():
+        return rows
+    stated = rows.lazy()
+    own = stated.filter(_ID.is_in(parents["resource_id"].implode()))
+    inherited = (
+        stated.rename({"resource_id": "parent_resource_id"})
+        .join(parents.lazy(), on="parent_resource_id")
+        .join(own, on=["resource_id", *per], how="anti")
+        .select(rows.collect_schema().names())
+    )
+    only_parents = set(parents["parent_resource_id"]) - set(resources["resource_id"])
+    both = pl.concat([stated.filter(~_ID.is_in(only_parents)), inherited])
+    return both if isinstance(rows, pl.LazyFrame) else both.collect()
+
+
+def with_plant(rows: Frame, resources: pl.DataFrame) -> Frame:
+    """Add the `plant` to rows whose `resource_id` names a unit, a configuration or a parent."""
+    known = resources.drop_nulls("parent_resource_id").unique("resource_id", keep="last")
+    return rows.with_columns(plant=_ID.replace(known["resource_id"], known["parent_resource_id"]))
+
+
+def counted_once(rows: Frame, resources: pl.DataFrame, per: Sequence[str]) -> Frame:
+    """Drop a configuration's quantities wherever its parent states those of the whole plant."""
+    parents = resources["parent_resource_id"].drop_nulls()
+    if parents.is_empty():
+        return rows
+    totals = rows.filter(_ID.is_in(parents.implode())).select(*per, whole=_ID)
+    marked = with_plant(rows, resources).with_columns(
+        whole=pl.when(pl.col("plant") != _ID).then("plant")
+    )
+    return marked.join(totals, on=["whole", *per], how="anti").drop("plant", "whole")
+
+
+def with_parents(resources: pl.DataFrame) -> pl.DataFrame:
+    """Add a row for each parent that has none, which is that of its largest configuration."""
+    largest = (
+        resources.drop_nulls("parent_resource_id")
+        .filter(~pl.col("parent_resource_id").is_in(resources["resource_id"].implode()))
+        .sort("pmax_mw", "resource_id", maintain_order=True)
+        .unique("parent_resource_id", keep="last", maintain_order=True)
+    )
+    return pl.concat([resources, largest.with_columns(resource_id="parent_resource_id")])
