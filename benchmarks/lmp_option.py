@@ -9,11 +9,11 @@ from polars.testing import assert_frame_equal
 from benchmarks import bare_read, pandas_lmp_option
 from benchmarks.market import BACKFILL_LMP_DAYS, LAST_DAY, Market
 from benchmarks.measure import Figure, measure
-from caiso_mpm.jobs.context import Context
-from caiso_mpm.jobs.evaluation import View
-from caiso_mpm.jobs.steps.lmp_history import lmp_quartiles, lmp_window
+from caiso_mpm.engine.context import Context
+from caiso_mpm.engine.evaluation import View
+from caiso_mpm.jobs.default_energy_bids.lmp_history import lmp_quartiles, lmp_window
 from caiso_mpm.market_time import Period, holidays
-from caiso_mpm.rules.energy_bids.curves import Curves, incremental_curves
+from caiso_mpm.rules.default_energy_bids.curves import Curves, incremental_curves
 from caiso_mpm.store.home import Store
 
 _RUNS = {"DAM": "DAM", "RTM": "RTD"}

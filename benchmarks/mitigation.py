@@ -13,8 +13,8 @@ from benchmarks.measure import Figure, Measured, measure
 from benchmarks.pre_market import BINDING, TRADING_DAY
 from caiso_mpm import Home
 from caiso_mpm.contracts import contract
-from caiso_mpm.jobs.definitions.mitigation import compute
-from caiso_mpm.jobs.evaluation import View
+from caiso_mpm.engine.evaluation import View
+from caiso_mpm.jobs.mitigation.replay import compute
 from caiso_mpm.market_time import MARKET_RUNS, MARKETS, Period
 from caiso_mpm.store.home import Store
 

@@ -21,7 +21,7 @@ from caiso_mpm.rules.opportunity_costs.plant import (
     Optimum,
     Plant,
 )
-from caiso_mpm.sample.parts.history import price_shape
+from caiso_mpm.sample.parts.default_energy_bids.lmp_history import price_shape
 
 _STARTS = 135
 _UNLIMITED = highs.Effort(nodes=10**9, seconds=3600)

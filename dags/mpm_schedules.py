@@ -5,7 +5,7 @@ from typing import Any
 
 from airflow.sdk import DAG, CronTriggerTimetable, Param, chain, task
 
-from caiso_mpm.jobs.fetching import SOURCES
+from caiso_mpm.intake.fetching import SOURCES
 from caiso_mpm.scheduling import tasks
 from caiso_mpm.scheduling.outline import JobOutline, outlines
 from caiso_mpm.scheduling.wiring import DEFAULT_ARGS, TAGS, asset_of, fail_with_any_task

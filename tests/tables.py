@@ -9,8 +9,8 @@ from polars.testing import assert_frame_equal
 from caiso_mpm import Home
 from caiso_mpm.contracts import contract
 from caiso_mpm.contracts.inputs import check_input
-from caiso_mpm.jobs.evaluation import View, evaluate
-from caiso_mpm.jobs.job import job_named
+from caiso_mpm.engine.evaluation import View, evaluate
+from caiso_mpm.engine.job import job_named
 from caiso_mpm.market_time import Period, parse_instant
 from caiso_mpm.parameters import Parameters, parse_overrides
 from caiso_mpm.store.home import Store

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.agreed_bids
 version: 1.0.0
 status: active
+domain: default_energy_bids
 description:
   purpose: Negotiated and temporary Default Energy Bids, and RMR proxy bids.
 schema:

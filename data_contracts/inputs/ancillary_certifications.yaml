@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.ancillary_certifications
 version: 1.0.0
 status: active
+domain: bidding
 description:
   purpose: Certified Ancillary Service capacity. A resource with any row is certified for those services
     only.

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.bid_exemptions
 version: 1.0.0
 status: active
+domain: bidding
 description:
   purpose: Resources that get no Generated Bid, where their technology or use limits do not already show
     it.

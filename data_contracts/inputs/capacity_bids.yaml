@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.capacity_bids
 version: 1.0.0
 status: active
+domain: bidding
 description:
   purpose: Ancillary Service, mileage and RUC Availability Bids as submitted, for each hour. One that
     breaks a rule loads, and is reported by bid_checks.

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.capacity_contracts
 version: 1.0.0
 status: active
+domain: definitions
 description:
   purpose: Resource Adequacy and CPM capacity by month.
 schema:

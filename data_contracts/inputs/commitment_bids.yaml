@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.commitment_bids
 version: 1.0.0
 status: active
+domain: conduct
 description:
   purpose: Start-up, minimum load and transition costs as they were bid.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.commitment_terms
 version: 1.0.0
 status: active
+domain: commitment_costs
 description:
   purpose: Further Master File data on how a resource is committed. Others need no row.
 schema:

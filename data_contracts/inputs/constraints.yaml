@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.constraints
 version: 1.0.0
 status: active
+domain: definitions
 description:
   purpose: The path or area of a constraint. Others need no row.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.control_agreements
 version: 1.0.0
 status: active
+domain: mitigation
 description:
   purpose: Resources that a coordinator other than their own controls by agreement.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.crr_holdings
 version: 1.0.0
 status: active
+domain: conduct
 description:
   purpose: Congestion Revenue Right obligations.
 schema:

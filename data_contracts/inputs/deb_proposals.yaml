@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.deb_proposals
 version: 1.0.0
 status: active
+domain: filings
 description:
   purpose: Proposals for a negotiated Default Energy Bid, and what has become of each.
 schema:

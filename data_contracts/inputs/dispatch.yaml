@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.dispatch
 version: 1.0.0
 status: active
+domain: default_energy_bids
 description:
   purpose: What each resource was dispatched to.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.eim_shadow_prices
 version: 1.0.0
 status: active
+domain: market_prices
 description:
   purpose: The two shadow prices in an EIM area's real-time loss components.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.eim_transfers
 version: 1.0.0
 status: active
+domain: mitigation
 description:
   purpose: Each EIM area's net transfer and flexible ramping. Read only for a study of the net transfer
     limit.

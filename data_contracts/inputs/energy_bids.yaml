@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.energy_bids
 version: 1.0.0
 status: active
+domain: bidding
 description:
   purpose: Energy bid curves as submitted, for each hour. One that falls or overlaps loads, and is reported
     when it is used.

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.exceptional_dispatches
 version: 1.0.0
 status: active
+domain: exceptional_dispatch
 description:
   purpose: Exceptional Dispatches, a row for each resource and hour.
 schema:

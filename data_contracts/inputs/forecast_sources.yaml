@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.forecast_sources
 version: 1.0.0
 status: active
+domain: opportunity_costs
 description:
   purpose: What a Use-Limited Resource's price forecast is made from.
 schema:

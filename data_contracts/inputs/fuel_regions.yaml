@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.fuel_regions
 version: 1.0.0
 status: active
+domain: price_indices
 description:
   purpose: The gas hub and transport charge of each fuel region.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.gas_futures
 version: 1.0.0
 status: active
+domain: price_indices
 description:
   purpose: Daily closing prices of monthly Henry Hub futures, and of basis swaps at other hubs.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.ghg_quotes
 version: 1.0.0
 status: active
+domain: price_indices
 description:
   purpose: Vendors' daily allowance prices.
 schema:

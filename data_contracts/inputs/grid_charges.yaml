@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.grid_charges
 version: 1.0.0
 status: active
+domain: default_energy_bids
 description:
   purpose: The volumetric Grid Management Charge, and its EIM counterpart.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.hydro_resources
 version: 1.0.0
 status: active
+domain: default_energy_bids
 description:
   purpose: Hydro resources with storage that may have the Hydro Default Energy Bid.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.imbalance_energy
 version: 1.0.0
 status: active
+domain: market_prices
 description:
   purpose: Real-time imbalance energy at each location, Virtual Bids included.
 schema:

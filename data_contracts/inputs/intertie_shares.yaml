@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.intertie_shares
 version: 1.0.0
 status: active
+domain: market_prices
 description:
   purpose: The areas that share an EIM Internal Intertie's congestion revenue, as a set that holds until
     the next.

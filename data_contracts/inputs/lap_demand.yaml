@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.lap_demand
 version: 1.0.0
 status: active
+domain: market_prices
 description:
   purpose: The Demand of each Load Aggregation Point at each of its PNodes.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.limit_usage
 version: 1.0.0
 status: active
+domain: opportunity_costs
 description:
   purpose: What a Use-Limited Resource used in each past month. For a month not yet over, load an estimate.
 schema:

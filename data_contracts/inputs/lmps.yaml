@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.lmps
 version: 1.0.0
 status: active
+domain: market_prices
 description:
   purpose: Locational marginal prices and their components.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.loss_factors
 version: 1.0.0
 status: active
+domain: market_prices
 description:
   purpose: Marginal loss factors.
 schema:

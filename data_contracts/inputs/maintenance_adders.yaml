@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.maintenance_adders
 version: 1.0.0
 status: active
+domain: commitment_costs
 description:
   purpose: Major maintenance adders. A resource without a row has none.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.metered_hours
 version: 1.0.0
 status: active
+domain: bid_adders
 description:
   purpose: Each resource's hourly metered output.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.metered_totals
 version: 1.0.0
 status: active
+domain: net_buyers
 description:
   purpose: Each scheduling coordinator's daily demand and supply.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.mpm_lmps
 version: 1.0.0
 status: active
+domain: mitigation
 description:
   purpose: Locational marginal prices of the pre-market run.
 schema:

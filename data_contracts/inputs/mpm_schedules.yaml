@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.mpm_schedules
 version: 1.0.0
 status: active
+domain: mitigation
 description:
   purpose: Each resource's schedule in the pre-market run.
 schema:

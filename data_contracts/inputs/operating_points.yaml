@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.operating_points
 version: 1.0.0
 status: active
+domain: default_energy_bids
 description:
   purpose: 'Average heat rate or average cost curves: 2 to 11 points, from PMin to PMax.'
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.outages
 version: 1.0.0
 status: active
+domain: definitions
 description:
   purpose: Outages and derates of which the ISO was notified. Where several overlap, the lowest availability
     holds.

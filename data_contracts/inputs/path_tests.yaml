@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.path_tests
 version: 1.0.0
 status: active
+domain: designations
 description:
   purpose: Outcomes of the ISO's dynamic competitive path assessment.
 schema:

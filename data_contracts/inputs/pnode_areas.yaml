@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.pnode_areas
 version: 1.0.0
 status: active
+domain: market_prices
 description:
   purpose: The area of a PNode. One without a row is in the area of a resource at it, else in CISO.
 schema:

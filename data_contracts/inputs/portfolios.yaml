@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.portfolios
 version: 1.0.0
 status: active
+domain: definitions
 description:
   purpose: Which affiliated scheduling coordinators form one portfolio.
 schema:

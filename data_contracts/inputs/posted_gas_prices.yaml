@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.posted_gas_prices
 version: 1.0.0
 status: active
+domain: price_indices
 description:
   purpose: Gas prices as the ISO posts them (OASIS PRC_FUEL).
 schema:

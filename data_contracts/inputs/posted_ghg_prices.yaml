@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.posted_ghg_prices
 version: 1.0.0
 status: active
+domain: price_indices
 description:
   purpose: Allowance prices as the ISO posts them (OASIS PRC_GHG_ALLOWANCE).
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.power_quotes
 version: 1.0.0
 status: active
+domain: default_energy_bids
 description:
   purpose: On-peak prices at the electric pricing hubs.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.price_forecasts
 version: 1.0.0
 status: active
+domain: opportunity_costs
 description:
   purpose: Your own hourly price forecast, which replaces the calculated one in each month that it covers.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.registered_costs
 version: 1.0.0
 status: active
+domain: commitment_costs
 description:
   purpose: Costs under the Registered Cost option. A resource with no set in effect is under the Proxy
     Cost option.

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.resources
 version: 1.0.0
 status: active
+domain: definitions
 description:
   purpose: Master File data of each resource, or of each configuration of a multi-stage resource.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.self_schedules
 version: 1.0.0
 status: active
+domain: bidding
 description:
   purpose: Energy offered without a price, for each hour.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.shadow_prices
 version: 1.0.0
 status: active
+domain: mitigation
 description:
   purpose: Shadow prices of the constraints that bound in the pre-market run (OASIS PRC_NOMOGRAM).
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.shift_factors
 version: 1.0.0
 status: active
+domain: mitigation
 description:
   purpose: Each constraint's shift factors, as a set that holds until the next. An unlisted PNode has
     0.

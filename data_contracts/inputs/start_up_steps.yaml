@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.start_up_steps
 version: 1.0.0
 status: active
+domain: commitment_costs
 description:
   purpose: What a start takes, in up to three steps of down time.
 schema:

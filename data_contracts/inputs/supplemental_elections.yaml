@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.supplemental_elections
 version: 1.0.0
 status: active
+domain: exceptional_dispatch
 description:
   purpose: Notices choosing supplemental revenues in place of a CPM designation. One stands until the
     next.

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.trading_hubs
 version: 1.0.0
 status: active
+domain: market_prices
 description:
   purpose: The PNodes of each Trading Hub, as a set that holds until the next.
 schema:

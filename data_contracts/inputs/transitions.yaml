@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.transitions
 version: 1.0.0
 status: active
+domain: commitment_costs
 description:
   purpose: The moves that a multi-stage resource can make between its configurations.
 schema:

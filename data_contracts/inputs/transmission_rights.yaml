@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.transmission_rights
 version: 1.0.0
 status: active
+domain: default_energy_bids
 description:
   purpose: Firm transmission rights of a hydro resource to hubs other than its default.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.use_limits
 version: 1.0.0
 status: active
+domain: opportunity_costs
 description:
   purpose: The validated limitations of Use-Limited Resources.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.virtual_awards
 version: 1.0.0
 status: active
+domain: mitigation
 description:
   purpose: Virtual awards at internal PNodes in the day-ahead pre-market run.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.virtual_bid_adjustments
 version: 1.0.0
 status: active
+domain: market_prices
 description:
   purpose: The Virtual Bid adjustment of an area's offset. An hour without a row has none.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.aggregate_prices
 version: 1.0.0
 status: active
+domain: market_prices
 description:
   purpose: Prices of Load Aggregation Points and Trading Hubs. A component is empty unless every weighted
     PNode has it.

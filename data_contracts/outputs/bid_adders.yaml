@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.bid_adders
 version: 1.0.0
 status: active
+domain: bid_adders
 description:
   purpose: Bid Adder eligibility and value.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.bid_checks
 version: 1.0.0
 status: active
+domain: bidding
 description:
   purpose: Each rule that a submitted bid breaks. A bid that keeps them all has no row.
 schema:

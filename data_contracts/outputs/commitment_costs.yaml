@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.commitment_costs
 version: 1.0.0
 status: active
+domain: commitment_costs
 description:
   purpose: 'Start-up, minimum load and transition costs: the proxy cost, and the value in force.'
 schema:

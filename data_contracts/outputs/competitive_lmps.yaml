@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.competitive_lmps
 version: 1.0.0
 status: active
+domain: mitigation
 description:
   purpose: Each LMP of the pre-market run, less its non-competitive congestion.
 schema:

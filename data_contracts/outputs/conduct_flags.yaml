@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.conduct_flags
 version: 1.0.0
 status: active
+domain: conduct
 description:
   purpose: 'Leads for an analyst, with their evidence. A flag is not a finding: the tariff sets no thresholds,
     and each has innocent causes.'

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.congestion_offsets
 version: 1.0.0
 status: active
+domain: market_prices
 description:
   purpose: Each area's Real-Time Congestion Offset for each hour. Above 0, the market collected more than
     it paid.

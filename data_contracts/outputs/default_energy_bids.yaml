@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.default_energy_bids
 version: 1.0.0
 status: active
+domain: default_energy_bids
 description:
   purpose: Default Energy Bids. The columns marked Term add up to the price; one that the option does
     not have is 0.

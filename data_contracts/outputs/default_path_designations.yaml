@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.default_path_designations
 version: 1.0.0
 status: active
+domain: designations
 description:
   purpose: Whether each constraint counts as competitive when no test can be run.
 schema:

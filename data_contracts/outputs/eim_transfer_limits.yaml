@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.eim_transfer_limits
 version: 1.0.0
 status: active
+domain: mitigation
 description:
   purpose: The net EIM transfer limit that FERC rejected. Empty unless mitigation.limits_eim_transfers
     is on.

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.exceptional_dispatch_revenues
 version: 1.0.0
 status: active
+domain: exceptional_dispatch
 description:
   purpose: Mitigation and supplemental revenues of each hour of Exceptional Dispatch. A figure that cannot
     be known is empty, with an exception.

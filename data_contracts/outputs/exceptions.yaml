@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.exceptions
 version: 1.0.0
 status: active
+domain: definitions
 description:
   purpose: What a run could not do, or did by a fallback. One file for each job and period.
 schema:

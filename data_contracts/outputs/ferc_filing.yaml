@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.ferc_filing
 version: 1.0.0
 status: active
+domain: filings
 description:
   purpose: The values established in a month, which the ISO must file with FERC.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.gas_price_indices
 version: 1.0.0
 status: active
+domain: price_indices
 description:
   purpose: The gas price of each fuel region.
 schema:

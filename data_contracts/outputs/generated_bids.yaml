@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.generated_bids
 version: 1.0.0
 status: active
+domain: bidding
 description:
   purpose: 'The bids that the ISO inserts: Generated Bids for Resource Adequacy capacity that was not
     bid, and Calculated Energy Bids.'

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.ghg_price_indices
 version: 1.0.0
 status: active
+domain: price_indices
 description:
   purpose: The Greenhouse Gas Allowance Price.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.hub_weights
 version: 1.0.0
 status: active
+domain: market_prices
 description:
   purpose: The weights behind a day's Trading Hub prices.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.mitigated_bids
 version: 1.0.0
 status: active
+domain: mitigation
 description:
   purpose: The bid of each resource that was subject to mitigation, before and after.
 schema:

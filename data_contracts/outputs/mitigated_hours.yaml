@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.mitigated_hours
 version: 1.0.0
 status: active
+domain: mitigation
 description:
   purpose: Whether each scheduled resource was mitigated in each hour, in any run of the market.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.net_buyer_flags
 version: 1.0.0
 status: active
+domain: net_buyers
 description:
   purpose: Which portfolios are net buyers, and so cannot be pivotal.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.opportunity_costs
 version: 1.1.0
 status: active
+domain: opportunity_costs
 description:
   purpose: The profit that a Use-Limited Resource forgoes with one fewer start, run hour or MWh.
 schema:

@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.path_assessments
 version: 1.0.0
 status: active
+domain: mitigation
 description:
   purpose: The three-pivotal-supplier test of each binding constraint.
 schema:

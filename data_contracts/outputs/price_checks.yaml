@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.price_checks
 version: 1.0.0
 status: active
+domain: market_prices
 description:
   purpose: PNodes whose LMPs failed a check in a day, each with its worst interval. No row means that
     nothing failed.

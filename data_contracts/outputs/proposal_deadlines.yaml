@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.proposal_deadlines
 version: 1.0.0
 status: active
+domain: filings
 description:
   purpose: The proposals that were pending in a month, as they stood at its end, with their deadlines.
 schema:

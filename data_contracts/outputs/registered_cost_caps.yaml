@@ -3,6 +3,7 @@ kind: DataContract
 id: caiso-mpm.registered_cost_caps
 version: 1.0.0
 status: active
+domain: commitment_costs
 description:
   purpose: The most that may be registered in a month, from the Projected Proxy Cost.
 schema:

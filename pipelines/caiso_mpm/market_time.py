@@ -24,6 +24,8 @@ MARKET_RUNS = {"DAM": ("DAM",), "RTM": ("HASP", "FMM", "RTD")}
 TIMES_OF_USE = ("on_peak", "off_peak")
 
 Cadence = Literal["day", "month", "quarter"]
+FIRST_DAY = date(2013, 11, 1)
+"""The first trading day of the earliest tariff text that the rules follow."""
 
 
 def now() -> datetime:

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 from caiso_mpm.contracts import contract
-from caiso_mpm.jobs.job import jobs
+from caiso_mpm.engine.job import jobs
 from caiso_mpm.market_time import interval_starts
 from tests.peaker import (
     DAY,

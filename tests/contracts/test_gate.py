@@ -9,7 +9,7 @@ import yaml
 
 from caiso_mpm import ContractError
 from caiso_mpm.contracts import contract, gate, table_names
-from caiso_mpm.jobs.job import jobs
+from caiso_mpm.engine.job import jobs
 from tests.tables import new_home, one_unit_market, published, rows
 
 DAY = "2020-06-02"

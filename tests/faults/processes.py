@@ -67,7 +67,7 @@ def signal_at_step(step, number):
 
 def pause_before_commit(reached, go):
     """Hold a run between computing and committing, until `go` is set."""
-    from caiso_mpm.jobs import runner
+    from caiso_mpm.engine import runner
 
     def paused(*arguments, commit=runner.commit):
         reached.set()

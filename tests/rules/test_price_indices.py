@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from caiso_mpm.rules.price_indices import gas_prices, ghg_price, stale_prices
+from caiso_mpm.rules.price_indices.daily import gas_prices, ghg_price, stale_prices
 from tests.tables import none, parameters, rows
 
 REGIONS = rows("fuel_regions", fuel_region="R", hub="Waha Hub", transport_usd_per_mmbtu=0.5)

@@ -9,9 +9,9 @@ import pytest
 
 from caiso_mpm import Home
 from caiso_mpm.contracts.gate import Validation
-from caiso_mpm.jobs import publishing, runner
-from caiso_mpm.jobs.fetching import SOURCES
-from caiso_mpm.jobs.fetching.results import FetchResult
+from caiso_mpm.engine import publishing, runner
+from caiso_mpm.intake.fetching import SOURCES
+from caiso_mpm.intake.fetching.results import FetchResult
 from caiso_mpm.market_time import PACIFIC
 from caiso_mpm.scheduling.outline import outlines
 from tests.tables import assert_same_tables, new_home, one_unit_market, published
@@ -161,7 +161,7 @@ def test_a_bad_night_before_the_long_day_alerts_and_still_publishes(
     def fetch(*_, source):
         return [FetchResult(source, source, "failed", error="Down.")] * (source == "lmps")
 
-    monkeypatch.setattr("caiso_mpm.jobs.nightly.fetch_evenings", fetch)
+    monkeypatch.setattr("caiso_mpm.operations.nightly.fetch_evenings", fetch)
     hurry()
     (home.path / "inbox" / "notes.csv").write_text("a,b\n1,2\n")
     done = run("mpm_nightly", on="2021-11-06")

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from caiso_mpm import Home, HomeError, InputError, NotFoundError
-from caiso_mpm.jobs import loading
+from caiso_mpm.intake import loading
 from caiso_mpm.sources import limits
 from tests.tables import load, new_home, rows
 

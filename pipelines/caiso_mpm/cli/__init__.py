@@ -5,7 +5,19 @@ import sys
 
 import typer
 
-from caiso_mpm.cli import demo, fetching, operations, pipeline, reports, review
+from caiso_mpm.cli import (
+    demo,
+    diff,
+    explain,
+    fetch,
+    load,
+    nightly,
+    reconcile,
+    report,
+    run,
+    show,
+    status,
+)
 from caiso_mpm.cli.console import complain
 from caiso_mpm.cli.options import HomeOption, choose_home
 from caiso_mpm.errors import MpmError, UsageError
@@ -16,7 +28,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (demo, pipeline, fetching, operations, review, reports):
+for module in (demo, load, run, show, status, fetch, nightly, explain, diff, reconcile, report):
     app.add_typer(module.app)
 
 

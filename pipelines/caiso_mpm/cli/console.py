@@ -3,10 +3,11 @@
 import re
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from decimal import Decimal
+from typing import TypeVar
 
 from rich import box
 from rich.console import Console
@@ -15,11 +16,13 @@ from rich.progress import Progress as Bars
 from rich.table import Table
 from rich.text import Text
 
+from caiso_mpm.errors import MpmError
 from caiso_mpm.progress import Progress
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _SECONDS_BETWEEN_LINES = 5
 _UNBOUNDED = 10_000
+Result = TypeVar("Result")
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -116,3 +119,20 @@ def progress_display() -> Iterator[Progress]:
     finally:
         if bars.live.is_started:
             bars.stop()
+
+
+def report(work: Callable[[], Result], show: Callable[[Result], None]) -> None:
+    """Do some work and show its result, also where only a part of it succeeded."""
+    try:
+        result = work()
+    except MpmError as error:
+        if error.result is not None:
+            show(error.result)
+        raise
+    show(result)
+
+
+def some(items: Sequence[str], limit: int, separator: str = ", ") -> str:
+    """Join the first few items, and count the rest."""
+    rest = [f"and {len(items) - limit} more"] if len(items) > limit else []
+    return separator.join([*items[:limit], *rest])

@@ -28,9 +28,17 @@ AsOfOption = Annotated[
     str | None,
     typer.Option("--as-of", metavar="TIME", help="Use only what the home held then (Pacific)."),
 ]
+OutputArgument = Annotated[str, typer.Argument(metavar="TABLE", help="An output table.")]
 CsvOption = Annotated[bool, typer.Option("--csv", help="Write every row as CSV, unrounded.")]
 
 _chosen: list[Path | None] = [None]
+MapOption = Annotated[
+    list[str] | None, typer.Option("--map", metavar="THEIRS=OURS", help="Rename a file's column.")
+]
+FillOption = Annotated[
+    list[str] | None,
+    typer.Option("--fill", metavar="COLUMN=VALUE", help="Supply a column that a file lacks."),
+]
 
 
 def choose_home(path: Path | None) -> None:

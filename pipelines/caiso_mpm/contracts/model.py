@@ -92,6 +92,7 @@ class Contract:
 
     name: str
     kind: Kind
+    subject: str
     description: str
     section: str
     is_confidential: bool
@@ -170,6 +171,7 @@ def contract(table: str) -> Contract:
     return Contract(
         name=table,
         kind=kind,
+        subject=document["domain"],
         description=document["description"]["purpose"],
         section=custom["tariffSection"],
         is_confidential=custom["classification"] == "confidential",

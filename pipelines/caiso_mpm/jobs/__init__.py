@@ -1,1 +1,4 @@
-"""What each job reads and publishes, and the runner that drives them."""
+"""What each job reads and publishes, with a file or folder for each subject of the tariff.
+
+A module that defines `JOB` is found by the engine, and needs no entry in any list.
+"""

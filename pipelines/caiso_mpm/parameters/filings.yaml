@@ -1,13 +1,3 @@
-business_day.holidays:
-  description: The weekdays that are not Business Days. One on Saturday is kept on Friday, one on Sunday on Monday.
-  unit: list
-  section: Appendix A
-  value: [new_year, king, washington, memorial, juneteenth, independence, labor, columbus, veterans,
-    thanksgiving, day_after_thanksgiving, christmas]
-  status: assumed
-  choices: [new_year, king, washington, memorial, juneteenth, independence, labor, columbus, veterans,
-    thanksgiving, day_after_thanksgiving, christmas]
-
 ferc_filing.due_days:
   description: The filing is due this long after the month's end.
   unit: days

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import polars as pl
 
 from caiso_mpm.contracts import contract
+from caiso_mpm.engine.evaluation import EXCEPTIONS
+from caiso_mpm.engine.job import job_named
 from caiso_mpm.errors import NotFoundError, UsageError, nearest
-from caiso_mpm.jobs.evaluation import EXCEPTIONS
-from caiso_mpm.jobs.job import job_named
 from caiso_mpm.market_time import PACIFIC_NAME, Period
 from caiso_mpm.review.moves import BIDS, with_split
 from caiso_mpm.store.runs import Run

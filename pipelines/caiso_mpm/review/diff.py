@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from caiso_mpm.contracts import contract
+from caiso_mpm.engine.evaluation import EXCEPTIONS
+from caiso_mpm.engine.job import job_of, jobs
+from caiso_mpm.engine.tables import not_published
 from caiso_mpm.errors import NotFoundError, UsageError, nearest
-from caiso_mpm.jobs.evaluation import EXCEPTIONS
-from caiso_mpm.jobs.job import job_of, jobs
-from caiso_mpm.jobs.tables import not_published
 from caiso_mpm.market_time import Period, parse_instant
 from caiso_mpm.review.changes import Changes, changed_tables
 from caiso_mpm.review.moves import BIDS

@@ -7,11 +7,11 @@ from functools import cached_property
 import polars as pl
 
 from caiso_mpm.contracts import contract, table_names
+from caiso_mpm.engine.context import Context
+from caiso_mpm.engine.evaluation import EXCEPTIONS, View
+from caiso_mpm.engine.job import job_of, jobs
+from caiso_mpm.engine.tables import not_published
 from caiso_mpm.errors import NotFoundError, nearest
-from caiso_mpm.jobs.context import Context
-from caiso_mpm.jobs.evaluation import EXCEPTIONS, View
-from caiso_mpm.jobs.job import job_of, jobs
-from caiso_mpm.jobs.tables import not_published
 from caiso_mpm.market_time import Period
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.runs import Manifest, Run, scan_runs

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from caiso_mpm.contracts import Column, Contract, contract, table_names
-from caiso_mpm.jobs.job import Job, jobs
+from caiso_mpm.engine.job import Job, jobs
 from caiso_mpm.parameters import Definition, definitions
 
 _TABLES = """\

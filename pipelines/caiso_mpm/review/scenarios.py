@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from caiso_mpm.jobs.context import Inputs
-from caiso_mpm.jobs.evaluation import View, evaluate
-from caiso_mpm.jobs.job import Job
-from caiso_mpm.jobs.publishing import Staged
+from caiso_mpm.engine.context import Inputs
+from caiso_mpm.engine.evaluation import View, evaluate
+from caiso_mpm.engine.job import Job
+from caiso_mpm.engine.publishing import Staged
 from caiso_mpm.market_time import Period
 from caiso_mpm.parameters import Overrides, Parameters, Used, definitions
 from caiso_mpm.store.entries import Span

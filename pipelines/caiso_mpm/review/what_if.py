@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
+from caiso_mpm.engine.evaluation import View
+from caiso_mpm.engine.job import in_dependency_order, jobs
+from caiso_mpm.engine.runner import Task
+from caiso_mpm.engine.staleness import Staleness
 from caiso_mpm.errors import InputError, RunError
-from caiso_mpm.jobs.evaluation import View
-from caiso_mpm.jobs.job import in_dependency_order, jobs
-from caiso_mpm.jobs.loading import LoadResult, Source, receive
-from caiso_mpm.jobs.runner import FIRST_DAY, Task
-from caiso_mpm.jobs.staleness import Staleness
-from caiso_mpm.market_time import today
+from caiso_mpm.intake.loading import LoadResult, Source, receive
+from caiso_mpm.market_time import FIRST_DAY, today
 from caiso_mpm.parameters import Overrides, parse_overrides
 from caiso_mpm.progress import Progress
 from caiso_mpm.review.changes import Changes, changed_tables

@@ -5,13 +5,13 @@ from datetime import date
 
 import polars as pl
 
+from caiso_mpm.definitions.capacity_contracts import CONTRACTED, RA, with_contracts
+from caiso_mpm.definitions.exceptions import exceptions_for
+from caiso_mpm.definitions.resources import is_cost_only_rmr
 from caiso_mpm.exact import exact, ratio, to_cents
 from caiso_mpm.market_time import DAY, PACIFIC_NAME, month_start
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.capacity_contracts import CONTRACTED, RA, with_contracts
-from caiso_mpm.rules.exceptions import exceptions_for
-from caiso_mpm.rules.query import query
-from caiso_mpm.rules.resources import is_cost_only_rmr
+from caiso_mpm.query import query
 
 _TALLY = pl.Schema(
     {
@@ -46,7 +46,7 @@ def bid_adders(
     tally = pl.concat([_TALLY.to_frame(), *replayed]).group_by("resource_id").sum()
     start = pl.max_horizontal("first_bid_on", pl.lit(first))
     verdicts = query(
-        "bid_adder_eligibility",
+        "bid_adders",
         {
             "units": units.join(tally, on="resource_id", how="left").select(
                 "resource_id",

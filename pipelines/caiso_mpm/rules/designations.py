@@ -4,7 +4,7 @@ import polars as pl
 
 from caiso_mpm.names import unspaced
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.query import query
+from caiso_mpm.query import query
 
 TESTED_RUN = {"DAM": "DAM", "RTM": "FMM"}
 """The market run whose tests count for each market."""
@@ -36,7 +36,7 @@ def default_designations(
     is_full = days_with_data >= parameters.integer("designation.window_days")
     is_replayed = pl.col("is_replayed") if "is_replayed" in tests else pl.lit(False)
     designations = query(
-        "default_path_designations",
+        "designations",
         {
             "known": _known(constraints, tests, parameters),
             "tests": tests.select(

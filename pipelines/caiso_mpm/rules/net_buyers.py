@@ -7,7 +7,7 @@ import polars as pl
 from caiso_mpm.exact import exact
 from caiso_mpm.market_time import DAY, month_start
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.query import query
+from caiso_mpm.query import query
 
 _COORDINATOR = "scheduling_coordinator"
 
@@ -34,7 +34,7 @@ def net_buyer_flags(
     coordinators = pl.concat(each.select(_COORDINATOR) for each in (resources, portfolios, totals))
     energy = exact(pl.col("measured_demand_mwh", "supply_mwh"))
     return query(
-        "net_buyer_flags",
+        "net_buyers",
         {
             "members": with_portfolio(coordinators.unique(), portfolios),
             "totals": totals.select(_COORDINATOR, energy),

@@ -6,15 +6,15 @@ from pathlib import Path
 
 import polars as pl
 
+from caiso_mpm.engine.context import Inputs
+from caiso_mpm.engine.job import jobs
+from caiso_mpm.engine.runner import RunResult, raise_if_failed, run_tasks
+from caiso_mpm.engine.tables import read_table
 from caiso_mpm.errors import HomeError
-from caiso_mpm.jobs.context import Inputs
-from caiso_mpm.jobs.fetching.settings import switch_oasis_off
-from caiso_mpm.jobs.job import jobs
-from caiso_mpm.jobs.loading import find_sources, load_files, raise_if_refused
-from caiso_mpm.jobs.new_home import make_home
-from caiso_mpm.jobs.runner import RunResult, raise_if_failed, run_tasks
-from caiso_mpm.jobs.tables import read_table
+from caiso_mpm.intake.fetching.settings import switch_oasis_off
+from caiso_mpm.intake.loading import find_sources, load_files, raise_if_refused
 from caiso_mpm.market_time import DAY, Period
+from caiso_mpm.operations.new_home import make_home
 from caiso_mpm.progress import Progress
 from caiso_mpm.sample.market import DEMO_DAY, parts, sample_market
 from caiso_mpm.sources.files import ReadOptions

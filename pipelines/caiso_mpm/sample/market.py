@@ -14,6 +14,7 @@ import numpy as np
 import polars as pl
 
 from caiso_mpm.contracts import contract
+from caiso_mpm.market_time import PACIFIC_NAME
 
 DEMO_DAY = date(2021, 7, 15)
 
@@ -21,6 +22,7 @@ Show = Callable[[str], pl.DataFrame]
 """Returns an output table for the demo day."""
 
 _PARTS = "caiso_mpm.sample.parts"
+HOUR = pl.col("interval_start").dt.convert_time_zone(PACIFIC_NAME).dt.hour()
 
 
 @dataclass
@@ -29,10 +31,12 @@ class SampleMarket:
 
     day: date = DEMO_DAY
     tables: dict[str, pl.DataFrame] = field(default_factory=dict)
+    _generators: dict[str, np.random.Generator] = field(default_factory=dict)
 
     def random(self, purpose: str) -> np.random.Generator:
         """Return a seeded generator. Each purpose has its own, so parts do not disturb others."""
-        return np.random.default_rng(zlib.crc32(purpose.encode()))
+        seeded = np.random.default_rng(zlib.crc32(purpose.encode()))
+        return self._generators.setdefault(purpose, seeded)
 
     def add(self, table: str, rows: pl.DataFrame) -> None:
         """Add rows to a table, replacing those of the same key."""
@@ -46,8 +50,9 @@ class SampleMarket:
 @cache
 def parts() -> list[ModuleType]:
     """Return the parts, each after those that it builds on."""
-    names = sorted(each.name for each in pkgutil.iter_modules(import_module(_PARTS).__path__))
-    modules = {name: import_module(f"{_PARTS}.{name}") for name in names}
+    found = pkgutil.walk_packages(import_module(_PARTS).__path__, f"{_PARTS}.")
+    names = sorted(each.name for each in found if not each.ispkg)
+    modules = {name.removeprefix(f"{_PARTS}."): import_module(name) for name in names}
     order = TopologicalSorter({name: getattr(each, "AFTER", ()) for name, each in modules.items()})
     return [modules[name] for name in order.static_order()]
 

@@ -29,8 +29,8 @@ def outlines(cadence: str | None = None) -> list[JobOutline]:
 
 def outlines_from_code() -> list[JobOutline]:
     """Return what the file should hold."""
-    from caiso_mpm.jobs.evaluation import EXCEPTIONS
-    from caiso_mpm.jobs.job import jobs
+    from caiso_mpm.engine.evaluation import EXCEPTIONS
+    from caiso_mpm.engine.job import jobs
 
     return [
         JobOutline(

@@ -16,7 +16,7 @@ from caiso_mpm.errors import FetchError, MpmError, RunError, UsageError
 from caiso_mpm.scheduling.wiring import BACKFILLED, asset_of
 
 if TYPE_CHECKING:
-    from caiso_mpm.jobs.nightly import NightShift
+    from caiso_mpm.operations.nightly import NightShift
     from caiso_mpm.store.home import Store
 
 _MAX_MAPPED_TASKS = 1024
@@ -62,7 +62,7 @@ def publish(job: str, began_at: int) -> list[str]:
 
     If some periods were published and others failed, it returns the errors for `take_stock`.
     """
-    from caiso_mpm.jobs.job import job_named
+    from caiso_mpm.engine.job import job_named
 
     context = get_current_context()
     with _step() as shift:
@@ -93,7 +93,7 @@ def take_stock(errors: Sequence[list[str] | None]) -> None:
 def split_range() -> list[list[str]]:
     """Return the first and last day of each chunk. No month or quarter is in two."""
     from caiso_mpm.api.base import as_range
-    from caiso_mpm.jobs.job import job_named
+    from caiso_mpm.engine.job import job_named
     from caiso_mpm.market_time import periods_between
 
     form = get_current_context()["params"]
@@ -111,7 +111,8 @@ def split_range() -> list[list[str]]:
 
 def backfill(days: Sequence[str] | None = None) -> None:
     """Publish one chunk, or the whole range, skipping what is published and current."""
-    from caiso_mpm.cli.results import print_runs, report
+    from caiso_mpm.cli.console import report
+    from caiso_mpm.cli.run import print_runs
 
     form = get_current_context()["params"]
     first, last = days or (form["first_day"], form["last_day"])
@@ -140,8 +141,8 @@ def _store() -> "Store":
 
 @contextmanager
 def _step() -> Iterator["NightShift"]:
-    from caiso_mpm.cli.operations import print_steps
-    from caiso_mpm.jobs.nightly import NightShift
+    from caiso_mpm.cli.nightly import print_steps
+    from caiso_mpm.operations.nightly import NightShift
     from caiso_mpm.progress import silent
 
     try:
@@ -154,7 +155,7 @@ def _step() -> Iterator["NightShift"]:
 
 def _published_since(position: int, job: str | None = None) -> dict[str, list[str]]:
     """Return each table's new periods. The log also knows those of an attempt that died."""
-    from caiso_mpm.jobs.nightly import published_since
+    from caiso_mpm.operations.nightly import published_since
 
     periods = defaultdict(set)
     for entry in published_since(_store(), position):

@@ -3,14 +3,7 @@ from datetime import UTC, datetime
 import pytest
 
 from caiso_mpm.sources.files import read_file
-from tests.sources.samples import (
-    OASIS_HEADER,
-    oasis_row,
-    oasis_xml,
-    xml_price,
-    xml_report,
-    zipped,
-)
+from tests.sources.samples import OASIS_HEADER, oasis_row, oasis_xml, xml_price, xml_report, zipped
 
 START = datetime(2024, 7, 1, 7, tzinfo=UTC)
 REPORT = OASIS_HEADER + oasis_row("MCC", -1.5) + oasis_row("LMP", 30) + oasis_row("MCE", 31.5)

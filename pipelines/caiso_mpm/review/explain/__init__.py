@@ -1,26 +1,22 @@
 """Trace a published figure down to its terms, parameters and source files.
 
 Results are read from the run's tables, or asked of the rules on the run's inputs. Nothing here
-works one out: the arithmetic is only written down.
+works one out: the arithmetic is only written down. A subject's module lists the tables that it
+explains in `EXPLAINERS`.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import datetime
 
-import polars as pl
-
 from caiso_mpm.contracts import contract
+from caiso_mpm.engine.evaluation import EXCEPTIONS, package_version
+from caiso_mpm.engine.staleness import Staleness
+from caiso_mpm.engine.tables import published_runs
 from caiso_mpm.errors import UsageError
-from caiso_mpm.jobs.evaluation import EXCEPTIONS, package_version
-from caiso_mpm.jobs.staleness import Staleness
-from caiso_mpm.jobs.tables import published_runs
 from caiso_mpm.market_time import Period
-from caiso_mpm.review.explain import energy_bids, prices, verdicts
 from caiso_mpm.review.explain.any_table import any_table
 from caiso_mpm.review.explain.evidence import Evidence, loads_below
-from caiso_mpm.review.explain.intervals import INTERVAL
-from caiso_mpm.review.explain.mitigated_bids import mitigated_bids
-from caiso_mpm.review.explain.path_assessments import path_assessments
+from caiso_mpm.review.explain.mitigation.intervals import INTERVAL
 from caiso_mpm.review.explain.selection import (
     chosen_rows,
     exceptions_about,
@@ -29,22 +25,12 @@ from caiso_mpm.review.explain.selection import (
     written,
 )
 from caiso_mpm.review.explain.tree import Explanation, SourceFile, Step
+from caiso_mpm.review.subjects import entry_for
 from caiso_mpm.store.entries import InputsChanged, Published
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.runs import Run
 from caiso_mpm.store.settings import overrides_at
 from caiso_mpm.store.snapshot import Snapshot
-
-_EXPLAINERS: dict[str, Callable[[Evidence, pl.DataFrame], list[Step]]] = {
-    "default_energy_bids": energy_bids.default_energy_bid,
-    "gas_price_indices": prices.gas_prices,
-    "ghg_price_indices": prices.allowance_prices,
-    "default_path_designations": verdicts.designations,
-    "net_buyer_flags": verdicts.net_buyers,
-    "bid_adders": verdicts.bid_adders,
-    "path_assessments": path_assessments,
-    "mitigated_bids": mitigated_bids,
-}
 
 
 def explain(
@@ -70,7 +56,8 @@ def explain(
         rows, exceptions = chosen_rows(run, table, key), exceptions_about(run, table, key)
         if rows.height or exceptions:
             evidence = Evidence(store, run, snapshots)
-            explainer = _EXPLAINERS.get(table, lambda e, rows: any_table(e, table, rows))
+            own = entry_for(table, __name__, "EXPLAINERS")
+            explainer = own or (lambda evidence, rows: any_table(evidence, table, rows))
             steps = explainer(evidence, rows) if rows.height else []
             notes = _cautions(store, run, as_of)
             found.append(_explanation(store, run, table, subject, notes, steps + exceptions))

@@ -7,9 +7,8 @@ from typing import Any
 import polars as pl
 
 from caiso_mpm.contracts import contract
-from caiso_mpm.jobs.evaluation import View
-from caiso_mpm.jobs.job import job_of
-from caiso_mpm.jobs.steps.plants import stated
+from caiso_mpm.engine.evaluation import View
+from caiso_mpm.engine.job import job_of
 from caiso_mpm.review.explain.tree import Row, Step
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.runs import Run
@@ -42,7 +41,7 @@ class Evidence:
 
     def stated(self, table: str, **key: Any) -> pl.DataFrame:
         """Return the rows that held for one resource, which may be those of its plant."""
-        return matching(table, stated(self.inputs, table, self.day), **key)
+        return matching(table, self.inputs.stated(table, self.day), **key)
 
     def parameter(self, name: str) -> Step:
         """Return a parameter as the run read it."""

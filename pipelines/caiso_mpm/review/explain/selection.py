@@ -7,8 +7,8 @@ from datetime import date, datetime
 import polars as pl
 
 from caiso_mpm.contracts import Column, contract
+from caiso_mpm.engine.evaluation import EXCEPTIONS
 from caiso_mpm.errors import NotFoundError, UsageError, nearest
-from caiso_mpm.jobs.evaluation import EXCEPTIONS
 from caiso_mpm.market_time import parse_day, parse_instant
 from caiso_mpm.names import unspaced
 from caiso_mpm.review.explain.evidence import has_values

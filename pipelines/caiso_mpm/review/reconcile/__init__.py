@@ -6,11 +6,11 @@ from pathlib import Path
 import polars as pl
 
 from caiso_mpm.contracts import Contract, contract
+from caiso_mpm.engine.evaluation import EXCEPTIONS
+from caiso_mpm.engine.job import job_of
+from caiso_mpm.engine.staleness import Staleness
+from caiso_mpm.engine.tables import not_published
 from caiso_mpm.errors import InputError, UsageError
-from caiso_mpm.jobs.evaluation import EXCEPTIONS
-from caiso_mpm.jobs.job import job_of
-from caiso_mpm.jobs.staleness import Staleness
-from caiso_mpm.jobs.tables import not_published
 from caiso_mpm.market_time import Period
 from caiso_mpm.progress import Progress
 from caiso_mpm.review.changes import PERIOD_COLUMNS

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
-from caiso_mpm.jobs.evaluation import View, evaluate
-from caiso_mpm.jobs.job import job_named
+from caiso_mpm.engine.evaluation import View, evaluate
+from caiso_mpm.engine.job import job_named
 from caiso_mpm.parameters import Used, definitions
 from caiso_mpm.parameters.catalogue import Value
 from caiso_mpm.review.scenarios import overlaid, parameters_of

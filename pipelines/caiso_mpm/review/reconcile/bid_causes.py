@@ -2,9 +2,9 @@
 
 import polars as pl
 
+from caiso_mpm.definitions.exceptions import number_text
 from caiso_mpm.review.moves import COST_OPTIONS, fuel_burnt, multiplier
 from caiso_mpm.review.reconcile.matching import GROUP
-from caiso_mpm.rules.exceptions import number_text
 
 _HALF_CENT = 0.005
 _GAS = pl.col("gas_price_usd_per_mmbtu")

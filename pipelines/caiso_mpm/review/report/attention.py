@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from caiso_mpm.jobs.evaluation import EXCEPTIONS
-from caiso_mpm.jobs.staleness import Staleness
+from caiso_mpm.engine.evaluation import EXCEPTIONS
+from caiso_mpm.engine.staleness import Staleness
 from caiso_mpm.review.extract import Extract
-from caiso_mpm.review.report import market_notes, overnight
+from caiso_mpm.review.report import notes
 from caiso_mpm.review.report.notices import Notice, notice
+from caiso_mpm.review.subjects import entry_for
 from caiso_mpm.store.settings import overrides_at
 
 _LEVELS = ("error", "warning", "note")
@@ -16,12 +17,10 @@ _LEVELS = ("error", "warning", "note")
 
 def attention(extract: Extract) -> list[Notice]:
     """Return every check that the day's tables allow, those that found nothing included."""
-    notices = [
-        _stale_runs(extract),
-        *_exceptions(extract),
-        *overnight.notices(extract),
-        *market_notes.notices(extract),
-    ]
+    notices = [_stale_runs(extract), *_exceptions(extract)]
+    for table in sorted(extract.tables):
+        if (note := entry_for(table, notes.__name__, "NOTES")) and (found := note(extract, table)):
+            notices.append(found)
     return sorted(notices, key=lambda each: _LEVELS.index(each.level))
 
 

@@ -1,10 +1,15 @@
 """One entry of the attention list."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 from typing import Literal
 
 import polars as pl
+
+from caiso_mpm.review.extract import Extract
+from caiso_mpm.review.report.packing import in_words
 
 Level = Literal["error", "warning", "note"]
 
@@ -54,4 +59,17 @@ def counted(count: pl.Expr, thing: str) -> pl.Expr:
     """Write `1 hour` or `2 hours`."""
     return pl.format(
         f"{{}} {thing}{{}}", count, pl.when(count == 1).then(pl.lit("")).otherwise(pl.lit("s"))
+    )
+
+
+def as_words(column: str) -> pl.Expr:
+    return pl.col(column).map_elements(partial(in_words, is_title=False), return_dtype=pl.String)
+
+
+def summary(
+    title: str, level: Level, lines: Callable[[pl.LazyFrame], pl.LazyFrame], about: str = ""
+) -> Callable[[Extract, str], Notice]:
+    """Return the note of a table whose rows `lines` sums up."""
+    return lambda extract, table: notice(
+        title, level, lines(extract.scan(table)).collect(), about, table
     )

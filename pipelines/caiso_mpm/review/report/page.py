@@ -12,7 +12,7 @@ import jinja2
 import polars as pl
 import vl_convert
 
-from caiso_mpm.jobs.evaluation import package_version
+from caiso_mpm.engine.evaluation import package_version
 from caiso_mpm.market_time import PACIFIC, now
 from caiso_mpm.review.extract import BIDS, Extract
 from caiso_mpm.review.private_files import check_file_name, private_files

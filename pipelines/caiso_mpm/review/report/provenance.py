@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from caiso_mpm.contracts.gate import Check
-from caiso_mpm.jobs.job import jobs
+from caiso_mpm.engine.job import jobs
 from caiso_mpm.parameters import Used
 from caiso_mpm.review.extract import Extract
 from caiso_mpm.store.entries import Load, Read, Span

@@ -4,12 +4,12 @@ from datetime import date
 
 import polars as pl
 
-from caiso_mpm.jobs.context import Context
-from caiso_mpm.jobs.steps.prices import daily_gas_prices, daily_ghg_prices
+from caiso_mpm.definitions.plants import PLANT
+from caiso_mpm.engine.context import Context
+from caiso_mpm.jobs.price_indices import daily_gas_prices, daily_ghg_prices
 from caiso_mpm.market_time import DAY
 from caiso_mpm.review.extract import BIDS, Extract
-from caiso_mpm.rules.plants import PLANT
-from caiso_mpm.rules.price_indices import GAS, GHG
+from caiso_mpm.rules.price_indices.daily import GAS, GHG
 
 HISTORY_DAYS = 90
 MOST_REGIONS = 6

@@ -4,14 +4,14 @@ from datetime import date
 
 import polars as pl
 
+from caiso_mpm.definitions.exceptions import exception, exceptions_for
+from caiso_mpm.definitions.resources import IS_GAS_FIRED
 from caiso_mpm.exact import exact, to_cents
 from caiso_mpm.market_time import month_start
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.commitment_costs.proxy import PROXY, MasterFile, proxy_costs
-from caiso_mpm.rules.energy_bids.variable_cost import CostPrices
-from caiso_mpm.rules.exceptions import exception, exceptions_for
-from caiso_mpm.rules.price_indices import GAS
-from caiso_mpm.rules.resources import IS_GAS_FIRED
+from caiso_mpm.rules.default_energy_bids.variable_cost import CostPrices
+from caiso_mpm.rules.price_indices.daily import GAS
 
 
 def registered_cost_caps(

@@ -2,10 +2,10 @@
 
 import polars as pl
 
+from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.exact import exact, to_cents
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.commitment_costs.proxy import COST, PROXY
-from caiso_mpm.rules.exceptions import exceptions_for
 
 _BASIS, _COMPONENT = pl.col("basis"), pl.col("component")
 _REGISTERED, _CAP = pl.col("registered_usd"), pl.col("cap_usd")

@@ -4,11 +4,15 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from caiso_mpm.definitions.exceptions import first_reason
+from caiso_mpm.definitions.resources import IS_GAS_FIRED, IS_IN_EIM, emission_rate, vom
 from caiso_mpm.exact import exact
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.energy_bids.offer import first_reason
-from caiso_mpm.rules.energy_bids.variable_cost import MISSING_PRICES, CostPrices, with_prices
-from caiso_mpm.rules.resources import IS_GAS_FIRED, IS_IN_EIM, emission_rate, vom
+from caiso_mpm.rules.default_energy_bids.variable_cost import (
+    MISSING_PRICES,
+    CostPrices,
+    with_prices,
+)
 
 COST = ["resource_id", "component", "step"]
 TERMS = [f"{term}_usd" for term in ("fuel", "auxiliary_power", "ghg", "gmc", "vom", "maintenance")]

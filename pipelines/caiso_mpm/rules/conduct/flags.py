@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from caiso_mpm.definitions.exceptions import number_text
 from caiso_mpm.exact import EXACT, to_cents, to_places
-from caiso_mpm.rules.exceptions import number_text
 
 _SECTIONS = {
     "physical_withholding": "39.3.1(1)(ii)",

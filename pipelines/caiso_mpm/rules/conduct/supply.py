@@ -2,13 +2,13 @@
 
 import polars as pl
 
+from caiso_mpm.definitions.hourly import HOUR_START, INTERVAL_MINUTES, RESOURCE_HOUR, hourly_means
+from caiso_mpm.definitions.mw_ranges import extended, overlap
+from caiso_mpm.definitions.plants import PLANT, counted_once, for_configurations, with_plant
 from caiso_mpm.exact import exact
 from caiso_mpm.market_time import PACIFIC_NAME
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.conduct.flags import amount, dollars, flags
-from caiso_mpm.rules.hourly import HOUR_START, INTERVAL_MINUTES, RESOURCE_HOUR, hourly_means
-from caiso_mpm.rules.mw_ranges import extended, overlap
-from caiso_mpm.rules.plants import PLANT, counted_once, for_configurations, with_plant
 
 _LMP, _DISPATCH, _AVAILABLE = map(pl.col, ("lmp", "dispatch_mw", "available_mw"))
 _DEB, _MW, _VALUE = map(pl.col, ("deb", "mw", "value_usd"))

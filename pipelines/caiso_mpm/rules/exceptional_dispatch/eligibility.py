@@ -8,13 +8,13 @@ from datetime import date
 
 import polars as pl
 
+from caiso_mpm.definitions.capacity_contracts import CONTRACTED, UNCONTRACTED, with_contracts
+from caiso_mpm.definitions.plants import with_plant
 from caiso_mpm.exact import exact, ratio
 from caiso_mpm.market_time import DAY, MARKETS, month_start
 from caiso_mpm.names import unspaced
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.bids.submitted import Submitted
-from caiso_mpm.rules.capacity_contracts import CONTRACTED, UNCONTRACTED, with_contracts
-from caiso_mpm.rules.plants import with_plant
+from caiso_mpm.rules.bidding.submitted import Submitted
 
 _GROUNDS = ("reserve_ramp", "minimum_dispatchable_level", "delta_dispatch")
 

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import polars as pl
 
+from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.exact import EXACT, cents, fraction
 from caiso_mpm.market_time import DAY, days_between, periods_between
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.exceptions import exceptions_for
 
 _KW_PER_MW = 1000
 _PRICE = "exceptional_dispatch.cpm_price"

@@ -2,12 +2,12 @@
 
 import polars as pl
 
+from caiso_mpm.definitions.hourly import RESOURCE_HOUR, hourly_means
+from caiso_mpm.definitions.mw_ranges import extended, overlap
 from caiso_mpm.exact import exact, ratio, to_cents
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.bids.submitted import Submitted
-from caiso_mpm.rules.hourly import RESOURCE_HOUR, hourly_means
+from caiso_mpm.rules.bidding.submitted import Submitted
 from caiso_mpm.rules.mitigation.bids import bid_segments
-from caiso_mpm.rules.mw_ranges import extended, overlap
 
 _LMP = "lmp_usd_per_mwh"
 _LOW, _HIGH = pl.col("eligible_from_mw"), pl.col("eligible_to_mw")

@@ -4,10 +4,10 @@ from datetime import date
 
 import polars as pl
 
+from caiso_mpm.definitions.business_days import business_days_after
+from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.market_time import DAY, Period
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.business_days import business_days_after
-from caiso_mpm.rules.exceptions import exceptions_for
 
 _SUBMITTED, _AGREED = pl.col("submitted_on"), pl.col("agreed_on")
 

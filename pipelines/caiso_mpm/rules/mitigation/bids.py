@@ -2,10 +2,10 @@
 
 import polars as pl
 
+from caiso_mpm.definitions.exceptions import exceptions_for, number_text
 from caiso_mpm.exact import exact
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.energy_bids.offer import CURVE
-from caiso_mpm.rules.exceptions import exceptions_for, number_text
+from caiso_mpm.rules.default_energy_bids.offer import CURVE
 from caiso_mpm.rules.mitigation.decomposition import COMPETITIVE_LMP
 from caiso_mpm.rules.mitigation.sums import SUM
 from caiso_mpm.rules.mitigation.supply import HOUR

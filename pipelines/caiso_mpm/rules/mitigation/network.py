@@ -6,15 +6,9 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
+from caiso_mpm.definitions.resources import IS_IN_EIM
 from caiso_mpm.names import unspaced
-from caiso_mpm.rules.mitigation.sums import (
-    FACTOR_PLACES,
-    VALUE_PLACES,
-    Integers,
-    positions,
-    scaled,
-)
-from caiso_mpm.rules.resources import IS_IN_EIM
+from caiso_mpm.rules.mitigation.sums import FACTOR_PLACES, VALUE_PLACES, Integers, positions, scaled
 
 CONSTRAINT_KEY = unspaced("constraint_id").alias("constraint_key")
 SHADOW_PRICE = "shadow_price_usd_per_mwh"

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.exceptions import exceptions_for
 from caiso_mpm.rules.mitigation.network import CONSTRAINT_KEY, Network
 from caiso_mpm.rules.mitigation.sums import (
     FACTOR_PLACES,

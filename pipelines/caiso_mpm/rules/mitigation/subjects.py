@@ -2,10 +2,10 @@
 
 import polars as pl
 
+from caiso_mpm.definitions.plants import PLANT
 from caiso_mpm.market_time import RUN_MINUTES
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.mitigation.decomposition import COMPETITIVE_LMP, NON_COMPETITIVE, Congestion
-from caiso_mpm.rules.plants import PLANT
 
 _START = pl.col("interval_start")
 _QUARTER_HOUR, _HOUR = RUN_MINUTES["FMM"], RUN_MINUTES["DAM"]

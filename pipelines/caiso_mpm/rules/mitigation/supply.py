@@ -2,12 +2,12 @@
 
 import polars as pl
 
+from caiso_mpm.definitions.exceptions import exceptions_for
+from caiso_mpm.definitions.plants import PLANT
+from caiso_mpm.definitions.resources import IS_IN_EIM
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.exceptions import exceptions_for
 from caiso_mpm.rules.mitigation.sums import VALUE_PLACES
 from caiso_mpm.rules.net_buyers import with_portfolio
-from caiso_mpm.rules.plants import PLANT
-from caiso_mpm.rules.resources import IS_IN_EIM
 
 HOUR = pl.col("interval_start").dt.truncate("1h").alias("hour")
 LEVELS = ("dispatch_mw", "high_mw", "low_mw")

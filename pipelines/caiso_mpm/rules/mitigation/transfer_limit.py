@@ -2,9 +2,9 @@
 
 import polars as pl
 
+from caiso_mpm.definitions.resources import IS_IN_EIM
 from caiso_mpm.exact import exact
 from caiso_mpm.names import loose
-from caiso_mpm.rules.resources import IS_IN_EIM
 
 
 def transfer_limits(

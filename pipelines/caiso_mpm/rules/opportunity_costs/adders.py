@@ -2,9 +2,9 @@
 
 import polars as pl
 
+from caiso_mpm.definitions.exceptions import exceptions_for
+from caiso_mpm.definitions.plants import for_configurations
 from caiso_mpm.exact import exact
-from caiso_mpm.rules.exceptions import exceptions_for
-from caiso_mpm.rules.plants import for_configurations
 
 KEY = ["resource_id", "limit_type"]
 

@@ -11,8 +11,8 @@ from caiso_mpm.contracts import contract
 from caiso_mpm.exact import to_float
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.commitment_costs.proxy import PROXY, MasterFile, proxy_costs, transition_costs
-from caiso_mpm.rules.energy_bids.curves import incremental_curves
-from caiso_mpm.rules.energy_bids.variable_cost import COST, CostPrices, variable_cost
+from caiso_mpm.rules.default_energy_bids.curves import incremental_curves
+from caiso_mpm.rules.default_energy_bids.variable_cost import COST, CostPrices, variable_cost
 from caiso_mpm.rules.opportunity_costs.plant import (
     OFF,
     Configuration,

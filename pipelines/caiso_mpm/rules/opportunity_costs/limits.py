@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from caiso_mpm.definitions.exceptions import first_reason
+from caiso_mpm.definitions.plants import with_plant
+from caiso_mpm.definitions.use_limits import judged_limits
 from caiso_mpm.exact import fraction
 from caiso_mpm.market_time import day_start, month_start
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.energy_bids.offer import first_reason
 from caiso_mpm.rules.opportunity_costs.plant import Allowance, UnsolvedError
-from caiso_mpm.rules.plants import with_plant
-from caiso_mpm.rules.use_limits import judged_limits
 
 YEAR = 12
 _USAGE = {"starts": "starts", "run_hours": "run_hours", "energy": "energy_mwh"}

@@ -7,10 +7,10 @@ from typing import Any
 import polars as pl
 
 from caiso_mpm.contracts import contract
+from caiso_mpm.definitions.exceptions import Severity, exceptions_for
 from caiso_mpm.exact import cents, fraction
 from caiso_mpm.market_time import DAY, month_start
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.exceptions import Severity, exceptions_for
 from caiso_mpm.rules.opportunity_costs.adders import KEY
 from caiso_mpm.rules.opportunity_costs.forgone import Forgone
 from caiso_mpm.rules.opportunity_costs.limits import Window, allowance

@@ -1,39 +1,35 @@
-"""Bids that fall short or break a rule, a Constrained Output Generator, and two proposals."""
+"""Bids that fall short or break a rule, and a Constrained Output Generator."""
 
 from datetime import timedelta
 
 import polars as pl
 
-from caiso_mpm.market_time import DAY, MARKETS, PACIFIC_NAME, day_start, interval_starts
-from caiso_mpm.sample.market import SampleMarket, Show
+from caiso_mpm.market_time import MARKETS, day_start, interval_starts
+from caiso_mpm.sample.market import HOUR, SampleMarket, Show
 
-AFTER = ("commitment", "history", "network")
+AFTER = ("commitment_costs", "default_energy_bids.lmp_history", "mitigation")
 
-_PEAKER, _CONSTRAINED, _GEOTHERMAL = "NORTH_CT1", "VALLEY_COG1", "NORTH_GEO1"
-_HOUR = pl.col("interval_start").dt.convert_time_zone(PACIFIC_NAME).dt.hour()
+_PEAKER, _CONSTRAINED = "NORTH_CT1", "VALLEY_COG1"
 # The peaker is off in these hours, so the pre-market runs would clear as they did.
 _OVERPRICED_HOUR, _SHORT_HOURS = 3, (6, 7, 8)
 
 
 def add(market: SampleMarket) -> None:
-    """Plant the cases of `generated_bids`, `bid_checks` and `ferc_filing`."""
+    """Plant the cases of `generated_bids` and `bid_checks`."""
     hours = interval_starts(market.day, market.day).to_frame()
     hours = hours.join(pl.DataFrame({"market": MARKETS}), how="cross")
     _peaker(market, hours)
     _constrained_output_generator(market, hours)
-    _proposals(market)
 
 
 def highlights(show: Show) -> list[str]:
-    """Name who got an inserted bid, which rules were broken, and what is to be filed."""
+    """Name who got an inserted bid, and which rules were broken."""
     inserted = show("generated_bids")["resource_id"].unique().sort()
     breach = pl.format("{} {} {}", "resource_id", "product", "rule")
     broken = show("bid_checks").select(breach.unique().sort())
-    filing = show("ferc_filing")
     return [
         f"Bids were inserted for {', '.join(inserted)}.",
         f"Bids that break a rule: {', '.join(broken.to_series())}.",
-        f"{filing.height} values are to be filed with FERC by {filing['due_on'][0]}.",
     ]
 
 
@@ -45,8 +41,8 @@ def _peaker(market: SampleMarket, hours: pl.DataFrame) -> None:
 
     bids = market.tables["energy_bids"].filter(resource_id=_PEAKER, market="DAM")
     is_top, price = pl.col("to_mw") == unit["pmax_mw"].item(), pl.col("price_usd_per_mwh")
-    overpriced = pl.when(is_top & (_HOUR == _OVERPRICED_HOUR)).then(1450).otherwise(price)
-    kept = bids.filter(~(is_top & _HOUR.is_in(_SHORT_HOURS)))
+    overpriced = pl.when(is_top & (HOUR == _OVERPRICED_HOUR)).then(1450).otherwise(price)
+    kept = bids.filter(~(is_top & HOUR.is_in(_SHORT_HOURS)))
     market.add("energy_bids", kept.with_columns(price_usd_per_mwh=overpriced))
 
     out = day_start(market.day) + timedelta(hours=_SHORT_HOURS[-1])
@@ -56,8 +52,8 @@ def _peaker(market: SampleMarket, hours: pl.DataFrame) -> None:
 
     reserve = {"resource_id": pl.lit(_PEAKER), "product": pl.lit("non_spinning_reserve")}
     market.add("ancillary_certifications", unit.select(**reserve, certified_mw=20))
-    price = pl.when(_HOUR == _OVERPRICED_HOUR, market="DAM").then(275).otherwise(1.5)
-    offers = hours.filter(~_HOUR.is_in(_SHORT_HOURS) | (pl.col("market") == "DAM"))
+    price = pl.when(HOUR == _OVERPRICED_HOUR, market="DAM").then(275).otherwise(1.5)
+    offers = hours.filter(~HOUR.is_in(_SHORT_HOURS) | (pl.col("market") == "DAM"))
     market.add(
         "capacity_bids", offers.with_columns(**reserve, capacity_mw=20, price_usd_per_mw=price)
     )
@@ -77,24 +73,8 @@ def _constrained_output_generator(market: SampleMarket, hours: pl.DataFrame) -> 
     )
     start = pl.DataFrame({"down_time_minutes": [0], "fuel_mmbtu": [30], "auxiliary_mwh": [0.5]})
     market.add("start_up_steps", start.with_columns(resource_id=name))
-    evening = hours.filter(_HOUR.is_between(17, 20))
+    evening = hours.filter(HOUR.is_between(17, 20))
     market.add(
         "energy_bids",
         evening.with_columns(resource_id=name, from_mw=pmin, to_mw=pmax, price_usd_per_mwh=90),
     )
-
-
-def _proposals(market: SampleMarket) -> None:
-    """One is agreed and takes effect after the demo day; the other is still being negotiated."""
-    day = market.day
-    agreed = market.tables["agreed_bids"].filter(resource_id=_GEOTHERMAL, kind="negotiated")
-    market.add(
-        "agreed_bids", agreed.with_columns(effective_from=day + DAY * 11, price_usd_per_mwh=26.25)
-    )
-    proposals = {
-        "resource_id": [_GEOTHERMAL, "VALLEY_BESS1"],
-        "submitted_on": [day - DAY * 14, day - DAY * 35],
-        "responded_on": [day - DAY * 3, day - DAY * 23],
-        "agreed_on": [day - DAY * 3, None],
-    }
-    market.add("deb_proposals", pl.DataFrame(proposals))

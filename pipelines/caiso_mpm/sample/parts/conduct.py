@@ -1,12 +1,11 @@
-"""One case for each conduct screen. The markup in `network` is the economic withholding."""
+"""One case for each conduct screen. The markup in `mitigation` is the economic withholding."""
 
 import polars as pl
 
 from caiso_mpm.market_time import DAY, RUN_MINUTES, day_start, interval_starts
-from caiso_mpm.sample.market import SampleMarket, Show
-from caiso_mpm.sample.parts.after_market import HOUR
+from caiso_mpm.sample.market import HOUR, SampleMarket, Show
 
-AFTER = ("after_market", "commitment")
+AFTER = ("exceptional_dispatch", "commitment_costs")
 
 _LINE, _OUTSIDE, _INSIDE, _TRADER = "COAST_IMPORT", "SOUTH_CC1_NODE", "COAST_CC3_NODE", "SC_HAZEL"
 _CRR_MW = {_TRADER: 400, "SC_ALDER": 120, "SC_OAK": 60}

@@ -1,0 +1,47 @@
+"""The methods of `Home` for `demo`, `init`, `load` and `unload`."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Self
+
+from caiso_mpm.api.base import Base, PathLike
+from caiso_mpm.intake.loading import LoadResult, find_sources, load_files, raise_if_refused
+from caiso_mpm.operations.new_home import make_home
+from caiso_mpm.sample.demo import Demo, demo
+from caiso_mpm.sources.files import ReadOptions
+from caiso_mpm.store.disk import plain_disk_errors
+from caiso_mpm.store.loads import unload
+
+
+class Load(Base):
+    def demo(self) -> Demo:
+        """Make this a home with a made-up market in it, and publish one day of everything."""
+        with plain_disk_errors(self.path):
+            return demo(self.path, self._progress)
+
+    def init(self) -> Self:
+        """Make the home, with commented settings and templates. Nothing is overwritten."""
+        with plain_disk_errors(self.path):
+            make_home(self.path)
+        return self
+
+    def load(
+        self,
+        *paths: PathLike,
+        table: str | None = None,
+        map: Mapping[str, str] | None = None,
+        fill: Mapping[str, str] | None = None,
+        force: bool = False,
+    ) -> list[LoadResult]:
+        """Check and store files, folders, zips and workbooks."""
+        with self._open() as store:
+            options = ReadOptions(table, dict(map or {}), dict(fill or {}))
+            sources = find_sources([Path(each) for each in paths], options)
+            results = load_files(store, sources, self._progress, force=force)
+        raise_if_refused(results)
+        return results
+
+    def unload(self, load_id: str) -> str:
+        """Take a load back, so that the values it replaced return. Return its file's name."""
+        with self._open() as store:
+            return unload(store, load_id).name

@@ -1,0 +1,55 @@
+"""The methods of `Home` for `run` and `restate`."""
+
+from caiso_mpm.api.base import Base, Day, Moment, as_moment, as_period, as_range
+from caiso_mpm.engine.job import job_named
+from caiso_mpm.engine.runner import RunResult, raise_if_failed, run_tasks
+from caiso_mpm.errors import UsageError
+from caiso_mpm.market_time import parse_market
+from caiso_mpm.operations.restatement import Restatement, restate
+
+
+class Run(Base):
+    def run(
+        self,
+        day: Day,
+        to: Day | None = None,
+        *,
+        market: str | None = None,
+        job: str = "reference_levels",
+        strict: bool = False,
+        as_of: Moment | None = None,
+    ) -> list[RunResult]:
+        """Compute and publish. A range skips the periods that are published and current."""
+        first, last = as_range(day, to)
+        chosen = job_named(job)
+        periods = chosen.periods(first, last, parse_market(market) or as_period(day).market)
+        with self._open() as store:
+            results = run_tasks(
+                store,
+                [(chosen, period) for period in periods],
+                self._progress,
+                reason="run" if to is None else "backfill",
+                skip_current=to is not None and as_of is None,
+                strict=strict,
+                as_of=as_moment(as_of),
+            )
+        raise_if_failed(results)
+        return results
+
+    def restate(
+        self,
+        reason: str | None = None,
+        *,
+        dry_run: bool = False,
+        from_day: Day | None = None,
+        to: Day | None = None,
+    ) -> Restatement:
+        """List the published periods that changes have touched, or republish them."""
+        if not dry_run and not (reason and reason.strip()):
+            raise UsageError("Give --reason, which the log keeps, or --dry-run to look first.")
+        first = as_period(from_day).first if from_day else None
+        last = as_range(from_day or to, to)[1] if to else None
+        with self._open() as store:
+            done = restate(store, None if dry_run else reason, first, last, self._progress)
+        raise_if_failed(done.runs, done)
+        return done

@@ -1,0 +1,59 @@
+"""The `reconcile` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from caiso_mpm.cli.console import warn
+from caiso_mpm.cli.options import (
+    CsvOption,
+    FillOption,
+    HomeOption,
+    MapOption,
+    OutputArgument,
+    open_home,
+    pairs,
+)
+from caiso_mpm.cli.show_output import print_csv
+
+app = typer.Typer()
+
+
+@app.command()
+def reconcile(
+    table: OutputArgument,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The ISO's figures.")],
+    mapping: MapOption = None,
+    fill: FillOption = None,
+    market: Annotated[
+        str | None, typer.Option(help="DAM or RTM: the one to compare, or that the file is of.")
+    ] = None,
+    column: Annotated[
+        str | None, typer.Option(help="The figure to compare; else the price or verdict.")
+    ] = None,
+    tolerance: Annotated[float, typer.Option(help="The largest difference that agrees.")] = 0.01,
+    csv: CsvOption = False,
+    home: HomeOption = None,
+) -> None:
+    """Compare our figures with the ISO's, and give likely causes. Exit 1 on a mismatch."""
+    from caiso_mpm.cli.reconcile_output import print_reconciliation
+
+    with open_home(home) as opened:
+        found = opened.reconcile(
+            table,
+            file,
+            map=pairs("--map", mapping),
+            fill=pairs("--fill", fill),
+            market=market,
+            column=column,
+            tolerance=tolerance,
+        )
+    for note in found.notes:
+        warn(note)
+    if csv:
+        print_csv(found.rows)
+    else:
+        print_reconciliation(found)
+    if found.mismatches.height:
+        raise typer.Exit(1)

@@ -1,0 +1,41 @@
+"""Rows of the `exceptions` table: what a rule could not do, or did by a fallback."""
+
+from typing import Literal
+
+import polars as pl
+
+Severity = Literal["error", "warning"]
+
+
+def exceptions_for(
+    rows: pl.DataFrame, subject: str, code: str, severity: Severity, message: str | pl.Expr
+) -> pl.DataFrame:
+    """Return an exception for each row, about its column `subject`.
+
+    An error means that a figure is missing. The message gives the cause and the mend.
+    """
+    return rows.with_columns(
+        subject=pl.col(subject),
+        code=pl.lit(code),
+        severity=pl.lit(severity),
+        message=pl.lit(message) if isinstance(message, str) else message,
+    ).select("subject", "code", "severity", "message")
+
+
+def exception(subject: str, code: str, severity: Severity, message: str) -> pl.DataFrame:
+    """Return one exception."""
+    return exceptions_for(pl.DataFrame({"subject": [subject]}), "subject", code, severity, message)
+
+
+def number_text(value: str | pl.Expr) -> pl.Expr:
+    """Write a number for a message: at most four places, and none that are zero."""
+    column = pl.col(value) if isinstance(value, str) else value
+    return column.cast(pl.Float64).round(4).cast(pl.String).str.strip_suffix(".0")
+
+
+def first_reason(*cases: tuple[pl.Expr, str | pl.Expr]) -> pl.Expr:
+    """Return, as `reason`, the text of the first case that holds; null if none does."""
+    return pl.coalesce(
+        pl.when(holds).then(pl.lit(text) if isinstance(text, str) else text)
+        for holds, text in cases
+    ).alias("reason")

@@ -1,0 +1,27 @@
+"""What notified outages leave of a resource, hour by hour."""
+
+from datetime import date
+
+import polars as pl
+
+from caiso_mpm.definitions.plants import for_configurations
+from caiso_mpm.market_time import DAY, day_start, interval_starts
+
+
+def hourly_availability(outages: pl.DataFrame, resources: pl.DataFrame, day: date) -> pl.DataFrame:
+    """Return `available_mw` for each resource and hour of a day that an outage touches.
+
+    An hour has the lowest availability of any moment in it. Other hours have no row.
+    """
+    begins, ends, hour = pl.col("effective_from"), pl.col("ends_at"), pl.col("interval_start")
+    next_stage = begins.shift(-1).over("resource_id", "outage_id", order_by=begins)
+    midnight = day_start(day + DAY)
+    hours = (
+        outages.with_columns(ends_at=pl.min_horizontal(ends, next_stage, pl.lit(midnight)))
+        .filter(begins < midnight, ends > day_start(day))
+        .join(interval_starts(day, day).to_frame(), how="cross")
+        .filter(begins < hour + pl.duration(hours=1), ends > hour)
+        .group_by("resource_id", "interval_start")
+        .agg(pl.col("available_mw").min())
+    )
+    return for_configurations(hours, resources, ["interval_start"])

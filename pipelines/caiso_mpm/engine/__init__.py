@@ -1,0 +1,1 @@
+"""Runs any job: gives it its inputs, checks its tables, publishes them and tracks staleness."""

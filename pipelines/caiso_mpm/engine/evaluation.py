@@ -1,0 +1,184 @@
+"""Compute one job and period into a folder. Running, explaining and what-if all come here."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from caiso_mpm.contracts import contract
+from caiso_mpm.definitions.dated import in_effect
+from caiso_mpm.definitions.exceptions import exception
+from caiso_mpm.engine.context import Context, Inputs, Outputs
+from caiso_mpm.engine.job import Job, Outcome
+from caiso_mpm.errors import ContractError
+from caiso_mpm.market_time import Period, now
+from caiso_mpm.parameters import Overrides, Parameters, Used, definitions, digest
+from caiso_mpm.store.disk import sha256, token
+from caiso_mpm.store.entries import Basis
+from caiso_mpm.store.home import Store
+from caiso_mpm.store.runs import MANIFEST, Catalogue, Manifest, OutputFile, Run, Upstream
+from caiso_mpm.store.snapshot import Snapshot
+
+EXCEPTIONS = "exceptions"
+_COORDINATOR = "scheduling_coordinator"
+
+
+@dataclass(frozen=True)
+class View:
+    """All that a run may see: pinned inputs, upstream runs and parameter overrides."""
+
+    snapshot: Snapshot
+    catalogue: Catalogue
+    overrides: Overrides
+    cache: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of_run(cls, store: Store, run: Run) -> "View":
+        """Return what a past run saw, with the parameter values that it used."""
+        manifest = run.manifest()
+        catalogue = Catalogue(store.root / "runs")
+        for each in manifest.upstream:
+            folder, period = store.root / "runs" / each.run_id, Period.parse(each.period)
+            catalogue.put(Run(each.run_id, each.job, period, folder, False, manifest.basis))
+        overrides = {name: dict(dated) for name, dated in manifest.overrides.items()}
+        for used in manifest.parameters:
+            # A later release may ship another value.
+            if Parameters(used.day, manifest.overrides).lookup(used.name).value != used.value:
+                overrides.setdefault(used.name, {})[used.day] = used.value
+        return cls(store.snapshot(manifest.basis.inputs_at), catalogue, overrides)
+
+    def context(self, period: Period) -> Context:
+        """Return a context that has read nothing yet."""
+        parameters = Parameters(period.first, self.overrides)
+        return Context(
+            period, parameters, Inputs(self.snapshot), Outputs(self.catalogue), self.cache
+        )
+
+
+@cache
+def package_version() -> str:
+    """Return the version that manifests record."""
+    return version("caiso-mpm")
+
+
+def evaluate(job: Job, period: Period, view: View, parent: Path, reason: str) -> Run:
+    """Write a run's tables and manifest to a new folder under `parent`. Nothing is published."""
+    started_at, context = now(), view.context(period)
+    run_id = f"{started_at:%Y%m%dT%H%M%S}-{token()}"
+    for upstream, each in job.upstream_tasks(context):
+        if view.catalogue.get(upstream.name, each) is None:
+            # Asked for the record, so that loading that job's first inputs makes this run stale.
+            upstream.lacks(context.inputs, each)
+    outcome = job.compute(context)
+    used = sorted(context.parameters.used.values(), key=lambda each: (each.name, each.day))
+    reads = list(dict.fromkeys([*context.inputs.reads, *context.outputs.reads]))
+    basis = Basis(
+        view.snapshot.position,
+        view.catalogue.position,
+        reads,
+        digest(view.overrides),
+        package_version(),
+        job.rules,
+    )
+    run = Run(run_id, job.name, period, parent / run_id, outcome.is_provisional, basis)
+    run.folder.mkdir(parents=True)
+    outputs = {}
+    for table, rows in _tables(job, period, outcome, used, view.snapshot):
+        rows = _conformed(table, rows.with_columns(run_id=pl.lit(run_id)))
+        rows.sort(contract(table).key).write_parquet(run.path(table))
+        outputs[table] = OutputFile(rows.height, sha256(run.path(table)))
+    versions = view.snapshot.versions
+    manifest = Manifest(
+        run_id=run_id,
+        job=job.name,
+        period=str(period),
+        started_at=started_at,
+        reason=reason,
+        is_provisional=outcome.is_provisional,
+        basis=basis,
+        inputs={read.table: versions[read.table] for read in reads if read.table in versions},
+        upstream=[
+            Upstream(each.job, str(each.period), each.run_id)
+            for each in context.outputs.upstream.values()
+        ],
+        parameters=used,
+        overrides=view.overrides,
+        outputs=outputs,
+    )
+    (run.folder / "manifest.json").write_bytes(MANIFEST.dump_json(manifest, indent=1))
+    return run
+
+
+def _tables(
+    job: Job, period: Period, outcome: Outcome, used: list[Used], snapshot: Snapshot
+) -> Iterator[tuple[str, pl.DataFrame]]:
+    resources = snapshot.scan("resources").collect()
+    # A resource that is not in effect on the day is still its latest coordinator's.
+    known = pl.concat([in_effect("resources", resources, period.first), resources.reverse()])
+    parents = known.with_columns(resource_id="parent_resource_id").drop_nulls("resource_id")
+    owners = pl.concat([known, parents]).unique("resource_id", keep="first")
+    owner = dict(owners.select("resource_id", _COORDINATOR).iter_rows())
+    stamps = {
+        "trading_day": period.first,
+        "market": period.market,
+        "month": period.label[:7],
+        "quarter": period.label,
+        "job": job.name,
+        "period": str(period),
+    }
+    tables = {name: outcome.tables[name] for name in job.tables}
+    tables[EXCEPTIONS] = _merged([*outcome.exceptions, *_unverified(used)])
+    for table, rows in tables.items():
+        lacking = [name for name in contract(table).columns if name not in rows]
+        added = [pl.lit(stamps[name]).alias(name) for name in lacking if name in stamps]
+        about = "subject" if table == EXCEPTIONS else "resource_id"
+        if _COORDINATOR in lacking and about in rows:
+            whose = pl.col(about).replace_strict(owner, default=None, return_dtype=pl.String)
+            added.append(whose.alias(_COORDINATOR))
+        yield table, rows.with_columns(added) if rows.height else contract(table).empty()
+
+
+def _conformed(table: str, rows: pl.DataFrame) -> pl.DataFrame:
+    try:
+        return contract(table).conform(rows)
+    except pl.exceptions.InvalidOperationError as error:
+        raise ContractError(
+            f"{table} has a value that is not of its column's type: {str(error).splitlines()[0]}. "
+            "Look for an input that is far out of scale."
+        ) from error
+
+
+def _merged(exceptions: list[pl.DataFrame]) -> pl.DataFrame:
+    """Leave one row for each subject and code, with its first few messages."""
+    if not exceptions:
+        return pl.DataFrame()
+    message, shown = pl.col("message"), 3
+    more = message.n_unique().cast(pl.Int64) - shown
+    rest = pl.when(more > 0).then(pl.format(" And {} more like these.", more)).otherwise(pl.lit(""))
+    return (
+        pl.concat(exceptions)
+        .group_by("subject", "code")
+        .agg(pl.col("severity").min(), message.unique().sort().head(shown).str.join(" ") + rest)
+    )
+
+
+def _unverified(used: list[Used]) -> Iterator[pl.DataFrame]:
+    """Warn once for each family of superseded values, such as the default VOMs."""
+    families: dict[str, dict[str, Used]] = {}
+    for each in used:
+        if each.is_unverified:
+            families.setdefault(each.name.partition(".")[0], {})[each.name] = each
+    for family, members in families.items():
+        first = next(iter(members.values()))
+        yield exception(
+            family if len(members) > 1 else first.name,
+            "unverified_parameter",
+            "warning",
+            f"Known to have changed after {definitions()[first.name].verified_until}, and used "
+            f"as it stood then: {', '.join(members)}. Set today's value in parameters.yaml, "
+            f"as `{first.name}: {first.value}`.",
+        )

@@ -1,0 +1,142 @@
+"""What a job is, and the list of them: a module under `jobs/` may hold one as `JOB`."""
+
+import pkgutil
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cache
+from graphlib import TopologicalSorter
+from importlib import import_module
+
+import polars as pl
+
+from caiso_mpm.contracts import contract
+from caiso_mpm.engine.context import Context, Inputs
+from caiso_mpm.engine.fingerprint import fingerprint
+from caiso_mpm.errors import NotFoundError, nearest
+from caiso_mpm.market_time import (
+    DAY,
+    MARKET_RUNS,
+    MARKETS,
+    Cadence,
+    Period,
+    calculation_day,
+    month_start,
+    periods_between,
+)
+from caiso_mpm.store.delta import partition_columns
+
+_JOBS = "caiso_mpm.jobs"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A job's tables and exceptions.
+
+    The runner keeps the contract's columns, and adds those of `trading_day`, `market`, `month`,
+    `quarter` and a resource's `scheduling_coordinator` that a table lacks.
+    """
+
+    tables: dict[str, pl.DataFrame]
+    exceptions: list[pl.DataFrame] = field(default_factory=list)
+    is_provisional: bool = False
+
+
+@dataclass(frozen=True)
+class Job:
+    """One unit of publishing: all its tables for one period, or none of them."""
+
+    name: str
+    description: str
+    cadence: Cadence
+    tables: tuple[str, ...]
+    compute: Callable[[Context], Outcome]
+    due_on: Callable[[Period], date]
+    """The first day on which a period can be computed. It also orders a restatement."""
+    has_markets: bool = False
+    upstream: tuple[str, ...] = ()
+    """Jobs whose own period is published first, if it is missing and they have their inputs."""
+    requires: tuple[str | tuple[str, ...], ...] = ()
+    """Input tables without which there is nothing to do; of an inner tuple, any one.
+
+    An interval table must have rows in the period and its market.
+    """
+    earlier_days: Callable[[Context], list[date]] | None = None
+    """Days before the period whose upstream runs are published first too, where they can be."""
+
+    @property
+    def rules(self) -> str:
+        """A fingerprint that changes whenever the code that computes this job does."""
+        return fingerprint(self.compute.__module__)
+
+    def upstream_tasks(self, context: Context) -> Iterator[tuple["Job", Period]]:
+        """Yield the upstream runs that a period reads, its own last."""
+        period = context.period
+        earlier = self.earlier_days(context) if self.earlier_days else []
+        for first, last in (*((day, day) for day in earlier), (period.first, period.last)):
+            for job in map(job_named, self.upstream):
+                yield from ((job, each) for each in job.periods(first, last, period.market))
+
+    def periods(self, first: date, last: date, market: str | None = None) -> Iterator[Period]:
+        """Yield the periods that have a day in a range, for one market or all."""
+        markets = ([market] if market else MARKETS) if self.has_markets else [None]
+        for period in periods_between(self.cadence, first, last):
+            yield from (Period(period.cadence, period.first, each) for each in markets)
+
+    def lacks(self, inputs: Inputs, period: Period) -> list[str]:
+        """Return the required inputs that the home does not have for a period."""
+        groups = [(each,) if isinstance(each, str) else each for each in self.requires]
+        return [
+            " or ".join(group)
+            for group in groups
+            if not any(_has_rows(inputs, table, period) for table in group)
+        ]
+
+
+def _has_rows(inputs: Inputs, table: str, period: Period) -> bool:
+    if not partition_columns(contract(table)):
+        return inputs.has_any(table)
+    runs = MARKET_RUNS[period.market] if period.market else None
+    return bool(inputs.days(table, period.first, period.last, runs))
+
+
+def on_calculation_day(period: Period) -> date:
+    """When a trading day's reference levels are due."""
+    return calculation_day(period.first, period.market or "DAM")
+
+
+def in_month_before(period: Period) -> date:
+    """When a figure that is set ahead of its month or quarter is due."""
+    return month_start(period.first, -1)
+
+
+def once_finished(period: Period) -> date:
+    """When a figure about a finished period is due."""
+    return period.last + DAY
+
+
+@cache
+def jobs() -> dict[str, Job]:
+    """Return every job by name, each after those upstream of it."""
+    modules = pkgutil.walk_packages(import_module(_JOBS).__path__, f"{_JOBS}.")
+    defined = (getattr(import_module(each.name), "JOB", None) for each in modules)
+    found: dict[str, Job] = {job.name: job for job in defined if job}
+    order = TopologicalSorter({name: job.upstream for name, job in sorted(found.items())})
+    return {name: found[name] for name in order.static_order()}
+
+
+def job_named(name: str) -> Job:
+    """Return a job, or say which there are."""
+    if name not in jobs():
+        raise NotFoundError(f"There is no job {name!r}. {nearest(name, jobs())}")
+    return jobs()[name]
+
+
+def job_of(table: str) -> Job:
+    """Return the job that publishes a table. All of them publish `exceptions`."""
+    return next(job for job in jobs().values() if table in job.tables)
+
+
+def in_dependency_order(job: Job, period: Period) -> tuple[date, date, int, str]:
+    """A sort key under which every run comes after those that it can read."""
+    return job.due_on(period), period.first, list(jobs()).index(job.name), str(period)

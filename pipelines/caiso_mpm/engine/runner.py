@@ -1,0 +1,270 @@
+"""Run jobs: upstream first, then compute, gate and commit, a batch of periods at a time."""
+
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Literal
+
+import polars as pl
+from pydantic import Field
+
+from caiso_mpm.engine.context import Inputs
+from caiso_mpm.engine.evaluation import EXCEPTIONS, View, evaluate
+from caiso_mpm.engine.job import Job, job_named
+from caiso_mpm.engine.publishing import Staged, commit, gate
+from caiso_mpm.engine.staleness import Staleness
+from caiso_mpm.errors import ContractError, RunError
+from caiso_mpm.exact import fraction
+from caiso_mpm.market_time import FIRST_DAY, Period, today
+from caiso_mpm.progress import Progress, silent
+from caiso_mpm.store.entries import Span
+from caiso_mpm.store.home import Store
+from caiso_mpm.store.runs import Run
+from caiso_mpm.store.settings import Section, overrides_at, read_section
+
+_BATCH_RUNS = 32
+_BATCH_ROWS = 250_000
+_TRIES = 4
+_KEPT_EXCEPTIONS = 20
+
+Task = tuple[Job, Period]
+
+
+class RunSettings(Section):
+    """The `[run]` section of `mpm.toml`."""
+
+    max_unpriced_share: float = Field(default=0.5, ge=0, le=1)
+
+
+@dataclass(frozen=True)
+class RunResult:
+    """What became of one job and period.
+
+    `superseded` means computed and kept under `runs/`, but not published, because the published
+    run read newer inputs. `exceptions` holds the first few as (severity, subject, message).
+    """
+
+    job: str
+    period: str
+    status: Literal["published", "unchanged", "superseded", "failed"]
+    run_id: str | None = None
+    rows: dict[str, int] = field(default_factory=dict)
+    is_provisional: bool = False
+    exceptions: list[tuple[str, str, str]] = field(default_factory=list)
+    error: str | None = None
+    broke_contract: bool = False
+
+
+def raise_if_failed(results: list[RunResult], result: object = None) -> None:
+    """Raise one error that lists the periods that could not be done."""
+    causes: dict[tuple[str, str | None], list[str]] = {}
+    for each in results:
+        if each.status == "failed":
+            causes.setdefault((each.job, each.error), []).append(each.period)
+    if causes:
+        lines = [f"{job} {', '.join(periods)}: {why}" for (job, why), periods in causes.items()]
+        error = ContractError if any(each.broke_contract for each in results) else RunError
+        raise error("\n".join(lines), results if result is None else result)
+
+
+def run_tasks(
+    store: Store,
+    tasks: Iterable[Task],
+    progress: Progress = silent,
+    *,
+    reason: str = "run",
+    skip_current: bool = False,
+    strict: bool = False,
+    as_of: datetime | None = None,
+) -> list[RunResult]:
+    """Run tasks in order. One that fails is reported in its result, and the rest go on."""
+    tasks = list(tasks)
+    with open_runner(store, reason=reason, strict=strict, as_of=as_of) as runner:
+        for done, (job, period) in enumerate(tasks):
+            progress("Running", done, len(tasks))
+            runner.run(job, period, skip_current=skip_current)
+    progress("Running", len(tasks), len(tasks))
+    return runner.results
+
+
+@contextmanager
+def open_runner(
+    store: Store, *, reason: str, strict: bool = False, as_of: datetime | None = None
+) -> Iterator["Runner"]:
+    """Lend a runner, and publish what it still holds on the way out."""
+    with store.staging() as folder:
+        runner = Runner(store, folder, reason, strict, as_of)
+        yield runner
+        runner.view.cache.clear()  # The gate needs the memory now.
+        runner.flush()
+
+
+class Runner:
+    """Inputs are pinned once. A run sees those staged before it, as if they were published."""
+
+    def __init__(
+        self, store: Store, folder: Path, reason: str, strict: bool, as_of: datetime | None
+    ) -> None:
+        store.refresh()
+        position = store.position_at(as_of)
+        self._store, self._folder, self._as_of = store, folder, as_of
+        self._reason, self._strict = reason, strict
+        self._settings = read_section(store.root, "run", RunSettings)
+        self.view = View(
+            store.snapshot(position), store.catalogue(position), overrides_at(store, as_of)
+        )
+        self.staleness = Staleness(store, self.view.overrides)
+        self._settled = self.view.catalogue.copy()
+        self._batch: list[Staged] = []
+        self._own: set[str] = set()
+        self._tries: dict[tuple[str, Period], int] = {}
+        self._results: dict[tuple[str, Period], RunResult | None] = {}
+
+    @property
+    def results(self) -> list[RunResult]:
+        """The results so far, in the order of the work."""
+        return [result for result in self._results.values() if result]
+
+    def lacks(self, job: Job, period: Period) -> list[str]:
+        """Return the inputs without which a job has nothing to do."""
+        return job.lacks(Inputs(self.view.snapshot), period)
+
+    def is_current(self, run: Run) -> bool:
+        """Tell whether nothing that a run read has changed, in the log or in this batch."""
+        is_touched = any(
+            Span.of(table, each.run.period).overlaps(read)
+            for each in self._batch
+            for table in each.changed
+            for read in run.basis.reads
+        )
+        return not is_touched and self.staleness.is_current(run)
+
+    def run(self, job: Job, period: Period, *, skip_current: bool = False) -> None:
+        """Compute a period, after what it needs upstream, unless this runner has already."""
+        if (job.name, period) in self._results:
+            return
+        try:
+            self._refuse_if_impossible(job, period)
+            self._run_upstream(job, period)
+            held = self.view.catalogue.get(job.name, period)
+            if skip_current and held and self.is_current(held):
+                self._refuse_errors(held)
+                self._results[job.name, period] = _result(held, "unchanged")
+                return
+            run = evaluate(job, period, self.view, self._folder, self._reason)
+            self._refuse_errors(run)
+        except RunError as error:
+            self._fail(job.name, period, str(error), isinstance(error, ContractError))
+            return
+        staged = Staged.against(run, self._store.current_run(job.name, period))
+        staged.is_as_of = self._as_of is not None
+        self._results[job.name, period] = None
+        self._batch.append(staged)
+        self._own.add(run.run_id)
+        self.view.catalogue.put(run if staged.is_new or not staged.previous else staged.previous)
+        rows = sum(file.rows for each in self._batch for file in each.manifest.outputs.values())
+        if len(self._batch) >= _BATCH_RUNS or rows >= _BATCH_ROWS:
+            self.flush()
+
+    def flush(self) -> None:
+        """Gate and commit the staged runs, and compute again those that lost a race."""
+        while batch := self._batch:
+            self._batch = []
+            gate(self._store, batch)
+            commit(self._store, batch, self.staleness, self._own)
+            again = [each.run for each in batch if not self._settle(each)]
+            if self._as_of is None:
+                self._settled.follow(self._store.log.entries)
+            self.view = replace(self.view, catalogue=self._settled.copy())
+            for run in again:
+                del self._results[run.job, run.period]
+            for run in again:
+                self.run(job_named(run.job), run.period)
+
+    def _settle(self, staged: Staged) -> bool:
+        """Record a committed run's result. Return false if it must be computed again."""
+        run, key = staged.run, (staged.run.job, staged.run.period)
+        self._tries[key] = self._tries.get(key, 0) + 1
+        if staged.verdict == "again" and self._tries[key] < _TRIES:
+            return False
+        if staged.verdict in ("again", "failed", None):
+            busy = "Other commands keep publishing this period. Run it again when they are done."
+            self._fail(*key, staged.error or busy, staged.error is not None)
+        else:
+            kept = staged.previous if staged.verdict == "unchanged" and staged.previous else run
+            if self._as_of:
+                self._settled.put(kept)
+            self._results[key] = _result(kept, staged.verdict)
+        shutil.rmtree(self._folder / run.run_id, ignore_errors=True)
+        return True
+
+    def _fail(self, job: str, period: Period, error: str, broke_contract: bool) -> None:
+        self._results[job, period] = RunResult(
+            job, str(period), "failed", error=error, broke_contract=broke_contract
+        )
+
+    def _refuse_if_impossible(self, job: Job, period: Period) -> None:
+        if period.last < FIRST_DAY:
+            raise RunError(
+                f"The rules follow tariff texts from {FIRST_DAY} on. Choose a later day."
+            )
+        if (due := job.due_on(period)) > today():
+            raise RunError(f"It is calculated on {due}, which is still to come. Run it then.")
+        if lacking := self.lacks(job, period):
+            tables = " and no ".join(lacking)
+            if self._as_of:
+                raise RunError(f"The home had no {tables} for it by then. Try a later --as-of.")
+            raise RunError(
+                f"The home has no {tables} for it. "
+                "Load them with `mpm load`; templates/ has an empty file for each table."
+            )
+
+    def _run_upstream(self, job: Job, period: Period) -> None:
+        """A published period holds, unless it is provisional and its data has changed."""
+        for upstream, each in job.upstream_tasks(self.view.context(period)):
+            held = self.view.catalogue.get(upstream.name, each)
+            is_wanted = held is None or (held.is_provisional and not self.is_current(held))
+            if is_wanted and upstream.due_on(each) <= today() and not self.lacks(upstream, each):
+                self.run(upstream, each)
+                result = self._results[upstream.name, each]
+                if result and result.status == "failed" and each.last >= period.first:
+                    raise RunError(f"It needs {upstream.name} of {each}, which failed.")
+
+    def _refuse_errors(self, run: Run) -> None:
+        errors = run.read(EXCEPTIONS).filter(pl.col("severity") == "error")
+        unpriced = errors.filter(pl.col("code") == "unpriced")
+        if self._strict and errors.height:
+            cause = f"--strict allows no errors, and there are {errors.height}"
+        elif unpriced.height:
+            errors = unpriced
+            count = (
+                self.view.context(run.period).inputs.in_effect("resources", run.period.first).height
+            )
+            if unpriced.height <= fraction(self._settings.max_unpriced_share) * count:
+                return
+            cause = (
+                f"{unpriced.height} of {count} resources have no Default Energy Bid, more than "
+                "max_unpriced_share in mpm.toml allows"
+            )
+        else:
+            return
+        first = "".join(
+            f"\n  {row[0]}: {row[1]}" for row in errors["subject", "message"].head(3).rows()
+        )
+        raise RunError(f"Nothing was published: {cause}.{first}")
+
+
+def _result(run: Run, status: Literal["published", "unchanged", "superseded"]) -> RunResult:
+    exceptions = run.read(EXCEPTIONS).sort("severity", pl.int_range(pl.len()).over("code"), "code")
+    return RunResult(
+        run.job,
+        str(run.period),
+        status,
+        run.run_id,
+        {table: file.rows for table, file in run.manifest().outputs.items()},
+        run.is_provisional,
+        exceptions["severity", "subject", "message"].head(_KEPT_EXCEPTIONS).rows(),
+    )

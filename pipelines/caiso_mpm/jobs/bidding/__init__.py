@@ -1,0 +1,1 @@
+"""The jobs that check submitted bids and insert the missing ones."""

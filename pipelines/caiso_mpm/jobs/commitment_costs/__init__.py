@@ -1,0 +1,1 @@
+"""The jobs for start-up, minimum load and transition costs, and for their caps."""

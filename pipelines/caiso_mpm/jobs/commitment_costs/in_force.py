@@ -1,0 +1,75 @@
+"""The daily start-up, minimum load and transition costs."""
+
+import polars as pl
+
+from caiso_mpm.contracts import contract
+from caiso_mpm.engine.context import Context
+from caiso_mpm.engine.job import Job, Outcome, on_calculation_day
+from caiso_mpm.exact import exact
+from caiso_mpm.jobs.commitment_costs.caps import month_caps
+from caiso_mpm.jobs.commitment_costs.master_file import master_file
+from caiso_mpm.jobs.opportunity_costs.adders import opportunity_adders
+from caiso_mpm.jobs.price_indices import cost_prices, price_warnings
+from caiso_mpm.rules.commitment_costs.in_force import (
+    cost_exceptions,
+    costs_in_force,
+    with_opportunity_costs,
+)
+from caiso_mpm.rules.commitment_costs.proxy import COST, proxy_costs, transition_costs
+from caiso_mpm.rules.opportunity_costs.adders import missing_adders
+
+_CAPS = "registered_cost_caps"
+
+
+def compute(context: Context) -> Outcome:
+    """Cost each resource at the prices of the day's Default Energy Bids."""
+    master = master_file(context.inputs, context.day)
+    prices = cost_prices(context, context.day, context.calculation_day)
+    proxy = proxy_costs(master, prices, context.parameters)
+    proxy = pl.concat([proxy, transition_costs(master, proxy)], how="diagonal")
+    adders, pending = opportunity_adders(context, master.resources)
+    adders = adders.filter(pl.col("limit_type") != "energy")
+    registered = context.inputs.stated("registered_costs", context.day)
+    caps, carried = _caps(context, registered)
+    costs = costs_in_force(
+        with_opportunity_costs(proxy, adders, master.commitment_terms),
+        registered,
+        caps,
+        context.parameters,
+    )
+    exceptions = [
+        *cost_exceptions(costs, registered),
+        missing_adders(adders),
+        pending,
+        *carried,
+        *price_warnings(context, prices),
+    ]
+    return Outcome({"commitment_costs": costs.drop_nulls("basis")}, exceptions)
+
+
+def _caps(context: Context, registered: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """Return the caps of each election's month: as published, or else worked out here."""
+    columns = ["month", *COST, exact("cap_usd")]
+    caps, carried = [contract(_CAPS).empty().select(columns)], []
+    for (month,), values in registered.group_by(pl.col("effective_from").dt.month_start()):
+        published = context.outputs.read(_CAPS, _CAPS, month)
+        caps.append(published.select(columns))
+        if (lacking := values.join(published, on=COST, how="anti")).height:
+            found = month_caps(context, month, [month, *lacking["effective_from"], context.day])
+            rows = found.rows.join(lacking, on=COST, how="semi")
+            caps.append(rows.with_columns(month=pl.lit(f"{month:%Y-%m}")).select(columns))
+            carried += found.carried
+    return pl.concat(caps), carried
+
+
+JOB = Job(
+    name="commitment_costs",
+    description="Start-up, minimum load and transition costs",
+    cadence="day",
+    has_markets=True,
+    tables=("commitment_costs",),
+    compute=compute,
+    due_on=on_calculation_day,
+    upstream=(_CAPS, "opportunity_costs"),
+    requires=("resources", ("start_up_steps", "maintenance_adders", "registered_costs")),
+)

@@ -1,0 +1,1 @@
+"""The nightly job, and what each Default Energy Bid option reads."""

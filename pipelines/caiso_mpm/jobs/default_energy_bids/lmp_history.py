@@ -1,0 +1,273 @@
+"""Read the LMP option's window as arrays: one for each day, of ids by intervals."""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+from itertools import accumulate
+from math import prod
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
+
+from caiso_mpm.definitions.exceptions import exception
+from caiso_mpm.engine.context import Context
+from caiso_mpm.jobs.market_prices.lmps import node_areas
+from caiso_mpm.market_time import (
+    DAY,
+    RUN_MINUTES,
+    TIMES_OF_USE,
+    PeakHours,
+    day_start,
+    hours_in,
+    interval_starts,
+)
+from caiso_mpm.rules.default_energy_bids.curves import Curves
+from caiso_mpm.rules.default_energy_bids.lmp import (
+    Floats,
+    History,
+    lowest_quartiles,
+    segment_bounds,
+)
+from caiso_mpm.rules.market_prices.absent_prices import absent_prices
+from caiso_mpm.store.snapshot import scan_files
+
+HISTORY_RUNS = {"DAM": ("DAM",), "RTM": ("RTD", "FMM")}
+"""For each market, the runs to try in order: the first in which a resource has any dispatch."""
+
+_COLUMNS = {"lmps": ("pnode", "lmp_usd_per_mwh"), "dispatch": ("resource_id", "dispatch_mw")}
+_BLOCK_BYTES = 640 << 20
+_ROWS_AT_ONCE = 16
+_THREADS = 2
+
+
+@dataclass(frozen=True)
+class _Day:
+    """One file's values, a row for each id and NaN where absent, and its on-peak columns.
+
+    `left_out` counts, for each PNode, the rows of zeros that stood for no price.
+    """
+
+    values: Floats
+    on_peak: slice
+    left_out: Counter[str]
+
+    def parts(self, rows: NDArray[np.intp], time_of_use: str) -> list[Floats]:
+        if time_of_use == TIMES_OF_USE[0]:
+            return [self.values[rows, self.on_peak]]
+        return [self.values[rows, : self.on_peak.start], self.values[rows, self.on_peak.stop :]]
+
+
+def lmp_window(context: Context) -> tuple[date, date] | None:
+    """Return the days that end with the latest one whose prices are final, if any has prices."""
+    parameters = context.parameters
+    final = context.calculation_day - DAY * parameters.integer("lmp_option.final_after_days")
+    latest = context.inputs.latest_days("lmps", 1, final, HISTORY_RUNS[context.market])
+    if not latest:
+        return None
+    return latest[0] - DAY * (parameters.integer("lmp_option.window_days") - 1), latest[0]
+
+
+def lmp_quartiles(
+    context: Context, resources: pl.DataFrame, curves: Curves
+) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """Return the lowest quartile of each segment of these resources, and any warning."""
+    window = lmp_window(context) if resources.height else None
+    share = context.parameters.number("lmp_option.lowest_share")
+    left_out: Counter[str] = Counter()
+    quartiles = lowest_quartiles(
+        histories(context, resources, window, left_out), segment_bounds(resources, curves), share
+    )
+    warnings = [
+        exception(
+            resource_id,
+            "zero_prices_left_out",
+            "warning",
+            f"{count:,} of the LMPs at {pnode} in the LMP option's window are 0 in every component "
+            "while the rest of the area has prices, so they are left out as no price. Check that "
+            "this is the resource's PNode.",
+        )
+        for resource_id, pnode in resources["resource_id", "pnode"].iter_rows()
+        if (count := left_out[resource_id])
+    ]
+    age = (context.calculation_day - window[1]).days if window else 0
+    if window and age > context.parameters.integer("lmp_option.stale_after_days"):
+        message = (
+            f"The LMP option's window ends on {window[1]}, {age} days before the calculation day. "
+            "Load newer lmps."
+        )
+        warnings.append(exception("lmps", "stale_window", "warning", message))
+    return quartiles, warnings
+
+
+def histories(
+    context: Context,
+    resources: pl.DataFrame,
+    window: tuple[date, date] | None,
+    left_out: Counter[str],
+) -> Iterator[History]:
+    """Yield each resource's on-peak and off-peak history, in bounded memory.
+
+    Each resource's count of zeros that stood for no price is put in `left_out`.
+    """
+    waiting: dict[str, str] = dict(sorted(resources["resource_id", "pnode"].iter_rows()))
+    for run in HISTORY_RUNS[context.market] if window else ():
+        assert window is not None
+        days = (window[1] - window[0]).days + 1
+        size = max(1, _BLOCK_BYTES // (2 * 8 * days * 24 * 60 // RUN_MINUTES[run]))
+        ids = list(waiting)
+        for start in range(0, len(ids), size):
+            block = {each: waiting[each] for each in ids[start : start + size]}
+            for history in _block_histories(context, block, run, window, left_out):
+                waiting.pop(history.resource_id, None)
+                yield history
+    nothing = np.empty(0)
+    yield from (
+        History(each, hours, nothing, nothing) for each in waiting for hours in TIMES_OF_USE
+    )
+
+
+def _block_histories(
+    context: Context,
+    pnode_of: dict[str, str],
+    run: str,
+    window: tuple[date, date],
+    left_out: Counter[str],
+) -> Iterator[History]:
+    """Yield the histories of those resources that have a dispatch row in this run."""
+    ids, pnodes = tuple(pnode_of), tuple(sorted(set(pnode_of.values())))
+    dispatch, lmps = _days(context, run, window, {"dispatch": ids, "lmps": pnodes})
+    if not dispatch:
+        return
+    both = [day for day in dispatch if day in lmps]
+    pnode_rows = np.array([bisect_left(pnodes, each) for each in pnode_of.values()])
+    is_dispatched = np.zeros(len(ids), bool)
+    for day in dispatch.values():
+        unseen = (~is_dispatched).nonzero()[0]
+        is_dispatched[unseen] = ~np.isnan(day.values[unseen]).all(axis=1)
+    dispatched = is_dispatched.nonzero()[0]
+    zeros = sum((lmps[day].left_out for day in both), Counter[str]())
+    left_out.update({ids[row]: zeros[pnode_of[ids[row]]] for row in dispatched})
+    for start in range(0, len(dispatched), _ROWS_AT_ONCE):
+        rows = dispatched[start : start + _ROWS_AT_ONCE]
+        for hours in TIMES_OF_USE:
+            prices = _joined([lmps[day] for day in both], pnode_rows[rows], hours)
+            levels = _joined([dispatch[day] for day in both], rows, hours)
+            for n, row in enumerate(rows):
+                yield History(ids[row], hours, prices[n], levels[n])
+
+
+def _joined(days: list[_Day], rows: NDArray[np.intp], time_of_use: str) -> Floats:
+    parts = [part for day in days for part in day.parts(rows, time_of_use)]
+    return np.concatenate(parts, axis=1) if parts else np.empty((len(rows), 0))
+
+
+def _days(
+    context: Context, run: str, window: tuple[date, date], ids: dict[str, tuple[str, ...]]
+) -> list[dict[date, _Day]]:
+    """Read each table's days. A backfill keeps those that the next day's window shares."""
+    peak, areas = context.parameters.peak_hours(), node_areas(context.inputs, context.day)
+    purpose = ids, peak, areas.rows()
+    wanted = {
+        (table, part.trading_day, path): None
+        for table in ids
+        for part, path in context.inputs.files(table, *window, [run]).items()
+        if part.trading_day
+    }
+    held_for, held = context.cache.pop(f"lmp_history.{run}", (None, {}))
+    held = held if held_for == purpose else {}
+    spare = [held.pop(key).values for key in list(held) if key not in wanted]
+    missing = [key for key in wanted if key not in held]
+    minutes = RUN_MINUTES[run]
+    shapes = [(len(ids[table]) + 1, hours_in(day) * 60 // minutes) for table, day, _ in missing]
+
+    def read(key: tuple[str, date, Path], values: Floats) -> _Day:
+        table, day, path = key
+        _read_day(path, _COLUMNS[table], ids[table], day, minutes, values)
+        left_out: Counter[str] = Counter()
+        if table == "lmps" and (values[:-1] == 0).any():
+            absent = absent_prices(scan_files(table, [path]), areas)
+            row_of = _rows(ids[table])
+            absent = absent.filter(pl.col("pnode").is_in(ids[table]))
+            steps = (absent["interval_start"] - day_start(day)).dt.total_minutes() // minutes
+            values[[row_of[each] for each in absent["pnode"]], steps.to_numpy()] = np.nan
+            left_out.update(absent["pnode"])
+        return _Day(values, _on_peak(day, minutes, peak), left_out)
+
+    with ThreadPoolExecutor(_THREADS) as pool:
+        held.update(zip(missing, pool.map(read, missing, _arrays(shapes, spare)), strict=True))
+    context.cache[f"lmp_history.{run}"] = purpose, held
+    return [{key[1]: held[key] for key in wanted if key[0] == table} for table in ids]
+
+
+def _arrays(shapes: list[tuple[int, int]], spare: list[Floats]) -> list[Floats]:
+    """Reuse the arrays of days that have left the window, and cut the rest from one block.
+
+    Fresh memory costs as much as reading into it, and a large block gets large pages.
+    """
+    free: dict[tuple[int, ...], list[Floats]] = {}
+    for array in spare:
+        free.setdefault(array.shape, []).append(array)
+    reused = [free[shape].pop() if free.get(shape) else None for shape in shapes]
+    sizes = [prod(shape) * (old is None) for shape, old in zip(shapes, reused, strict=True)]
+    new = np.split(np.empty(sum(sizes)), list(accumulate(sizes)))
+    return [new[n].reshape(shapes[n]) if old is None else old for n, old in enumerate(reused)]
+
+
+def _read_day(
+    path: Path,
+    columns: tuple[str, str],
+    ids: Sequence[str],
+    day: date,
+    minutes: int,
+    values: Floats,
+) -> None:
+    """Fill `values`. Its last row takes the ids that nobody asked for."""
+    (id_column, value_column), row_of, width = columns, _rows(ids), values.shape[1]
+    values.fill(np.nan)
+    with pq.ParquetFile(path, read_dictionary=[id_column], pre_buffer=False) as file:
+        position = file.schema_arrow.get_field_index(id_column)
+
+        def column(group: int, name: str) -> Any:
+            read = file.read_row_group(group, [name], use_threads=False)[0]
+            return read.chunk(0) if read.num_chunks == 1 else read.combine_chunks()
+
+        for group in range(file.num_row_groups):
+            held = file.metadata.row_group(group).column(position).statistics
+            if held and held.has_min_max and (held.max < ids[0] or held.min > ids[-1]):
+                continue
+            names, found = column(group, id_column), column(group, value_column).to_numpy()
+            rows = np.array([row_of.get(name, len(ids)) for name in names.dictionary.to_pylist()])
+            codes = names.indices.to_numpy()
+            if len(found) == len(rows) * width:
+                # Every id has every interval, and the store sorts by both: the times are known.
+                values[rows.take(codes[::width])] = found.reshape(-1, width)
+            else:
+                starts = column(group, "interval_start").to_numpy()
+                elapsed = starts - np.datetime64(day_start(day).replace(tzinfo=None))
+                values[rows.take(codes), elapsed.view(np.int64) // (minutes * 60_000_000)] = found
+
+
+@lru_cache(4)
+def _rows(ids: Sequence[str]) -> dict[str, int]:
+    return {each: row for row, each in enumerate(ids)}
+
+
+def _on_peak(day: date, minutes: int, peak: PeakHours) -> slice:
+    hours = _peak_hours(day, peak)
+    return slice(hours.start * 60 // minutes, hours.stop * 60 // minutes)
+
+
+@lru_cache(1024)
+def _peak_hours(day: date, peak: PeakHours) -> range:
+    """Return which of a day's hours are on-peak, counted from its start."""
+    starts = interval_starts(day, day).to_frame()
+    hours = starts.select(peak.is_on_peak(pl.col("interval_start")).arg_true()).to_series()
+    return range(hours[0], hours[-1] + 1) if len(hours) else range(0)

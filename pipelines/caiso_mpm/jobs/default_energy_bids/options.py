@@ -1,0 +1,82 @@
+"""Read what each Default Energy Bid option needs, and choose among them."""
+
+import polars as pl
+
+from caiso_mpm.engine.context import Context
+from caiso_mpm.errors import RunError
+from caiso_mpm.jobs.default_energy_bids.lmp_history import lmp_quartiles
+from caiso_mpm.jobs.opportunity_costs.adders import opportunity_adders
+from caiso_mpm.rules.default_energy_bids.agreed import agreed
+from caiso_mpm.rules.default_energy_bids.choice import (
+    choose,
+    published_bids,
+    ranking,
+    unpriced_exceptions,
+)
+from caiso_mpm.rules.default_energy_bids.curves import falling_inputs, incremental_curves
+from caiso_mpm.rules.default_energy_bids.hydro import (
+    Hydro,
+    hydro_components,
+    hydro_option,
+    latest_quotes,
+    quote_warnings,
+)
+from caiso_mpm.rules.default_energy_bids.rmr import missing_rmr_proxy, with_rmr_proxy
+from caiso_mpm.rules.default_energy_bids.variable_cost import (
+    CostPrices,
+    frequently_mitigated,
+    variable_cost,
+    with_opportunity_cost,
+)
+
+
+def energy_bids(context: Context, prices: CostPrices) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """Return the day's Default Energy Bids and their exceptions."""
+    inputs, day, parameters = context.inputs, context.day, context.parameters
+    resources = inputs.in_effect("resources", day)
+    if resources.is_empty():
+        raise RunError(
+            "No resource is in effect on that day. Check effective_from and effective_to."
+        )
+    curves = incremental_curves(resources, inputs.stated("operating_points", day), parameters)
+    opportunity, pending = opportunity_adders(context, resources)
+    cost = with_opportunity_cost(variable_cost(resources, curves, prices, parameters), opportunity)
+    adders = context.outputs.read("bid_adders", "bid_adders", day)
+    bids = inputs.stated("agreed_bids", day)
+    offers = {
+        "variable_cost": cost,
+        "frequently_mitigated": frequently_mitigated(resources, cost, adders),
+        "negotiated": agreed("negotiated", resources, bids, context.market),
+        "temporary": agreed("temporary", resources, bids, context.market),
+    }
+    exceptions = [falling_inputs(curves), pending]
+    if (with_storage := resources.filter(pl.col("deb_ranking").str.contains("hydro"))).height:
+        found = hydro(context, with_storage, prices.gas)
+        offers["hydro"] = hydro_option(found.components)
+        exceptions += quote_warnings(found, context.calculation_day, parameters)
+
+    def quartiles_of(resource_ids: list[str]) -> pl.DataFrame:
+        wanted = resources.filter(pl.col("resource_id").is_in(resource_ids))
+        quartiles, warnings = lmp_quartiles(context, wanted, curves)
+        exceptions.extend(warnings)
+        return quartiles
+
+    ranked = ranking(resources, day, parameters)
+    choice = choose(ranked, offers, quartiles_of, context.market, parameters)
+    if (rmr := resources.filter("is_rmr")).height and not parameters.flag("rmr.is_cost_only"):
+        proxy = agreed("rmr_proxy", rmr, bids, context.market)
+        choice = with_rmr_proxy(choice, rmr, proxy)
+        exceptions.append(missing_rmr_proxy(proxy))
+    return published_bids(choice.segments), [*exceptions, unpriced_exceptions(choice.unpriced)]
+
+
+def hydro(context: Context, resources: pl.DataFrame, gas: pl.DataFrame) -> Hydro:
+    """Return the quotes, hub weights and components of some resources."""
+    inputs, day, last = context.inputs, context.day, context.calculation_day
+    reservoirs = inputs.stated("hydro_resources", day)
+    rights = inputs.stated("transmission_rights", day)
+    latest = latest_quotes(inputs.read("power_quotes", None, last), day, last)
+    found = hydro_components(resources, reservoirs, rights, latest, gas, context.parameters)
+    if not (published := found.quotes["published_on"]).has_nulls():
+        inputs.matters_from(min(published, default=last))
+    return found

@@ -1,0 +1,54 @@
+"""The monthly informational filing, and the deadlines of pending proposals."""
+
+import polars as pl
+
+from caiso_mpm.definitions.exceptions import exceptions_for
+from caiso_mpm.engine.context import Context
+from caiso_mpm.engine.job import Job, Outcome, once_finished
+from caiso_mpm.market_time import DAY
+from caiso_mpm.rules.filings.proposals import late_responses, proposal_deadlines
+from caiso_mpm.rules.filings.values import (
+    agreed_values,
+    custom_voms,
+    filing,
+    maintenance_values,
+    opportunity_values,
+)
+
+_OPPORTUNITY = "opportunity_costs"
+
+
+def compute(context: Context) -> Outcome:
+    """List what was established in a finished month, and the proposals open during it."""
+    inputs, month, parameters = context.inputs, context.period, context.parameters
+    values = [
+        custom_voms(inputs.read("resources", month.first - DAY, month.last)),
+        # These may be set in any month, before or after those in which they apply.
+        agreed_values(inputs.read("agreed_bids", None, None)),
+        maintenance_values(inputs.read("maintenance_adders", None, None)),
+    ]
+    deadlines = proposal_deadlines(inputs.read("deb_proposals", None, None), month, parameters)
+    warnings = [late_responses(deadlines)]
+    if parameters.flag("ferc_filing.includes_opportunity_costs"):
+        costs = context.outputs.read(_OPPORTUNITY, _OPPORTUNITY, month.first)
+        values.append(opportunity_values(costs, month))
+        message = (
+            "One of its Opportunity Costs could not be calculated, so the filing lacks it. "
+            "Mend what the exceptions of opportunity_costs name, and restate."
+        )
+        missing = costs.filter(pl.col("status") == "missing")
+        warnings.append(exceptions_for(missing, "resource_id", "not_filed", "warning", message))
+    tables = {"ferc_filing": filing(values, month, parameters), "proposal_deadlines": deadlines}
+    return Outcome(tables, warnings)
+
+
+JOB = Job(
+    name="ferc_filing",
+    description="The negotiated values to file with FERC, and the deadlines of proposals",
+    cadence="month",
+    tables=("ferc_filing", "proposal_deadlines"),
+    compute=compute,
+    due_on=once_finished,
+    upstream=(_OPPORTUNITY,),
+    requires=("resources",),
+)

@@ -1,0 +1,1 @@
+"""The job that replays mitigation, and what it reads."""

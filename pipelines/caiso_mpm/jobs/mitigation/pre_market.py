@@ -1,0 +1,83 @@
+"""Read one market's pre-market runs of a day."""
+
+from collections.abc import Collection
+from datetime import date
+
+import polars as pl
+
+from caiso_mpm.contracts import contract
+from caiso_mpm.definitions.exceptions import exception
+from caiso_mpm.engine.context import Context, Inputs
+from caiso_mpm.market_time import MARKET_RUNS
+from caiso_mpm.rules.mitigation.network import Network, network
+from caiso_mpm.rules.mitigation.replay import MarketDay
+
+_WITHOUT = {
+    "shadow_prices": "no constraint counts as binding",
+    "mpm_schedules": "no constraint is tested and no resource counts as dispatched",
+    "mpm_lmps": "there are no competitive LMPs",
+}
+
+
+def market_day(context: Context) -> MarketDay:
+    """Return all that a replay needs."""
+    inputs, outputs, day, market = context.inputs, context.outputs, context.day, context.market
+    runs = MARKET_RUNS[market]
+
+    def scan(table: str) -> pl.LazyFrame:
+        return inputs.scan(table, day, day, runs).select(list(contract(table).columns))
+
+    def reference_level(table: str) -> pl.DataFrame:
+        return outputs.read("reference_levels", table, day, market)
+
+    awards = contract("virtual_awards").empty()
+    flags = outputs.read("net_buyers", "net_buyer_flags", day)
+    shadow_prices = scan("shadow_prices").collect()
+    return MarketDay(
+        runs=runs,
+        priced_runs=frozenset(shadow_prices["market_run"].unique()),
+        network=network(
+            shadow_prices,
+            inputs.read("constraints", None, None),
+            inputs.scan("shift_factors", day, day),
+        ),
+        schedules=scan("mpm_schedules"),
+        lmps=scan("mpm_lmps"),
+        bids=scan("energy_bids").filter(market=market).collect(),
+        virtual_awards=inputs.read("virtual_awards", day, day) if market == "DAM" else awards,
+        resources=inputs.in_effect("resources", day),
+        portfolios=inputs.in_effect("portfolios", day),
+        control_agreements=inputs.in_effect("control_agreements", day),
+        net_buyers=flags.filter("is_net_buyer")["portfolio"],
+        debs=reference_level("default_energy_bids"),
+        designations=lambda: reference_level("default_path_designations"),
+    )
+
+
+def absent_inputs(context: Context, day: MarketDay) -> list[pl.DataFrame]:
+    """Warn of each table that has nothing for a market run of which another table has rows."""
+    gaps = []
+    for run in day.runs:
+        absent = [
+            table
+            for table in _WITHOUT
+            if not context.inputs.days(table, context.day, context.day, [run])
+        ]
+        if len(absent) < len(_WITHOUT):
+            gaps += [(table, run, _WITHOUT[table]) for table in absent]
+    if day.bids.is_empty():
+        gaps.append(("energy_bids", context.market, "every resource counts as self-scheduled"))
+    message = "There are no {} {} on this day, so {}. Load them if there should be."
+    return [
+        exception(table, "no_rows", "warning", message.format(run, table, effect))
+        for table, run, effect in gaps
+    ]
+
+
+def day_network(inputs: Inputs, day: date, runs: Collection[str]) -> Network:
+    """Return the binding constraints of some market runs, with their shift factors."""
+    return network(
+        inputs.read("shadow_prices", day, day, runs),
+        inputs.read("constraints", None, None),
+        inputs.scan("shift_factors", day, day),
+    )

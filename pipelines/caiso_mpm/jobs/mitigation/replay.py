@@ -1,0 +1,42 @@
+"""The replay of a finished day's competitive path tests and bid mitigation."""
+
+from caiso_mpm.contracts import contract
+from caiso_mpm.definitions.exceptions import exception
+from caiso_mpm.engine.context import Context
+from caiso_mpm.engine.job import Job, Outcome, once_finished
+from caiso_mpm.jobs.mitigation.pre_market import absent_inputs, market_day
+from caiso_mpm.rules.mitigation.replay import replay
+from caiso_mpm.rules.mitigation.transfer_limit import transfer_limits
+
+_TRANSFERS, _LIMITS = "eim_transfers", "eim_transfer_limits"
+
+
+def compute(context: Context) -> Outcome:
+    """Replay each market run of one market and day."""
+    day = market_day(context)
+    found = replay(day, context.parameters)
+    exceptions = [*found.exceptions, *absent_inputs(context, day)]
+    limits = contract(_LIMITS).empty()
+    if context.market == "RTM" and context.parameters.flag("mitigation.limits_eim_transfers"):
+        transfers = context.inputs.read(_TRANSFERS, context.day, context.day, day.runs)
+        limits = transfer_limits(transfers, found.subjects, day.resources)
+        if transfers.is_empty():
+            message = (
+                f"mitigation.limits_eim_transfers is on, but there are no {_TRANSFERS} on this "
+                "day, so no limit is computed. Load them, or turn it off."
+            )
+            exceptions.append(exception(_TRANSFERS, "no_rows", "warning", message))
+    return Outcome({**found.tables, _LIMITS: limits}, exceptions)
+
+
+JOB = Job(
+    name="mitigation",
+    description="Which constraints were non-competitive, and whose bids were cut to what",
+    cadence="day",
+    has_markets=True,
+    tables=("path_assessments", "competitive_lmps", "mitigated_bids", "mitigated_hours", _LIMITS),
+    compute=compute,
+    due_on=once_finished,
+    upstream=("reference_levels", "net_buyers"),
+    requires=("resources", ("mpm_schedules", "mpm_lmps")),
+)

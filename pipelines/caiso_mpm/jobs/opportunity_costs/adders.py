@@ -1,0 +1,34 @@
+"""Read which limits earn an opportunity cost on a day, and the adders published for them."""
+
+from datetime import date
+
+import polars as pl
+
+from caiso_mpm.contracts import contract
+from caiso_mpm.engine.context import Context
+from caiso_mpm.jobs.commitment_costs.master_file import master_file
+from caiso_mpm.market_time import month_start
+from caiso_mpm.rules.commitment_costs.proxy import valid_elections
+from caiso_mpm.rules.opportunity_costs.adders import adders_in_force
+from caiso_mpm.rules.opportunity_costs.limits import eligibility
+
+
+def limits_on(context: Context, day: date) -> pl.DataFrame:
+    """Return a day's use limits, with a `reason` on each that earns no opportunity cost."""
+    inputs, parameters = context.inputs, context.parameters.on(day)
+    limits, registered = inputs.in_effect("use_limits", day), contract("registered_costs").empty()
+    if limits.height and (registered := inputs.stated("registered_costs", day)).height:
+        registered = valid_elections(registered, master_file(inputs, day), parameters)
+    return eligibility(limits, inputs.in_effect("resources", day), registered, parameters)
+
+
+def opportunity_adders(
+    context: Context, resources: pl.DataFrame
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Return the published opportunity costs that apply on the day, and any warning."""
+    today = first = limits_on(context, context.day)
+    published = contract("opportunity_costs").empty()
+    if today.height:
+        first = limits_on(context, month_start(context.day))
+        published = context.outputs.read("opportunity_costs", "opportunity_costs", context.day)
+    return adders_in_force(resources, today, first, published)

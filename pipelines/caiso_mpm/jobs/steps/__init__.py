@@ -1,1 +1,0 @@
-"""Parts of jobs: each reads what one rule needs, and calls it."""

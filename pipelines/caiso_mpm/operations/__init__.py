@@ -1,0 +1,1 @@
+"""Keeps a home running: the night, what is due, status, restatement and verification."""

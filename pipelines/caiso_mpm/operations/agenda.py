@@ -1,0 +1,103 @@
+"""Which periods a night computes, which wait for inputs, and which it leaves to a backfill."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import date
+
+from caiso_mpm.engine.job import Job, in_dependency_order
+from caiso_mpm.engine.runner import Runner, Task
+from caiso_mpm.market_time import DAY, FIRST_DAY, Period
+from caiso_mpm.store.entries import Published
+from caiso_mpm.store.home import Store
+
+_REASON = "night of "
+_FARTHEST_DUE = 400 * DAY
+"""No period is due further from its own days than this."""
+
+
+@dataclass(frozen=True)
+class Agenda:
+    """One night's runs, in order, and a sentence on each job that has more to do."""
+
+    tasks: list[Task] = field(default_factory=list)
+    waiting: list[str] = field(default_factory=list)
+    left: list[str] = field(default_factory=list)
+
+
+def reason_of(night: date) -> str:
+    """Return what the log says of a night's publications."""
+    return f"{_REASON}{night}"
+
+
+def first_night(store: Store, night: date) -> date:
+    """Return the earliest night that published a trading day, or this one."""
+    reasons = {
+        each.reason
+        for each in store.log.entries
+        if isinstance(each, Published) and Period.parse(each.period).cadence == "day"
+    }
+    days = (date.fromordinal(n) for n in range(FIRST_DAY.toordinal(), night.toordinal()))
+    return next((day for day in days if reason_of(day) in reasons), night)
+
+
+def plan(
+    runner: Runner, chosen: Iterable[Job], night: date, began: date, catch_up_days: int
+) -> Agenda:
+    """Sort the periods that have fallen due since the nights `began`, and are not settled."""
+    agenda, oldest = Agenda(), night - catch_up_days * DAY
+    for job in chosen:
+        published = runner.view.catalogue.between(job.name, None, None)
+        waiting: dict[Period, list[str]] = {}
+        left: list[Period] = []
+        since = _taken_over(job, [run.period for run in published], began, catch_up_days)
+        for period in _due(job, since, night):
+            held = runner.view.catalogue.get(job.name, period)
+            if held and (not held.is_provisional or runner.is_current(held)):
+                continue
+            is_in_reach = _is_latest_since(job, period, oldest) or _is_in_force(period, night)
+            if lacking := runner.lacks(job, period):
+                if published and is_in_reach:
+                    waiting[period] = lacking
+            elif is_in_reach:
+                agenda.tasks.append((job, period))
+            elif not held:
+                left.append(period)
+        if waiting:
+            tables = sorted({table for each in waiting.values() for table in each})
+            agenda.waiting.append(f"{job.name} {_span(list(waiting))}: no {', no '.join(tables)}")
+        if left:
+            agenda.left.append(
+                f"{job.name} {_span(left)}: not published, and older than catch_up_days. Backfill "
+                f"with: mpm run {left[0].label} --to {left[-1].label} --job {job.name}"
+            )
+    agenda.tasks.sort(key=lambda task: in_dependency_order(*task))
+    return agenda
+
+
+def _taken_over(job: Job, published: list[Period], began: date, catch_up_days: int) -> date:
+    """A job that was run by hand until shortly before the first night goes on without a gap."""
+    ends = {each.market: due for each in published if (due := job.due_on(each)) < began}
+    recent = [due for due in ends.values() if (began - due).days <= catch_up_days]
+    return min(recent, default=began)
+
+
+def _due(job: Job, since: date, night: date) -> Iterator[Period]:
+    for period in job.periods(max(since - _FARTHEST_DUE, FIRST_DAY), night + _FARTHEST_DUE):
+        if job.due_on(period) <= night and (
+            _is_latest_since(job, period, since) or _is_in_force(period, night)
+        ):
+            yield period
+
+
+def _is_latest_since(job: Job, period: Period, day: date) -> bool:
+    """Tell whether a period is the latest one due on some night from `day` on."""
+    return job.due_on(Period(period.cadence, period.last + DAY, period.market)) > day
+
+
+def _is_in_force(period: Period, night: date) -> bool:
+    return period.cadence != "day" and period.last > night
+
+
+def _span(periods: list[Period]) -> str:
+    first, last = periods[0], periods[-1]
+    return str(first) if first == last else f"{first} to {last} ({len(periods)} periods)"

@@ -1,0 +1,217 @@
+"""Explain a Default Energy Bid (39.7.1): its segments, its option and what each rests on."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import polars as pl
+
+from caiso_mpm.definitions.plants import for_configurations
+from caiso_mpm.market_time import TIMES_OF_USE
+from caiso_mpm.review.explain.bid_adders import bid_adders
+from caiso_mpm.review.explain.default_energy_bids.hydro import hydro_basis, largest_component
+from caiso_mpm.review.explain.default_energy_bids.lmp import (
+    feasibility,
+    lmp_history,
+    lowest_quartile,
+)
+from caiso_mpm.review.explain.default_energy_bids.variable_cost import CostBasis
+from caiso_mpm.review.explain.evidence import Evidence, given, loads_of
+from caiso_mpm.review.explain.tree import Row, Step, megawatts, number
+from caiso_mpm.review.moves import COST_OPTIONS
+from caiso_mpm.rules.default_energy_bids.agreed import agreed
+from caiso_mpm.rules.default_energy_bids.choice import ranking
+from caiso_mpm.rules.default_energy_bids.offer import TERMS
+
+_SECTIONS = {
+    "variable_cost": "39.7.1.1",
+    "lmp": "39.7.1.2",
+    "negotiated": "39.7.1.3",
+    "frequently_mitigated": "39.7.1.4",
+    "temporary": "39.7.1.5",
+    "rmr_proxy": "39.7.1.6",
+    "hydro": "39.7.1.7",
+}
+_AGREED = ("negotiated", "temporary", "rmr_proxy")
+_NEXT_REASON = re.compile(f"; (?=(?:{'|'.join(_SECTIONS)}): )")
+_NAMES = {"ghg": "GHG", "gmc": "GMC", "vom": "VOM", "lmp": "LMP", "bid_adder": "Bid Adder"}
+_MEANINGS = {
+    "bid_adder": "outside the multiplier",
+    "opportunity_cost": "outside the multiplier",
+    "lift": "raises it to the price on its left, so that the curve does not fall",
+    "rounding": "to the cent",
+}
+
+
+def default_energy_bid(evidence: Evidence, rows: pl.DataFrame) -> list[Step]:
+    """Explain one resource's curves. Where on-peak and off-peak are alike, they stand once."""
+    resource = evidence.in_effect("resources", resource_id=rows["resource_id"][0])
+    costs = CostBasis(evidence, resource) if rows["option"].is_in(COST_OPTIONS).any() else None
+    curves = {hours: rows.filter(time_of_use=hours) for hours in TIMES_OF_USE}
+    named = {hours.replace("_", "-"): curve for hours, curve in curves.items() if curve.height}
+    on_peak, off_peak = (curve.drop("time_of_use") for curve in curves.values())
+    if on_peak.equals(off_peak) and on_peak["lmp_observations"].is_null().all():
+        named = {"on-peak and off-peak": curves["on_peak"]}
+    steps = [_curve(evidence, name.capitalize(), curve, costs) for name, curve in named.items()]
+    steps.append(_choice(evidence, resource, rows))
+    tried = {*rows["option"], *(name for name, _ in _passed_over(rows))}
+    if "lmp" in tried and not _is_closed(evidence, resource, "lmp"):
+        steps.append(lmp_history(evidence, resource))
+    if costs:
+        steps += costs.steps()
+    if "hydro" in rows["option"]:
+        basis = hydro_basis(evidence, resource, rows.filter(option="hydro").row(0, named=True))
+        steps += [step for step in basis if step not in steps]
+    if rows["opportunity_cost_usd_per_mwh"].ne(0).any():
+        steps += _opportunity_cost(evidence, resource)
+    steps += [_agreed(evidence, resource, kind) for kind in _AGREED if kind in rows["option"]]
+    if "frequently_mitigated" in tried and (month := evidence.upstream("bid_adders")):
+        adders = month.run.read("bid_adders").filter(resource_id=rows["resource_id"][0])
+        steps += bid_adders(month, adders)
+    return steps
+
+
+def _curve(evidence: Evidence, name: str, rows: pl.DataFrame, costs: CostBasis | None) -> Step:
+    """Work the first segment of each option in full."""
+    options = rows["option"].unique(maintain_order=True).to_list()
+    segments = [
+        Step(
+            "figure",
+            f"segment {row['segment']}, {megawatts(row)}",
+            row["price_usd_per_mwh"],
+            "$/MWh",
+            f"by {row['option']}" if len(options) > 1 else "",
+            steps=list(_terms(evidence, row, costs)),
+            is_brief=not is_first and row["lmp_observations"] is None,
+        )
+        for row, is_first in zip(
+            rows.rows(named=True), rows["option"].is_first_distinct(), strict=True
+        )
+    ]
+    sections = ", ".join(_SECTIONS[option] for option in options)
+    return Step("figure", name, " and ".join(options), section=sections, steps=segments)
+
+
+def _terms(evidence: Evidence, row: Row, costs: CostBasis | None) -> Iterator[Step]:
+    """Yield the terms that the option has, and any other that is not zero."""
+    own = {"agreed": f"the {row['option']} price"}
+    if costs and row["option"] in COST_OPTIONS:
+        own = costs.arithmetic(row)
+    elif row["option"] == "lmp":
+        own = {"lmp": lowest_quartile(evidence, row)}
+    elif row["option"] == "hydro":
+        own = {"hydro": largest_component(row)}
+    for column in (*TERMS, "rounding_usd_per_mwh"):
+        term = column.removesuffix("_usd_per_mwh")
+        if term in own or row[column]:
+            name = _NAMES.get(term, term.replace("_", " "))
+            yield Step("term", name, row[column], "$/MWh", (_MEANINGS | own).get(term, ""))
+    if row["lmp_observations"] is not None:
+        yield feasibility(evidence, row)
+
+
+def _choice(evidence: Evidence, resource: pl.DataFrame, rows: pl.DataFrame) -> Step:
+    unit = resource.row(0, named=True)
+    order = ranking(resource, evidence.day, evidence.parameters).filter(time_of_use="on_peak")
+    tried = order.sort("rank")["ranked"].to_list()
+    steps = [given("resources", unit, "deb_ranking", "its ranking")]
+    if not unit["deb_ranking"]:
+        is_of_2013 = unit["is_rmr"] and not evidence.parameters.flag("rmr.is_cost_only")
+        default = evidence.parameter("rmr.default_ranking" if is_of_2013 else "ranking.default")
+        steps = [replace(steps[0], value="none given"), default]
+    listed = unit["deb_ranking"].split(">") if unit["deb_ranking"] else steps[1].value
+    passed_over = _passed_over(rows)
+    steps += [Step("option", f"passed over: {name}", detail=why) for name, why in passed_over]
+    if unit["is_rmr"]:
+        steps.append(given("resources", unit, "is_rmr", "RMR"))
+        steps.append(evidence.parameter("rmr.is_cost_only"))
+    used = rows["option"].unique(maintain_order=True).to_list()
+    steps.append(Step("option", f"taken: {' and '.join(used)}"))
+    if rest := [name for name in tried if name not in (*used, *dict(passed_over))]:
+        steps.append(Step("option", f"not reached: {', '.join(rest)}"))
+    if set(used) - {*listed, "temporary", "rmr_proxy"}:
+        steps.append(evidence.parameter("ranking.last_resort"))
+    if unit["status_changed_on"]:
+        day = (evidence.day - unit["status_changed_on"]).days + 1
+        wait = evidence.parameter("ranking.status_change_days")
+        if 0 < day <= 2 * wait.value:
+            detail = f"this is day {day}, and the options are limited through day {wait.value}"
+            changed = unit["status_changed_on"]
+            step = Step("threshold", "status changed", changed, None, detail, steps=[wait])
+            steps.append(replace(step, load_ids=[unit["load_id"]]))
+    return Step("note", "Choice of option", section="39.7.1", steps=steps)
+
+
+def _passed_over(rows: pl.DataFrame) -> list[tuple[str, str]]:
+    texts = rows["passed_over"].drop_nulls()
+    reasons = dict.fromkeys(each for text in texts for each in _NEXT_REASON.split(text))
+    named = (each.partition(": ") for each in reasons)
+    return [(name, why) for name, _, why in named if name in _SECTIONS]
+
+
+def _is_closed(evidence: Evidence, resource: pl.DataFrame, option: str) -> bool:
+    order = ranking(resource, evidence.day, evidence.parameters)
+    return order.filter(ranked=option)["reason"].is_not_null().any()
+
+
+def _opportunity_cost(evidence: Evidence, resource: pl.DataFrame) -> Iterator[Step]:
+    if not (month := evidence.upstream("opportunity_costs")):
+        return
+    energy = month.run.read("opportunity_costs").filter(limit_type="energy").drop_nulls("adder_usd")
+    costs = for_configurations(energy.with_columns(holder="resource_id"), resource)
+    costs = costs.join(resource, on="resource_id", how="semi")
+    limits = month.in_effect("use_limits", resource_id=costs["holder"][0], limit_type="energy")
+    row = costs.row(0, named=True)
+    detail = f"kept from {row['calculated_for']}: {row['reason']}"
+    if row["status"] != "kept":
+        profit, reduced = (number(row[name], 4) for name in ("profit_usd", "reduced_profit_usd"))
+        detail = f"= profit {profit} - profit with one MWh fewer {reduced}"
+        if (units := row["forgone_units"] or 1) > 1:
+            detail = f"= (profit {profit} - profit without a run {reduced}) / {number(units)} MWh"
+    steps = [
+        Step(
+            "input",
+            "energy left under its limit",
+            row["remaining"],
+            "MWh",
+            load_ids=loads_of(limits),
+        ),
+        Step(
+            "note", f"run {month.run.run_id}", detail="explain opportunity_costs lists what it read"
+        ),
+    ]
+    name = f"Opportunity cost for {row['month']}"
+    yield Step("figure", name, row["adder_usd"], "$/MWh", detail, "39.7.1.1.3", steps=steps)
+
+
+def _agreed(evidence: Evidence, resource: pl.DataFrame, kind: str) -> Step:
+    """Name the sets of `agreed_bids` in effect, and mark those that the rule did not take."""
+    market = evidence.context.market
+    bids = evidence.stated("agreed_bids", resource_id=resource["resource_id"][0], kind=kind)
+    bids = bids.filter(pl.col("market").fill_null(market) == market).sort(
+        "market", "time_of_use", "from_mw"
+    )
+    taken = agreed(kind, resource, bids, market).segments
+    steps = []
+    for (scope, hours), own in bids.group_by("market", "time_of_use", maintain_order=True):
+        others = bids.filter(
+            pl.col("market").ne_missing(scope) | pl.col("time_of_use").ne_missing(hours)
+        )
+        is_moot = (
+            agreed(kind, resource, others, market)
+            .segments.sort(pl.all())
+            .equals(taken.sort(pl.all()))
+        )
+        start, end = own["effective_from"][0], own["effective_to"][0]
+        name = f"for {scope or 'both markets'}, {hours or 'all hours'}"
+        name += f", from {start}" * bool(start) + f", through {end}" * bool(end)
+        prices = (
+            f"{megawatts(row)} at {number(row['price_usd_per_mwh'])}"
+            for row in own.rows(named=True)
+        )
+        detail = "; ".join(prices) + " (a more specific set applies)" * is_moot
+        steps.append(Step("input", name, detail=detail, load_ids=loads_of(own)))
+    return Step("note", f"Agreed bids: {kind}", section=_SECTIONS[kind], steps=steps)
+
+
+EXPLAINERS = {"default_energy_bids": default_energy_bid}

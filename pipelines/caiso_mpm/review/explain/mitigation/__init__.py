@@ -1,0 +1,8 @@
+"""Explain the competitive path test and the bids that it led to cutting."""
+
+from caiso_mpm.review.explain.mitigation import mitigated_bids, path_assessments
+
+EXPLAINERS = {
+    "path_assessments": path_assessments.path_assessments,
+    "mitigated_bids": mitigated_bids.mitigated_bids,
+}

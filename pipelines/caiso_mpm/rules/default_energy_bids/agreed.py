@@ -1,0 +1,25 @@
+"""Bids that are agreed, not calculated: negotiated (39.7.1.3) and temporary (39.7.1.5)."""
+
+import polars as pl
+
+from caiso_mpm.exact import exact
+from caiso_mpm.rules.default_energy_bids.offer import CURVE, Offer, for_each_time_of_use, offer
+
+
+def agreed(kind: str, resources: pl.DataFrame, bids: pl.DataFrame, market: str) -> Offer:
+    """Take the most specific set in effect: naming the market outranks naming the hours."""
+    wanted = for_each_time_of_use(resources.select("resource_id"))
+    hours = pl.col("agreed_hours")
+    specificity = 2 * pl.col("market").is_not_null() + hours.is_not_null()
+    segments = (
+        bids.filter(pl.col("kind") == kind, pl.col("market").fill_null(market) == market)
+        .rename({"time_of_use": "agreed_hours"})
+        .join(wanted, on="resource_id")
+        .filter(hours.is_null() | (hours == pl.col("time_of_use")))
+        .filter(specificity == specificity.max().over(CURVE))
+        .with_columns(agreed_usd_per_mwh=exact("price_usd_per_mwh"))
+    )
+    reason = pl.lit(f"agreed_bids has no {kind} bid in effect")
+    return offer(
+        kind, segments, wanted.join(segments, on=CURVE, how="anti").with_columns(reason=reason)
+    )

@@ -1,0 +1,127 @@
+"""Gas and greenhouse gas prices (39.7.1.1.1.3, 39.7.1.1.1.4). Prices are exact decimals."""
+
+from datetime import date, timedelta
+
+import polars as pl
+
+from caiso_mpm.definitions.exceptions import exceptions_for
+from caiso_mpm.exact import exact
+from caiso_mpm.names import loose
+from caiso_mpm.parameters import Parameters
+
+GAS = "price_usd_per_mmbtu"
+GHG = "price_usd_per_tonne"
+_PUBLISHED = pl.col("published_on")
+_VENDORS = pl.col("vendor").sort().str.join(", ").alias("vendors")
+
+
+def hub_indices(quotes: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
+    """Return the mean quote of each hub, on each day on which enough vendors published."""
+    return (
+        quotes.filter(pl.col("vendor").is_in(parameters.words("gas_index.vendors")))
+        .group_by(loose("hub").alias("hub_key"), "published_on")
+        .agg(exact(GAS).sum() / pl.len(), _VENDORS, count=pl.len())
+        .filter(pl.col("count") >= parameters.integer("gas_index.min_vendors"))
+        .drop("count")
+    )
+
+
+def gas_prices(
+    regions: pl.DataFrame,
+    quotes: pl.DataFrame,
+    posted: pl.DataFrame,
+    calculation_day: date,
+    parameters: Parameters,
+) -> pl.DataFrame:
+    """Return each fuel region's price: its hub's latest index plus transport, or the posted one."""
+    indices = hub_indices(quotes.filter(calculation_day >= _PUBLISHED), parameters)
+    latest = indices.filter(_PUBLISHED.max().over("hub_key") == _PUBLISHED)
+    from_vendors = regions.join(latest, left_on=loose("hub"), right_on="hub_key").select(
+        "fuel_region",
+        exact(GAS) + exact("transport_usd_per_mmbtu"),
+        "published_on",
+        "hub",
+        "transport_usd_per_mmbtu",
+        "vendors",
+    )
+    lead = parameters.integer("gas_index.posted_lead_days")
+    from_iso = _as_published(posted, lead, calculation_day).select(
+        "fuel_region", exact(GAS), "published_on"
+    )
+    return _most_recent_first(from_vendors, from_iso).unique("fuel_region", keep="first")
+
+
+def ghg_price(
+    quotes: pl.DataFrame, posted: pl.DataFrame, calculation_day: date, parameters: Parameters
+) -> pl.DataFrame:
+    """Return the allowance price as one row, or no row if there is none."""
+    quotes = quotes.filter(calculation_day >= _PUBLISHED)
+    if parameters.word("ghg_index.method") == "same_day":
+        from_vendors = _same_day_indices(quotes, parameters)
+    else:
+        from_vendors = _latest_of_each(quotes, calculation_day, parameters)
+    lead = parameters.integer("ghg_index.posted_lead_days")
+    from_iso = _as_published(posted, lead, calculation_day).select(exact(GHG), "published_on")
+    return _most_recent_first(from_vendors, from_iso).head(1)
+
+
+def stale_prices(
+    prices: pl.DataFrame, subject: str, what: str, calculation_day: date, parameters: Parameters
+) -> pl.DataFrame:
+    """Warn of each price that was published long before the calculation day."""
+    age = (pl.lit(calculation_day) - _PUBLISHED).dt.total_days()
+    stale = prices.filter(age > parameters.integer("price_index.stale_after_days"))
+    message = pl.format(
+        f"The {what} price was published on {{}}, {{}} days before the calculation day. "
+        "Load newer quotes or posted prices.",
+        _PUBLISHED,
+        age,
+    )
+    return exceptions_for(stale, subject, "stale_price", "warning", message)
+
+
+def _same_day_indices(quotes: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
+    """2013 text: the mean of one day's quotes for the vintage of that day's year."""
+    return (
+        quotes.filter(
+            pl.col("vendor").is_in(parameters.words("ghg_index.same_day_vendors")),
+            pl.col("vintage") == _PUBLISHED.dt.year(),
+        )
+        .group_by("published_on", "vintage")
+        .agg(exact(GHG).sum() / pl.len(), _VENDORS, count=pl.len())
+        .filter(pl.col("count") >= parameters.integer("ghg_index.min_vendors"))
+        .drop("count")
+    )
+
+
+def _latest_of_each(
+    quotes: pl.DataFrame, calculation_day: date, parameters: Parameters
+) -> pl.DataFrame:
+    """2020 text: the mean of each vendor's latest quote, for the last year that had them all."""
+    vendors = set(parameters.words("ghg_index.latest_of_each_vendors"))
+    return (
+        quotes.filter(
+            pl.col("vendor").is_in(vendors),
+            pl.col("vintage").is_between(_PUBLISHED.dt.year(), calculation_day.year),
+        )
+        .filter(_PUBLISHED.max().over("vendor", "vintage") == _PUBLISHED)
+        .group_by("vintage")
+        .agg(exact(GHG).sum() / pl.len(), _PUBLISHED.max(), _VENDORS, count=pl.len())
+        .filter(pl.col("count") == len(vendors))
+        .drop("count")
+        .top_k(1, by="vintage")
+    )
+
+
+def _as_published(posted: pl.DataFrame, lead_days: int, calculation_day: date) -> pl.DataFrame:
+    published = pl.col("trading_day") - timedelta(days=lead_days)
+    return posted.with_columns(published_on=published).filter(calculation_day >= _PUBLISHED)
+
+
+def _most_recent_first(from_vendors: pl.DataFrame, posted: pl.DataFrame) -> pl.DataFrame:
+    """On the same day, the vendors' price goes before the posted one."""
+    both = [
+        from_vendors.with_columns(source=pl.lit("vendors")),
+        posted.with_columns(source=pl.lit("posted")),
+    ]
+    return pl.concat(both, how="diagonal").sort("published_on", "source", descending=True)

@@ -1,0 +1,1 @@
+"""The fleet, and what each Default Energy Bid option needs."""

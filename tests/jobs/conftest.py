@@ -1,0 +1,55 @@
+import polars as pl
+import pytest
+
+from caiso_mpm.contracts import contract
+from caiso_mpm.engine.evaluation import View, evaluate
+from caiso_mpm.engine.job import job_named
+from caiso_mpm.market_time import Period, trading_day_of
+from caiso_mpm.parameters import parse_overrides
+from caiso_mpm.store.delta import Partition
+from caiso_mpm.store.runs import Catalogue
+from caiso_mpm.store.snapshot import Snapshot
+
+
+class Unloaded(Snapshot):
+    """One plain file for each table. Loading them would take most of a test's time."""
+
+    def __init__(self, folder, tables):
+        super().__init__(folder, [])
+        self.tables = set(tables)
+        for name, rows in tables.items():
+            if "interval_start" in rows:
+                rows = rows.with_columns(trading_day=trading_day_of(pl.col("interval_start")))
+            rows.with_columns(load_id=pl.lit("load")).write_parquet(folder / name)
+
+    def files(self, table, *_):
+        return {Partition(): self.folder / table} if table in self.tables else {}
+
+    def scan(self, table, first=None, last=None, market_runs=None):
+        rows = super().scan(table, first, last)
+        if first and "interval_start" in contract(table).key:
+            return rows.filter(pl.col("trading_day").is_between(first, last))
+        return rows
+
+
+@pytest.fixture
+def run(tmp_path):
+    """A job's main table, its rules checked. `run.exceptions` maps each code to its message."""
+
+    def compute(name, label, tables, overrides=""):
+        job, period = job_named(name), Period.parse(label)
+        view = View(Unloaded(tmp_path, tables), Catalogue(tmp_path), parse_overrides(overrides, ""))
+        for upstream, each in job.upstream_tasks(view.context(period)):
+            is_cost = "cost" in upstream.name
+            if is_cost and not upstream.lacks(view.context(each).inputs, each):
+                view.catalogue.put(evaluate(upstream, each, view, tmp_path, "test"))
+        found = evaluate(job, period, view, tmp_path, "test")
+        compute.exceptions = dict(found.read("exceptions")["code", "message"].rows())
+        compute.errors = set(found.read("exceptions").filter(severity="error")["code"])
+        table = contract(name if name in job.tables else "default_energy_bids")
+        rows = found.read(table.name)
+        for rule in table.rules:
+            assert rows.select(rule.holds.all()).item(), rule.name
+        return rows
+
+    return compute
