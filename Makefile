@@ -4,13 +4,16 @@ BIN := .venv/bin
 # Without bytecode, Great Expectations takes three times as long to import.
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt
 
-.PHONY: demo test lint installed docs bench airflow pins
+.PHONY: demo test test-slow lint installed docs bench airflow pins
 
 demo: .venv/.product ## Build the sample market in ./mpm-demo and run it
 	$(BIN)/mpm demo
 
 test: .venv/.dev
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	$(BIN)/pytest -q -n 2 --dist loadfile -m "not slow"
+
+test-slow: .venv/.dev ## The tests that start real servers
+	$(BIN)/pytest -q -n 2 --dist loadfile -m slow
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

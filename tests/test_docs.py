@@ -9,7 +9,7 @@ import pytest
 from caiso_mpm.review.reference import pages
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 WITH_COMMANDS = [page for page in PAGES if "```console" in page.read_text()]
 

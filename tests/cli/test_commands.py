@@ -89,3 +89,9 @@ def test_the_demo_says_that_it_is_made_up_and_can_be_repeated(mpm, demo_copy):
     assert (ended.code, "made up" in ended.out, "Try next" in ended.out) == (0, True, True)
     assert demo_copy.show("exceptions").filter(severity="error").is_empty()
     assert demo_copy.status().stale == []
+
+
+@pytest.mark.parametrize("command", [(), ("run",)])
+def test_help_does_not_ask_for_a_value_after_a_flag(mpm, command):
+    printed = mpm(*command, "--help").out
+    assert "--help" in printed and "<bool>" not in printed

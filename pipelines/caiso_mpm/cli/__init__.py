@@ -2,8 +2,10 @@
 
 import os
 import sys
+from typing import Any
 
 import typer
+from typer.core import TyperGroup
 
 from caiso_mpm.cli import (
     demo,
@@ -22,7 +24,19 @@ from caiso_mpm.cli.console import complain
 from caiso_mpm.cli.options import HomeOption, choose_home
 from caiso_mpm.errors import MpmError, UsageError
 
+
+class _Commands(TyperGroup):
+    """Typer prints `<bool>` after every `--help`, as if that flag took a value."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        for command in (self, *self.commands.values()):
+            if flag := command.get_help_option(ctx):
+                flag.metavar = ""
+        return super().parse_args(ctx, args)
+
+
 app = typer.Typer(
+    cls=_Commands,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -14,6 +14,7 @@ from caiso_mpm.market_time import Period, now
 from caiso_mpm.store.disk import has_hash, put_in_place
 from caiso_mpm.store.entries import Basis, Confirmed, Entry, Published, Read, Span
 from caiso_mpm.store.home import Store
+from caiso_mpm.store.published import is_true_copy
 from caiso_mpm.store.runs import VALIDATION, Manifest, Run, published_path
 
 Verdict = Literal["published", "unchanged", "superseded", "failed", "again"]
@@ -187,5 +188,5 @@ def _is_intact(run: Run) -> bool:
 def _mend_published_files(store: Store, run: Run) -> None:
     for table, file in run.manifest().outputs.items():
         path = published_path(store.root, table, run.job, run.period)
-        if not has_hash(path, file.sha256):
+        if not is_true_copy(path, run.path(table), file.sha256, table):
             store.put_published(run.run_id, run.job, str(run.period), table)

@@ -19,6 +19,7 @@ from caiso_mpm.store.disk import has_hash, replace_with_copy, scan_parquet
 from caiso_mpm.store.entries import InputsChanged, Published
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.loads import raw_path
+from caiso_mpm.store.published import is_true_copy
 from caiso_mpm.store.runs import Run, published_path
 
 _ROWS_AT_ONCE = 500_000
@@ -143,22 +144,28 @@ class _Audit:
         """A current table is held twice, so either copy can mend the other."""
         copy = published_path(self._store.root, table, run.job, run.period)
         self.files += 2
-        good = [path for path in (copy, run.path(table)) if has_hash(path, sha256)]
-        if copy in good:
+        original = run.path(table)
+        is_sound = {
+            copy: is_true_copy(copy, original, sha256, table),
+            original: has_hash(original, sha256),
+        }
+        if is_sound[copy]:
             self.intact.setdefault(table, []).append((run, copy, rows))
-        for path in (each for each in (copy, run.path(table)) if each not in good):
+        for path in (each for each in is_sound if not is_sound[each]):
             self._store.refresh()
             if path == copy and not self._is_current(run):
                 continue  # Another command has just replaced it.
-            problem = _problem(path)
-            if good and self._repair:
+            problem, has_spare = _problem(path), any(is_sound.values())
+            if has_spare and self._repair:
                 with self._store.locked():
-                    if path != copy or self._is_current(run):
-                        replace_with_copy(good[0], path, self._store.root / "staging" / "repairing")
+                    if path == original:
+                        replace_with_copy(copy, path, self._store.root / "staging" / "repairing")
+                    elif self._is_current(run):
+                        self._store.put_published(run.run_id, run.job, str(run.period), table)
                 self._note(path, problem, "Restored from its other copy.", is_repaired=True)
             else:
                 from_copy = "`mpm verify --repair` restores it from its other copy."
-                self._note(path, problem, from_copy if good else self._mend(run))
+                self._note(path, problem, from_copy if has_spare else self._mend(run))
 
     def _is_current(self, run: Run) -> bool:
         current = self._store.current_run(run.job, run.period)

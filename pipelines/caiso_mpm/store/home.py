@@ -13,9 +13,10 @@ from filelock import FileLock, Timeout
 from caiso_mpm.errors import HomeError
 from caiso_mpm.market_time import Period
 from caiso_mpm.store import delta
-from caiso_mpm.store.disk import put_in_place, replace_with_copy, token
+from caiso_mpm.store.disk import put_in_place, token
 from caiso_mpm.store.entries import Entry, InputsChanged, Published
 from caiso_mpm.store.log import Log
+from caiso_mpm.store.published import bring_along, put_copy
 from caiso_mpm.store.runs import Catalogue, Run, published_path
 from caiso_mpm.store.snapshot import Snapshot
 
@@ -129,12 +130,14 @@ class Store:
                 _discard(folder)
 
     def put_published(self, run_id: str, job: str, period: str, table: str) -> None:
-        """Copy one table of a run to `published/`. Call it within `locked`."""
-        replace_with_copy(
-            self.root / "runs" / run_id / f"{table}.parquet",
-            published_path(self.root, table, job, period),
-            self.root / "staging" / "publishing",
-        )
+        """Copy one table of a run to `published/`, after giving the files there any new column.
+
+        Call it within `locked`.
+        """
+        target, staging = published_path(self.root, table, job, period), self.root / "staging"
+        bring_along(target.parent, table, self.root / "log" / "widening")
+        source = self.root / "runs" / run_id / f"{table}.parquet"
+        put_copy(source, target, table, staging / "publishing")
 
     def _restore_folders(self) -> None:
         """Make the empty folders that a backup tool left out."""

@@ -70,6 +70,8 @@ class Run:
     is_provisional: bool
     basis: Basis
     confirmed_parameters: list[Used] | None = None
+    tables: list[str] | None = None
+    """The tables that it published, where known. Its job may have gained others since."""
 
     def path(self, table: str) -> Path:
         """Return the file of one table."""
@@ -111,9 +113,10 @@ class Catalogue:
         for entry in entries[self.position :]:
             if isinstance(entry, Published):
                 period, folder = Period.parse(entry.period), self._folder / entry.run_id
-                self.put(
-                    Run(entry.run_id, entry.job, period, folder, entry.is_provisional, entry.basis)
+                run = Run(
+                    entry.run_id, entry.job, period, folder, entry.is_provisional, entry.basis
                 )
+                self.put(replace(run, tables=entry.tables))
             elif isinstance(entry, Confirmed):
                 run = self._runs[entry.job][Period.parse(entry.period)]
                 self.put(replace(run, basis=entry.basis, confirmed_parameters=entry.parameters))
@@ -148,7 +151,8 @@ class Catalogue:
 
 def scan_runs(runs: Sequence[Run], table: str) -> pl.LazyFrame:
     """Return one table of several runs."""
-    return scan_parquet([run.path(table) for run in runs], contract(table).schema)
+    paths = [run.path(table) for run in runs if run.tables is None or table in run.tables]
+    return scan_parquet(paths, contract(table).schema)
 
 
 def published_path(home: Path, table: str, job: str, period: Period | str) -> Path:

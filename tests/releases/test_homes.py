@@ -1,0 +1,113 @@
+"""A home written by each release opens whole, and runs on."""
+
+import io
+import json
+import re
+import shutil
+from pathlib import Path
+from types import SimpleNamespace
+
+import duckdb
+import polars as pl
+import pytest
+
+from caiso_mpm import Home, HomeError
+from caiso_mpm.store import published
+from tests.releases.make_home import DAY, shown
+
+ARCHIVES = sorted(Path(__file__).parent.glob("*.zip"))
+
+
+@pytest.fixture(params=ARCHIVES, ids=lambda path: path.stem)
+def old(request, tmp_path):
+    shutil.unpack_archive(request.param, tmp_path)
+    seen = json.loads((tmp_path / "shown.json").read_text())
+    return SimpleNamespace(home=Home(tmp_path / "home"), seen=seen)
+
+
+def as_text(csv):
+    return pl.read_csv(io.StringIO(csv), infer_schema=False)
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def deb(home):
+    bids = home.show("default_energy_bids", f"{DAY}_DAM", resource="CT1")
+    return float(bids["price_usd_per_mwh"][0])
+
+
+def test_it_verifies_and_shows_the_same_rows_now_and_as_of_each_step(old):
+    assert not old.home.verify().damage
+    for moment, tables in [*old.seen.items(), (None, [*old.seen.values()][-1])]:
+        for table, csv in tables.items():
+            expected = as_text(csv)
+            assert as_text(shown(old.home, table, moment))[expected.columns].equals(expected)
+
+
+def test_it_holds_no_path_of_the_machine_that_wrote_it(old):
+    path = re.compile(rb"/(tmp|home|root|work|Users)/")
+    assert [name for name, data in contents(old.home.path).items() if path.search(data)] == []
+
+
+def test_it_unloads_and_runs_on_with_its_override(old):
+    assert deb(old.home) == 41.79  # 1.05 x (10 x 3.50 + 4.80)
+    old.home.unload(old.home.status().loads[-1].load_id)
+    old.home.run(DAY, "2021-07-16", market="DAM")
+    assert deb(old.home) == 36.54
+    assert not old.home.verify().damage
+
+
+def test_a_restatement_republishes_what_the_corrected_rules_change(old):
+    def start_up():
+        costs = old.home.show("commitment_costs", DAY, resource="NEW")
+        return costs.filter(component="start_up")["cost_usd"].item()
+
+    stale = {each.job: each.reasons[0] for each in old.home.status().stale}
+    assert stale["commitment_costs"].startswith("the rules changed since caiso-mpm 0.")
+    assert start_up() == 99_000
+    old.home.restate("A new release")
+    assert (start_up(), deb(old.home), old.home.status().stale) == (600, 41.79, [])
+
+
+def publish_a_wider_table(home):
+    """June's `opportunity_costs` were published before the table had `forgone_units`."""
+    home.run("2021-07", job="opportunity_costs")
+    return home.path / "published" / "opportunity_costs"
+
+
+def test_older_published_files_are_brought_along_when_their_table_gains_a_column(old):
+    runs = contents(old.home.path / "runs")
+    files = publish_a_wider_table(old.home) / "*.parquet"
+    expected = [("2021-06", None), ("2021-07", 1)]
+    assert pl.read_parquet(files)["month", "forgone_units"].rows() == expected
+    assert duckdb.sql(f"SELECT month, forgone_units FROM '{files}'").fetchall() == expected
+    assert runs.items() <= contents(old.home.path / "runs").items()
+    assert not old.home.verify().damage
+
+
+def test_a_file_that_was_brought_along_is_still_verified_and_repaired(old):
+    june = publish_a_wider_table(old.home) / "2021-06.parquet"
+    rows = pl.read_parquet(june)
+    rows.with_columns(remaining=0.0).write_parquet(june)
+    with pytest.raises(HomeError, match="1 fault"):
+        old.home.verify()
+    old.home.verify(repair=True)
+    assert pl.read_parquet(june).equals(rows)
+
+
+def test_the_next_command_finishes_a_migration_that_was_interrupted(old, monkeypatch):
+    put_in_place, moved = published.put_in_place, []
+
+    def interrupted(staged, target):
+        if moved:
+            raise KeyboardInterrupt
+        moved.append(put_in_place(staged, target))
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(published, "put_in_place", interrupted)
+        publish_a_wider_table(old.home)
+    assert not old.home.verify().damage
+    rows = pl.read_parquet(old.home.path / "published" / "opportunity_costs" / "*.parquet")
+    assert rows["forgone_units"].to_list() == [None, 1]
