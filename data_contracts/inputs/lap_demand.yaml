@@ -39,10 +39,11 @@ schema:
         primaryKey: true
         required: true
       - name: demand_mw
-        description: Demand scheduled day-ahead, or forecast in real time.
+        description: Demand scheduled day-ahead, or forecast in real time. It is negative where generation
+          behind the PNode exceeds its load.
         logicalType: number
         required: true
-        logicalTypeOptions: {minimum: 0, maximum: 100000}
+        logicalTypeOptions: {minimum: -100000, maximum: 100000}
       - name: excluded_mw
         description: The part of it under 27.2.1 and 30.5.3.2, which day-ahead weights leave out.
         logicalType: number
@@ -54,4 +55,4 @@ schema:
         description: excluded_mw is above demand_mw, of which it is a part. Correct one of them.
         type: custom
         engine: polars
-        implementation: excluded_mw <= demand_mw
+        implementation: excluded_mw = 0 OR excluded_mw <= demand_mw

@@ -1,0 +1,32 @@
+apiVersion: v3.2.0
+kind: DataContract
+id: caiso-mpm.contingencies
+version: 1.0.0
+status: active
+domain: clearing
+description:
+  purpose: The losses of branches that the dispatch must withstand. A set holds until the next.
+schema:
+  - name: contingencies
+    logicalType: object
+    customProperties:
+      - {property: tariffSection, value: '27.5.1, 27.5.6'}
+      - {property: classification, value: confidential}
+      - {property: setOrder, value: [branch_id]}
+    properties:
+      - name: contingency_id
+        description: The contingency.
+        logicalType: string
+        primaryKey: true
+        required: true
+      - name: effective_from
+        description: First day on which the row applies; empty for always. It holds until the next row
+          of its key.
+        logicalType: date
+        primaryKey: true
+      - name: branch_id
+        description: One of the branches that are lost together.
+        logicalType: string
+        required: true
+        customProperties:
+          - {property: matching, value: unspaced}
