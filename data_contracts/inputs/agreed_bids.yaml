@@ -6,6 +6,8 @@ status: active
 domain: default_energy_bids
 description:
   purpose: Negotiated and temporary Default Energy Bids, and RMR proxy bids.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/agreed_bids}
 schema:
   - name: agreed_bids
     logicalType: object
@@ -17,29 +19,24 @@ schema:
       - name: resource_id
         description: The resource.
         logicalType: string
-        primaryKey: true
         required: true
       - name: kind
         description: What was agreed.
         logicalType: string
-        primaryKey: true
         required: true
         enum: [{value: negotiated}, {value: temporary}, {value: rmr_proxy}]
       - name: market
         description: The market; empty for both.
         logicalType: string
-        primaryKey: true
         enum: [{value: DAM}, {value: RTM}]
       - name: time_of_use
         description: The hours; empty for all.
         logicalType: string
-        primaryKey: true
         enum: [{value: on_peak}, {value: off_peak}]
       - name: effective_from
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: effective_to
         description: Last day on which the row applies.
         logicalType: date
@@ -62,6 +59,11 @@ schema:
         description: The day on which the bid was agreed, for the FERC filing; empty for effective_from.
         logicalType: date
     quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [resource_id, kind, market, time_of_use, effective_from, from_mw]
       - name: segment_has_width
         description: to_mw is not above from_mw. Swap or correct them.
         type: custom

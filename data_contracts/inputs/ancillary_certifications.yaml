@@ -7,6 +7,8 @@ domain: bidding
 description:
   purpose: Certified Ancillary Service capacity. A resource with any row is certified for those services
     only.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/ancillary_certifications}
 schema:
   - name: ancillary_certifications
     logicalType: object
@@ -17,12 +19,10 @@ schema:
       - name: resource_id
         description: The resource.
         logicalType: string
-        primaryKey: true
         required: true
       - name: product
         description: The service.
         logicalType: string
-        primaryKey: true
         required: true
         enum:
           - {value: regulation_up, tags: [RU, reg_up]}
@@ -33,7 +33,6 @@ schema:
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: effective_to
         description: Last day on which the row applies.
         logicalType: date
@@ -43,6 +42,11 @@ schema:
         required: true
         logicalTypeOptions: {minimum: 0, maximum: 100000}
     quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [resource_id, product, effective_from]
       - name: ends_after_start
         description: effective_to is before effective_from. Swap or correct the dates.
         type: custom

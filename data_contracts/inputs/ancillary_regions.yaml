@@ -7,6 +7,8 @@ domain: clearing
 description:
   purpose: The PNodes of each Ancillary Service Region, as a set that holds until the next. One region
     may lie within another.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/ancillary_regions}
 schema:
   - name: ancillary_regions
     logicalType: object
@@ -18,14 +20,18 @@ schema:
       - name: region
         description: The Ancillary Service Region.
         logicalType: string
-        primaryKey: true
         required: true
       - name: effective_from
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: pnode
         description: A pricing node in the region.
         logicalType: string
         required: true
+    quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [region, effective_from, pnode]

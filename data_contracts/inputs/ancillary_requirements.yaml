@@ -6,6 +6,8 @@ status: active
 domain: clearing
 description:
   purpose: How much of each Ancillary Service must be held within a region.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/ancillary_requirements}
 schema:
   - name: ancillary_requirements
     logicalType: object

@@ -7,6 +7,8 @@ domain: bidding
 description:
   purpose: Resources that get no Generated Bid, where their technology or use limits do not already show
     it.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/bid_exemptions}
 schema:
   - name: bid_exemptions
     logicalType: object
@@ -17,13 +19,11 @@ schema:
       - name: resource_id
         description: The resource.
         logicalType: string
-        primaryKey: true
         required: true
       - name: effective_from
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: effective_to
         description: Last day on which the row applies.
         logicalType: date
@@ -45,6 +45,11 @@ schema:
           - {value: regulatory_must_take}
           - {value: load_following_mss}
     quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [resource_id, effective_from]
       - name: ends_after_start
         description: effective_to is before effective_from. Swap or correct the dates.
         type: custom

@@ -7,6 +7,8 @@ domain: clearing
 description:
   purpose: Paths and nomograms, each a weighted sum of branch flows that is limited from above in the
     intact network. A set holds until the next.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/branch_groups}
 schema:
   - name: branch_groups
     logicalType: object
@@ -18,7 +20,6 @@ schema:
       - name: constraint_id
         description: The path or nomogram. Inner spaces need not be typed.
         logicalType: string
-        primaryKey: true
         required: true
         customProperties:
           - {property: matching, value: unspaced}
@@ -26,7 +27,6 @@ schema:
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: branch_id
         description: A branch of the group.
         logicalType: string
@@ -47,6 +47,11 @@ schema:
         required: true
         logicalTypeOptions: {minimum: -10000000, maximum: 10000000}
     quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [constraint_id, effective_from, branch_id]
       - name: one_limit
         description: The rows of one group have different limits. Give them one limit_mw.
         type: custom

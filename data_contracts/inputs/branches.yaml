@@ -7,6 +7,8 @@ domain: clearing
 description:
   purpose: The lines and transformers of the network on which the market is cleared. A MATPOWER case
     file loads into this table.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/branches}
 schema:
   - name: branches
     logicalType: object
@@ -17,7 +19,6 @@ schema:
       - name: branch_id
         description: The line or transformer. It also names the constraint that its limit makes.
         logicalType: string
-        primaryKey: true
         required: true
         customProperties:
           - {property: matching, value: unspaced}
@@ -25,7 +26,6 @@ schema:
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: effective_to
         description: Last day on which the branch is in service.
         logicalType: date
@@ -54,6 +54,11 @@ schema:
         logicalType: number
         logicalTypeOptions: {minimum: 0, maximum: 10000000}
     quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [branch_id, effective_from]
       - name: has_reactance
         description: reactance_pu is 0, which leaves the flow undefined. Give a small reactance, or join
           the two PNodes into one.

@@ -7,6 +7,8 @@ domain: bidding
 description:
   purpose: Ancillary Service, mileage and RUC Availability Bids as submitted, for each hour. One that
     breaks a rule loads, and is reported by bid_checks.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/capacity_bids}
 schema:
   - name: capacity_bids
     logicalType: object
@@ -18,23 +20,19 @@ schema:
       - name: market
         description: The market.
         logicalType: string
-        primaryKey: true
         required: true
         enum: [{value: DAM}, {value: RTM}]
       - name: interval_start
         description: Start of the hour, a UTC instant.
         logicalType: timestamp
-        primaryKey: true
         required: true
       - name: resource_id
         description: The resource.
         logicalType: string
-        primaryKey: true
         required: true
       - name: product
         description: What is offered.
         logicalType: string
-        primaryKey: true
         required: true
         enum:
           - {value: regulation_up, tags: [RU, reg_up]}
@@ -55,6 +53,11 @@ schema:
         customProperties:
           - {property: unit, value: $/MW}
     quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [market, interval_start, resource_id, product, capacity_mw, price_usd_per_mw]
       - name: has_capacity
         description: Only a mileage bid may leave capacity_mw empty. Fill it in.
         type: custom

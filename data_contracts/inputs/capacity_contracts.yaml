@@ -6,6 +6,8 @@ status: active
 domain: definitions
 description:
   purpose: Resource Adequacy and CPM capacity by month.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/capacity_contracts}
 schema:
   - name: capacity_contracts
     logicalType: object

@@ -6,6 +6,8 @@ status: active
 domain: conduct
 description:
   purpose: Start-up, minimum load and transition costs as they were bid.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/commitment_bids}
 schema:
   - name: commitment_bids
     logicalType: object
@@ -16,23 +18,19 @@ schema:
       - name: trading_day
         description: The trading day, a Pacific date.
         logicalType: date
-        primaryKey: true
         required: true
       - name: market
         description: The market.
         logicalType: string
-        primaryKey: true
         required: true
         enum: [{value: DAM}, {value: RTM}]
       - name: resource_id
         description: The resource.
         logicalType: string
-        primaryKey: true
         required: true
       - name: component
         description: A start, an hour at minimum load, or a transition to this configuration.
         logicalType: string
-        primaryKey: true
         required: true
         enum:
           - {value: start_up}
@@ -41,16 +39,20 @@ schema:
       - name: step
         description: The start-up step, from 1 for the shortest down time.
         logicalType: integer
-        primaryKey: true
         logicalTypeOptions: {minimum: 1, maximum: 3}
         customProperties:
           - {property: default, value: 1}
       - name: from_resource_id
         description: The configuration that a transition leaves.
         logicalType: string
-        primaryKey: true
       - name: bid_usd
         description: The bid.
         logicalType: number
         required: true
         logicalTypeOptions: {minimum: 0, maximum: 1000000000}
+    quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [trading_day, market, resource_id, component, step, from_resource_id]

@@ -6,6 +6,8 @@ status: active
 domain: commitment_costs
 description:
   purpose: Further Master File data on how a resource is committed. Others need no row.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/commitment_terms}
 schema:
   - name: commitment_terms
     logicalType: object
@@ -16,13 +18,11 @@ schema:
       - name: resource_id
         description: The resource.
         logicalType: string
-        primaryKey: true
         required: true
       - name: effective_from
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: auxiliary_power_usd_per_mwh
         description: Price of auxiliary power; empty for a multiple of the gas price.
         logicalType: number
@@ -51,3 +51,9 @@ schema:
         logicalType: boolean
         customProperties:
           - {property: default, value: true}
+    quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [resource_id, effective_from]

@@ -6,6 +6,8 @@ status: active
 domain: definitions
 description:
   purpose: The path or area of a constraint. Others need no row.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/constraints}
 schema:
   - name: constraints
     logicalType: object

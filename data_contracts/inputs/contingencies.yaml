@@ -6,6 +6,8 @@ status: active
 domain: clearing
 description:
   purpose: The losses of branches that the dispatch must withstand. A set holds until the next.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/contingencies}
 schema:
   - name: contingencies
     logicalType: object
@@ -17,16 +19,20 @@ schema:
       - name: contingency_id
         description: The contingency.
         logicalType: string
-        primaryKey: true
         required: true
       - name: effective_from
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: branch_id
         description: One of the branches that are lost together.
         logicalType: string
         required: true
         customProperties:
           - {property: matching, value: unspaced}
+    quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [contingency_id, effective_from, branch_id]

@@ -6,6 +6,8 @@ status: active
 domain: mitigation
 description:
   purpose: Resources that a coordinator other than their own controls by agreement.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/control_agreements}
 schema:
   - name: control_agreements
     logicalType: object
@@ -16,13 +18,11 @@ schema:
       - name: resource_id
         description: The resource.
         logicalType: string
-        primaryKey: true
         required: true
       - name: effective_from
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: effective_to
         description: Last day on which the row applies.
         logicalType: date
@@ -31,6 +31,11 @@ schema:
         logicalType: string
         required: true
     quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [resource_id, effective_from]
       - name: ends_after_start
         description: effective_to is before effective_from. Swap or correct the dates.
         type: custom

@@ -6,6 +6,8 @@ status: active
 domain: conduct
 description:
   purpose: Congestion Revenue Right obligations.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/crr_holdings}
 schema:
   - name: crr_holdings
     logicalType: object
@@ -16,13 +18,11 @@ schema:
       - name: crr_id
         description: The CRR.
         logicalType: string
-        primaryKey: true
         required: true
       - name: effective_from
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: effective_to
         description: Last day on which the row applies.
         logicalType: date
@@ -48,6 +48,11 @@ schema:
         required: true
         logicalTypeOptions: {minimum: 0, maximum: 100000}
     quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [crr_id, effective_from]
       - name: ends_after_start
         description: effective_to is before effective_from. Swap or correct the dates.
         type: custom

@@ -6,6 +6,8 @@ status: active
 domain: filings
 description:
   purpose: Proposals for a negotiated Default Energy Bid, and what has become of each.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/deb_proposals}
 schema:
   - name: deb_proposals
     logicalType: object

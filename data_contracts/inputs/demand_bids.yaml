@@ -8,6 +8,8 @@ description:
   purpose: Demand bid curves as submitted, for each hour. They come on top of the fixed demand in
     lap_demand, and are spread over PNodes like it. One that breaks a rule loads, and is reported when
     it is used.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/demand_bids}
 schema:
   - name: demand_bids
     logicalType: object
@@ -19,7 +21,6 @@ schema:
       - name: market
         description: The market.
         logicalType: string
-        primaryKey: true
         required: true
         enum:
           - {value: DAM}
@@ -27,17 +28,14 @@ schema:
       - name: interval_start
         description: Start of the hour, a UTC instant.
         logicalType: timestamp
-        primaryKey: true
         required: true
       - name: scheduling_coordinator
         description: The scheduling coordinator that bids.
         logicalType: string
-        primaryKey: true
         required: true
       - name: lap
         description: The Load Aggregation Point.
         logicalType: string
-        primaryKey: true
         required: true
       - name: from_mw
         description: Start of the segment.
@@ -54,3 +52,10 @@ schema:
         logicalType: number
         required: true
         logicalTypeOptions: {minimum: -100000, maximum: 100000}
+    quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [market, interval_start, scheduling_coordinator, lap, from_mw, to_mw,
+            price_usd_per_mwh]

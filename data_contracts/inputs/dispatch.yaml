@@ -6,6 +6,8 @@ status: active
 domain: default_energy_bids
 description:
   purpose: What each resource was dispatched to.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/dispatch}
 schema:
   - name: dispatch
     logicalType: object

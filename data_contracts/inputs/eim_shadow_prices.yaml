@@ -6,6 +6,8 @@ status: active
 domain: market_prices
 description:
   purpose: The two shadow prices in an EIM area's real-time loss components.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/eim_shadow_prices}
 schema:
   - name: eim_shadow_prices
     logicalType: object

@@ -7,6 +7,8 @@ domain: mitigation
 description:
   purpose: Each EIM area's net transfer and flexible ramping. Read only for a study of the net transfer
     limit.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/eim_transfers}
 schema:
   - name: eim_transfers
     logicalType: object

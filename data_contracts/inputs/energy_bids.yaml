@@ -7,6 +7,8 @@ domain: bidding
 description:
   purpose: Energy bid curves as submitted, for each hour. One that falls or overlaps loads, and is reported
     when it is used.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/energy_bids}
 schema:
   - name: energy_bids
     logicalType: object
@@ -18,18 +20,15 @@ schema:
       - name: market
         description: The market.
         logicalType: string
-        primaryKey: true
         required: true
         enum: [{value: DAM}, {value: RTM}]
       - name: interval_start
         description: Start of the hour, a UTC instant.
         logicalType: timestamp
-        primaryKey: true
         required: true
       - name: resource_id
         description: The resource.
         logicalType: string
-        primaryKey: true
         required: true
       - name: from_mw
         description: Start of the segment.
@@ -46,3 +45,9 @@ schema:
         logicalType: number
         required: true
         logicalTypeOptions: {minimum: -100000, maximum: 100000}
+    quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [market, interval_start, resource_id, from_mw, to_mw, price_usd_per_mwh]

@@ -6,6 +6,8 @@ status: active
 domain: exceptional_dispatch
 description:
   purpose: Exceptional Dispatches, a row for each resource and hour.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/exceptional_dispatches}
 schema:
   - name: exceptional_dispatches
     logicalType: object

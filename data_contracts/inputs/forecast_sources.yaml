@@ -6,6 +6,8 @@ status: active
 domain: opportunity_costs
 description:
   purpose: What a Use-Limited Resource's price forecast is made from.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/forecast_sources}
 schema:
   - name: forecast_sources
     logicalType: object
@@ -16,13 +18,11 @@ schema:
       - name: resource_id
         description: The resource; of a multi-stage resource, the parent.
         logicalType: string
-        primaryKey: true
         required: true
       - name: effective_from
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: power_hub
         description: The power trading hub. Case, spaces and punctuation do not matter.
         logicalType: string
@@ -33,3 +33,9 @@ schema:
       - name: comparable_pnode
         description: The PNode whose history stands in while its own is twelve months or shorter.
         logicalType: string
+    quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [resource_id, effective_from]

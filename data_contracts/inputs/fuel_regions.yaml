@@ -6,6 +6,8 @@ status: active
 domain: price_indices
 description:
   purpose: The gas hub and transport charge of each fuel region.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/fuel_regions}
 schema:
   - name: fuel_regions
     logicalType: object
@@ -16,14 +18,12 @@ schema:
       - name: fuel_region
         description: The CAISO fuel region, such as FRSCE1.
         logicalType: string
-        primaryKey: true
         required: true
         synonyms: [{synonym: fuel_region_id}]
       - name: effective_from
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: hub
         description: The gas hub. Case, spaces and punctuation do not matter.
         logicalType: string
@@ -36,3 +36,9 @@ schema:
         logicalType: number
         required: true
         logicalTypeOptions: {minimum: -100, maximum: 100}
+    quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [fuel_region, effective_from]

@@ -6,6 +6,8 @@ status: active
 domain: price_indices
 description:
   purpose: Daily closing prices of monthly Henry Hub futures, and of basis swaps at other hubs.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/gas_futures}
 schema:
   - name: gas_futures
     logicalType: object
@@ -16,19 +18,16 @@ schema:
       - name: published_on
         description: The day of the closing price.
         logicalType: date
-        primaryKey: true
         required: true
       - name: vendor
         description: The publication. A day's vendors are averaged.
         logicalType: string
-        primaryKey: true
         examples: [ICE, NGI, SNL]
         customProperties:
           - {property: matching, value: loose}
       - name: hub
         description: The gas hub. Case, spaces and punctuation do not matter.
         logicalType: string
-        primaryKey: true
         required: true
         examples: [Henry Hub, SoCal Citygate, PG&E Citygate]
         customProperties:
@@ -36,7 +35,6 @@ schema:
       - name: product
         description: futures at Henry Hub; basis, the difference from Henry Hub, anywhere else.
         logicalType: string
-        primaryKey: true
         required: true
         enum:
           - {value: futures, tags: [future]}
@@ -44,7 +42,6 @@ schema:
       - name: delivery_month
         description: The month of delivery, as 2024-07.
         logicalType: string
-        primaryKey: true
         required: true
         logicalTypeOptions: {pattern: '^\d{4}-(?:0[1-9]|1[0-2])$'}
       - name: price_usd_per_mmbtu
@@ -53,6 +50,11 @@ schema:
         required: true
         logicalTypeOptions: {minimum: -1000, maximum: 5000}
     quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [published_on, vendor, hub, product, delivery_month]
       - name: futures_are_at_henry_hub
         description: Futures are at Henry Hub, and other hubs have basis. For an outright price elsewhere,
           subtract Henry Hub and load it as basis.

@@ -6,6 +6,8 @@ status: active
 domain: price_indices
 description:
   purpose: Vendors' daily gas prices.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/gas_quotes}
 schema:
   - name: gas_quotes
     logicalType: object

@@ -6,6 +6,8 @@ status: active
 domain: price_indices
 description:
   purpose: Vendors' daily allowance prices.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/ghg_quotes}
 schema:
   - name: ghg_quotes
     logicalType: object

@@ -6,6 +6,8 @@ status: active
 domain: default_energy_bids
 description:
   purpose: The volumetric Grid Management Charge, and its EIM counterpart.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/grid_charges}
 schema:
   - name: grid_charges
     logicalType: object
@@ -16,14 +18,12 @@ schema:
       - name: area
         description: Whose charges.
         logicalType: string
-        primaryKey: true
         required: true
         enum: [{value: CISO, tags: [CAISO]}, {value: EIM, tags: [WEIM]}]
       - name: effective_from
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: market_services_usd_per_mwh
         description: Market Services Charge.
         logicalType: number
@@ -39,3 +39,9 @@ schema:
         logicalType: number
         required: true
         logicalTypeOptions: {minimum: 0, maximum: 100}
+    quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [area, effective_from]

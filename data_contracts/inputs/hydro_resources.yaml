@@ -6,6 +6,8 @@ status: active
 domain: default_energy_bids
 description:
   purpose: Hydro resources with storage that may have the Hydro Default Energy Bid.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/hydro_resources}
 schema:
   - name: hydro_resources
     logicalType: object
@@ -16,13 +18,11 @@ schema:
       - name: resource_id
         description: The resource.
         logicalType: string
-        primaryKey: true
         required: true
       - name: effective_from
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: default_hub
         description: The default electric pricing hub.
         logicalType: string
@@ -37,3 +37,9 @@ schema:
         logicalTypeOptions: {minimum: 1, maximum: 120}
         customProperties:
           - {property: unit, value: months}
+    quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [resource_id, effective_from]

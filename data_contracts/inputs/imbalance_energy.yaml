@@ -6,6 +6,8 @@ status: active
 domain: market_prices
 description:
   purpose: Real-time imbalance energy at each location, Virtual Bids included.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/imbalance_energy}
 schema:
   - name: imbalance_energy
     logicalType: object

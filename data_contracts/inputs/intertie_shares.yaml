@@ -7,6 +7,8 @@ domain: market_prices
 description:
   purpose: The areas that share an EIM Internal Intertie's congestion revenue, as a set that holds until
     the next.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/intertie_shares}
 schema:
   - name: intertie_shares
     logicalType: object
@@ -18,7 +20,6 @@ schema:
       - name: constraint_id
         description: The constraint. Inner spaces need not be typed.
         logicalType: string
-        primaryKey: true
         required: true
         customProperties:
           - {property: matching, value: unspaced}
@@ -26,7 +27,6 @@ schema:
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: baa
         description: The balancing authority area.
         logicalType: string
@@ -45,6 +45,11 @@ schema:
         required: true
         logicalTypeOptions: {minimum: 0, maximum: 100000}
     quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [constraint_id, effective_from, side, baa]
       - name: has_both_sides_or_none
         description: The intertie has one side only, or a row without a side. Give both sides, or leave
           side empty in all its rows.

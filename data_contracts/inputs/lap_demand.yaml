@@ -6,6 +6,8 @@ status: active
 domain: market_prices
 description:
   purpose: The Demand of each Load Aggregation Point at each of its PNodes.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/lap_demand}
 schema:
   - name: lap_demand
     logicalType: object

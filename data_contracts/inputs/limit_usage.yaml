@@ -6,6 +6,8 @@ status: active
 domain: opportunity_costs
 description:
   purpose: What a Use-Limited Resource used in each past month. For a month not yet over, load an estimate.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/limit_usage}
 schema:
   - name: limit_usage
     logicalType: object

@@ -6,6 +6,8 @@ status: active
 domain: market_prices
 description:
   purpose: Locational marginal prices and their components.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/lmps}
 schema:
   - name: lmps
     logicalType: object

@@ -6,6 +6,8 @@ status: active
 domain: market_prices
 description:
   purpose: Marginal loss factors.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/loss_factors}
 schema:
   - name: loss_factors
     logicalType: object

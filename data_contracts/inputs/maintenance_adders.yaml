@@ -6,6 +6,8 @@ status: active
 domain: commitment_costs
 description:
   purpose: Major maintenance adders. A resource without a row has none.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/maintenance_adders}
 schema:
   - name: maintenance_adders
     logicalType: object
@@ -16,12 +18,10 @@ schema:
       - name: resource_id
         description: The resource.
         logicalType: string
-        primaryKey: true
         required: true
       - name: component
         description: A start, or an hour at minimum load.
         logicalType: string
-        primaryKey: true
         required: true
         enum:
           - {value: start_up, tags: [startup]}
@@ -30,7 +30,6 @@ schema:
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: effective_to
         description: Last day on which the row applies.
         logicalType: date
@@ -48,6 +47,11 @@ schema:
         customProperties:
           - {property: default, value: false}
     quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [resource_id, component, effective_from]
       - name: ends_after_start
         description: effective_to is before effective_from. Swap or correct the dates.
         type: custom

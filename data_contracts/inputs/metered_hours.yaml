@@ -6,6 +6,8 @@ status: active
 domain: bid_adders
 description:
   purpose: Each resource's hourly metered output.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/metered_hours}
 schema:
   - name: metered_hours
     logicalType: object

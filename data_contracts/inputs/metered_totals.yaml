@@ -6,6 +6,8 @@ status: active
 domain: net_buyers
 description:
   purpose: Each scheduling coordinator's daily demand and supply.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/metered_totals}
 schema:
   - name: metered_totals
     logicalType: object

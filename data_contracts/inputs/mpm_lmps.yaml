@@ -6,6 +6,8 @@ status: active
 domain: mitigation
 description:
   purpose: Locational marginal prices of the pre-market run.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/mpm_lmps}
 schema:
   - name: mpm_lmps
     logicalType: object

@@ -6,6 +6,8 @@ status: active
 domain: mitigation
 description:
   purpose: Each resource's schedule in the pre-market run.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/mpm_schedules}
 schema:
   - name: mpm_schedules
     logicalType: object

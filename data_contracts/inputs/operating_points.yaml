@@ -6,6 +6,8 @@ status: active
 domain: default_energy_bids
 description:
   purpose: 'Average heat rate or average cost curves: 2 to 11 points, from PMin to PMax.'
+servers:
+  - {server: home, type: local, format: delta, path: inputs/operating_points}
 schema:
   - name: operating_points
     logicalType: object
@@ -17,13 +19,11 @@ schema:
       - name: resource_id
         description: The resource.
         logicalType: string
-        primaryKey: true
         required: true
       - name: effective_from
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: mw
         description: The operating level.
         logicalType: number
@@ -41,6 +41,11 @@ schema:
         logicalType: number
         logicalTypeOptions: {minimum: -100000, maximum: 100000}
     quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [resource_id, effective_from, mw]
       - name: has_a_rate
         description: The point has neither a heat rate nor an average cost. Fill in one.
         type: custom

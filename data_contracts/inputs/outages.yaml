@@ -7,6 +7,8 @@ domain: definitions
 description:
   purpose: Outages and derates of which the ISO was notified. Where several overlap, the lowest availability
     holds.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/outages}
 schema:
   - name: outages
     logicalType: object

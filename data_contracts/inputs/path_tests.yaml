@@ -6,6 +6,8 @@ status: active
 domain: designations
 description:
   purpose: Outcomes of the ISO's dynamic competitive path assessment.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/path_tests}
 schema:
   - name: path_tests
     logicalType: object

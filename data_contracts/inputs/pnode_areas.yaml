@@ -6,6 +6,8 @@ status: active
 domain: market_prices
 description:
   purpose: The area of a PNode. One without a row is in the area of a resource at it, else in CISO.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/pnode_areas}
 schema:
   - name: pnode_areas
     logicalType: object
@@ -16,13 +18,11 @@ schema:
       - name: pnode
         description: The pricing node.
         logicalType: string
-        primaryKey: true
         required: true
       - name: effective_from
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: baa
         description: The balancing authority area.
         logicalType: string
@@ -30,3 +30,9 @@ schema:
         examples: [CISO]
         customProperties:
           - {property: matching, value: loose}
+    quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [pnode, effective_from]

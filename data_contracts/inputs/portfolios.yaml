@@ -6,6 +6,8 @@ status: active
 domain: definitions
 description:
   purpose: Which affiliated scheduling coordinators form one portfolio.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/portfolios}
 schema:
   - name: portfolios
     logicalType: object
@@ -16,14 +18,18 @@ schema:
       - name: scheduling_coordinator
         description: The scheduling coordinator.
         logicalType: string
-        primaryKey: true
         required: true
       - name: effective_from
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: portfolio
         description: The affiliate group.
         logicalType: string
         required: true
+    quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [scheduling_coordinator, effective_from]

@@ -6,6 +6,8 @@ status: active
 domain: price_indices
 description:
   purpose: Gas prices as the ISO posts them (OASIS PRC_FUEL).
+servers:
+  - {server: home, type: local, format: delta, path: inputs/posted_gas_prices}
 schema:
   - name: posted_gas_prices
     logicalType: object

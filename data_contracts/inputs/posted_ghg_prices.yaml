@@ -6,6 +6,8 @@ status: active
 domain: price_indices
 description:
   purpose: Allowance prices as the ISO posts them (OASIS PRC_GHG_ALLOWANCE).
+servers:
+  - {server: home, type: local, format: delta, path: inputs/posted_ghg_prices}
 schema:
   - name: posted_ghg_prices
     logicalType: object

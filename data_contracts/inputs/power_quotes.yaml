@@ -6,6 +6,8 @@ status: active
 domain: default_energy_bids
 description:
   purpose: On-peak prices at the electric pricing hubs.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/power_quotes}
 schema:
   - name: power_quotes
     logicalType: object
@@ -16,12 +18,10 @@ schema:
       - name: published_on
         description: The day on which the price was published.
         logicalType: date
-        primaryKey: true
         required: true
       - name: hub
         description: The power hub. Case, spaces and punctuation do not matter.
         logicalType: string
-        primaryKey: true
         required: true
         examples: [Mid-C, Palo Verde, NP15, SP15]
         customProperties:
@@ -29,7 +29,6 @@ schema:
       - name: product
         description: What is priced.
         logicalType: string
-        primaryKey: true
         required: true
         enum:
           - {value: day_ahead, tags: [DA]}
@@ -38,7 +37,6 @@ schema:
       - name: delivery_month
         description: The month of delivery, as 2024-07. A month product needs it.
         logicalType: string
-        primaryKey: true
         logicalTypeOptions: {pattern: '^\d{4}-(?:0[1-9]|1[0-2])$'}
       - name: price_usd_per_mwh
         description: The on-peak price.
@@ -46,6 +44,11 @@ schema:
         required: true
         logicalTypeOptions: {minimum: -100000, maximum: 100000}
     quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [published_on, hub, product, delivery_month]
       - name: month_has_its_delivery
         description: A month product needs its delivery_month. Fill it in.
         type: custom

@@ -6,6 +6,8 @@ status: active
 domain: opportunity_costs
 description:
   purpose: Your own hourly price forecast, which replaces the calculated one in each month that it covers.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/price_forecasts}
 schema:
   - name: price_forecasts
     logicalType: object

@@ -7,6 +7,8 @@ domain: commitment_costs
 description:
   purpose: Costs under the Registered Cost option. A resource with no set in effect is under the Proxy
     Cost option.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/registered_costs}
 schema:
   - name: registered_costs
     logicalType: object
@@ -18,13 +20,11 @@ schema:
       - name: resource_id
         description: The resource.
         logicalType: string
-        primaryKey: true
         required: true
       - name: effective_from
         description: First day of the election. That month's cap applies. It holds until the resource's
           next set.
         logicalType: date
-        primaryKey: true
         required: true
       - name: effective_to
         description: Last day on which the row applies.
@@ -48,6 +48,11 @@ schema:
         required: true
         logicalTypeOptions: {minimum: 0, maximum: 100000000}
     quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [resource_id, effective_from, component, step]
       - name: minimum_load_has_one_step
         description: Minimum load has no steps. Leave step empty.
         type: custom

@@ -6,6 +6,8 @@ status: active
 domain: definitions
 description:
   purpose: Master File data of each resource, or of each configuration of a multi-stage resource.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/resources}
 schema:
   - name: resources
     logicalType: object
@@ -16,13 +18,11 @@ schema:
       - name: resource_id
         description: The resource.
         logicalType: string
-        primaryKey: true
         required: true
       - name: effective_from
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: effective_to
         description: Last day on which the row applies.
         logicalType: date
@@ -142,6 +142,11 @@ schema:
         logicalType: number
         logicalTypeOptions: {minimum: 0, maximum: 100000}
     quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [resource_id, effective_from]
       - name: pmin_within_pmax
         description: pmin_mw is above pmax_mw. Swap or correct them.
         type: custom

@@ -6,6 +6,8 @@ status: active
 domain: bidding
 description:
   purpose: Energy offered without a price, for each hour.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/self_schedules}
 schema:
   - name: self_schedules
     logicalType: object

@@ -6,6 +6,8 @@ status: active
 domain: mitigation
 description:
   purpose: Shadow prices of the constraints that bound in the pre-market run (OASIS PRC_NOMOGRAM).
+servers:
+  - {server: home, type: local, format: delta, path: inputs/shadow_prices}
 schema:
   - name: shadow_prices
     logicalType: object
@@ -16,7 +18,6 @@ schema:
       - name: market_run
         description: 'The market run: DAM is hourly, HASP and FMM 15-minute, RTD 5-minute.'
         logicalType: string
-        primaryKey: true
         required: true
         enum:
           - {value: DAM, tags: [IFM]}
@@ -26,19 +27,16 @@ schema:
       - name: interval_start
         description: Start of the interval, a UTC instant.
         logicalType: timestamp
-        primaryKey: true
         required: true
       - name: constraint_id
         description: The constraint. Inner spaces need not be typed.
         logicalType: string
-        primaryKey: true
         required: true
         customProperties:
           - {property: matching, value: unspaced}
       - name: cause
         description: The base case or contingency.
         logicalType: string
-        primaryKey: true
         examples: [Base Case]
       - name: shadow_price_usd_per_mwh
         description: The shadow price. Its sign does not matter.
@@ -46,3 +44,9 @@ schema:
         required: true
         logicalTypeOptions: {minimum: -1000000, maximum: 1000000}
         synonyms: [{synonym: shadow_price}]
+    quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [market_run, interval_start, constraint_id, cause]

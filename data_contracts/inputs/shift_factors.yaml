@@ -7,6 +7,8 @@ domain: mitigation
 description:
   purpose: Each constraint's shift factors, as a set that holds until the next. An unlisted PNode has
     0.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/shift_factors}
 schema:
   - name: shift_factors
     logicalType: object
@@ -18,7 +20,6 @@ schema:
       - name: constraint_id
         description: The constraint. Inner spaces need not be typed.
         logicalType: string
-        primaryKey: true
         required: true
         customProperties:
           - {property: matching, value: unspaced}
@@ -26,7 +27,6 @@ schema:
         description: The market run; empty for all. A set that names the run goes before one that does
           not.
         logicalType: string
-        primaryKey: true
         enum:
           - {value: DAM, tags: [IFM]}
           - {value: HASP}
@@ -35,7 +35,6 @@ schema:
       - name: effective_from
         description: The instant from which the set applies.
         logicalType: timestamp
-        primaryKey: true
         required: true
       - name: pnode
         description: The pricing node.
@@ -49,3 +48,9 @@ schema:
         synonyms: [{synonym: ptdf}]
         customProperties:
           - {property: unit, value: MW/MW}
+    quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [constraint_id, market_run, effective_from, pnode]

@@ -6,6 +6,8 @@ status: active
 domain: commitment_costs
 description:
   purpose: What a start takes, in up to three steps of down time.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/start_up_steps}
 schema:
   - name: start_up_steps
     logicalType: object
@@ -17,13 +19,11 @@ schema:
       - name: resource_id
         description: The resource.
         logicalType: string
-        primaryKey: true
         required: true
       - name: effective_from
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: down_time_minutes
         description: The step applies after a down time of this or more. The first is 0.
         logicalType: number
@@ -52,6 +52,11 @@ schema:
         customProperties:
           - {property: default, value: 0}
     quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [resource_id, effective_from, down_time_minutes]
       - name: has_fuel
         description: The step has neither fuel_mmbtu nor fuel_cost_usd. Fill in one; 0 is allowed.
         type: custom

@@ -6,6 +6,8 @@ status: active
 domain: default_energy_bids
 description:
   purpose: The size, losses and cycling cost of each battery. The storage option needs them.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/storage_resources}
 schema:
   - name: storage_resources
     logicalType: object
@@ -17,13 +19,11 @@ schema:
         description: The resource. In resources, its pmin_mw is the most that it can charge, as a negative
           number.
         logicalType: string
-        primaryKey: true
         required: true
       - name: effective_from
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: energy_mwh
         description: The energy that it can deliver from a full charge.
         logicalType: number
@@ -42,3 +42,9 @@ schema:
         logicalTypeOptions: {minimum: 0, maximum: 100000}
         customProperties:
           - {property: default, value: 0}
+    quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [resource_id, effective_from]

@@ -7,6 +7,8 @@ domain: exceptional_dispatch
 description:
   purpose: Notices choosing supplemental revenues in place of a CPM designation. One stands until the
     next.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/supplemental_elections}
 schema:
   - name: supplemental_elections
     logicalType: object

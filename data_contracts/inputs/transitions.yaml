@@ -6,6 +6,8 @@ status: active
 domain: commitment_costs
 description:
   purpose: The moves that a multi-stage resource can make between its configurations.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/transitions}
 schema:
   - name: transitions
     logicalType: object
@@ -16,18 +18,15 @@ schema:
       - name: resource_id
         description: The configuration moved to.
         logicalType: string
-        primaryKey: true
         required: true
       - name: from_resource_id
         description: The configuration left.
         logicalType: string
-        primaryKey: true
         required: true
       - name: effective_from
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: effective_to
         description: Last day on which the row applies.
         logicalType: date
@@ -38,6 +37,11 @@ schema:
         customProperties:
           - {property: unit, value: ratio}
     quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [resource_id, from_resource_id, effective_from]
       - name: moves
         description: The transition starts and ends in the same configuration. Correct one of them.
         type: custom

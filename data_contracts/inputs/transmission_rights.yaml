@@ -6,6 +6,8 @@ status: active
 domain: default_energy_bids
 description:
   purpose: Firm transmission rights of a hydro resource to hubs other than its default.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/transmission_rights}
 schema:
   - name: transmission_rights
     logicalType: object

@@ -6,6 +6,8 @@ status: active
 domain: opportunity_costs
 description:
   purpose: The validated limitations of Use-Limited Resources.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/use_limits}
 schema:
   - name: use_limits
     logicalType: object
@@ -16,12 +18,10 @@ schema:
       - name: resource_id
         description: The resource; of a multi-stage resource, the parent.
         logicalType: string
-        primaryKey: true
         required: true
       - name: limit_type
         description: 'What is limited: starts, run hours, or energy in MWh.'
         logicalType: string
-        primaryKey: true
         required: true
         enum:
           - {value: starts}
@@ -30,7 +30,6 @@ schema:
       - name: limit_period
         description: 'Over what time: a day, a calendar month, a year, or any twelve months.'
         logicalType: string
-        primaryKey: true
         required: true
         enum:
           - {value: daily, tags: [day]}
@@ -41,7 +40,6 @@ schema:
         description: First day on which the row applies; empty for always. It holds until the next row
           of its key.
         logicalType: date
-        primaryKey: true
       - name: effective_to
         description: Last day on which the row applies.
         logicalType: date
@@ -67,6 +65,11 @@ schema:
         customProperties:
           - {property: default, value: 1}
     quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [resource_id, limit_type, limit_period, effective_from]
       - name: ends_after_start
         description: effective_to is before effective_from. Swap or correct the dates.
         type: custom

@@ -6,6 +6,8 @@ status: active
 domain: mitigation
 description:
   purpose: Virtual awards at internal PNodes in the day-ahead pre-market run.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/virtual_awards}
 schema:
   - name: virtual_awards
     logicalType: object

@@ -6,6 +6,8 @@ status: active
 domain: market_prices
 description:
   purpose: The Virtual Bid adjustment of an area's offset. An hour without a row has none.
+servers:
+  - {server: home, type: local, format: delta, path: inputs/virtual_bid_adjustments}
 schema:
   - name: virtual_bid_adjustments
     logicalType: object

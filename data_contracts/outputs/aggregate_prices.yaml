@@ -7,6 +7,8 @@ domain: market_prices
 description:
   purpose: Prices of Load Aggregation Points and Trading Hubs. A component is empty unless every weighted
     PNode has it.
+servers:
+  - {server: home, type: local, format: parquet, path: published/aggregate_prices/*.parquet}
 schema:
   - name: aggregate_prices
     logicalType: object

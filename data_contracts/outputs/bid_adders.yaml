@@ -6,6 +6,8 @@ status: active
 domain: bid_adders
 description:
   purpose: Bid Adder eligibility and value.
+servers:
+  - {server: home, type: local, format: parquet, path: published/bid_adders/*.parquet}
 schema:
   - name: bid_adders
     logicalType: object

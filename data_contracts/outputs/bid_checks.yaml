@@ -6,6 +6,8 @@ status: active
 domain: bidding
 description:
   purpose: Each rule that a submitted bid breaks. A bid that keeps them all has no row.
+servers:
+  - {server: home, type: local, format: parquet, path: published/bid_checks/*.parquet}
 schema:
   - name: bid_checks
     logicalType: object

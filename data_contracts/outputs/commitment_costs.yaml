@@ -6,6 +6,8 @@ status: active
 domain: commitment_costs
 description:
   purpose: 'Start-up, minimum load and transition costs: the proxy cost, and the value in force.'
+servers:
+  - {server: home, type: local, format: parquet, path: published/commitment_costs/*.parquet}
 schema:
   - name: commitment_costs
     logicalType: object
@@ -16,23 +18,19 @@ schema:
       - name: trading_day
         description: The trading day, a Pacific date.
         logicalType: date
-        primaryKey: true
         required: true
       - name: market
         description: The market.
         logicalType: string
-        primaryKey: true
         required: true
         enum: [{value: DAM}, {value: RTM}]
       - name: resource_id
         description: The resource; for a transition, the configuration moved to.
         logicalType: string
-        primaryKey: true
         required: true
       - name: component
         description: A start, an hour at minimum load, or a transition.
         logicalType: string
-        primaryKey: true
         required: true
         enum:
           - {value: start_up}
@@ -41,13 +39,11 @@ schema:
       - name: step
         description: The start-up step, from 1 for the shortest down time; 1 for other components.
         logicalType: integer
-        primaryKey: true
         required: true
         logicalTypeOptions: {minimum: 1, maximum: 3}
       - name: from_resource_id
         description: The configuration that a transition leaves.
         logicalType: string
-        primaryKey: true
       - name: scheduling_coordinator
         description: The scheduling coordinator.
         logicalType: string
@@ -133,6 +129,11 @@ schema:
         logicalType: string
         required: true
     quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [trading_day, market, resource_id, component, step, from_resource_id]
       - name: terms_add_up
         description: The terms must add up to the proxy cost.
         type: custom

@@ -6,6 +6,8 @@ status: active
 domain: mitigation
 description:
   purpose: Each LMP of the pre-market run, less its non-competitive congestion.
+servers:
+  - {server: home, type: local, format: parquet, path: published/competitive_lmps/*.parquet}
 schema:
   - name: competitive_lmps
     logicalType: object

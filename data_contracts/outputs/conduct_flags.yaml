@@ -7,6 +7,8 @@ domain: conduct
 description:
   purpose: 'Leads for an analyst, with their evidence. A flag is not a finding: the tariff sets no thresholds,
     and each has innocent causes.'
+servers:
+  - {server: home, type: local, format: parquet, path: published/conduct_flags/*.parquet}
 schema:
   - name: conduct_flags
     logicalType: object
@@ -17,18 +19,15 @@ schema:
       - name: trading_day
         description: The trading day, a Pacific date.
         logicalType: date
-        primaryKey: true
         required: true
       - name: market
         description: The market.
         logicalType: string
-        primaryKey: true
         required: true
         enum: [{value: DAM}, {value: RTM}]
       - name: screen
         description: The screen that raised it.
         logicalType: string
-        primaryKey: true
         required: true
         enum:
           - {value: economic_withholding}
@@ -42,16 +41,13 @@ schema:
       - name: portfolio
         description: The affiliate group.
         logicalType: string
-        primaryKey: true
         required: true
       - name: resource_id
         description: The resource, or for a whole plant the configuration of its worst hour; empty in a flag about a whole group.
         logicalType: string
-        primaryKey: true
       - name: constraint_id
         description: The constraint, where the screen is about one.
         logicalType: string
-        primaryKey: true
       - name: scheduling_coordinator
         description: The resource's coordinator; empty in a flag about a whole group.
         logicalType: string
@@ -86,3 +82,9 @@ schema:
         description: The run that published the row.
         logicalType: string
         required: true
+    quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [trading_day, market, screen, portfolio, resource_id, constraint_id]

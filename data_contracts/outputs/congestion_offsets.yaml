@@ -7,6 +7,8 @@ domain: market_prices
 description:
   purpose: Each area's Real-Time Congestion Offset for each hour. Above 0, the market collected more than
     it paid.
+servers:
+  - {server: home, type: local, format: parquet, path: published/congestion_offsets/*.parquet}
 schema:
   - name: congestion_offsets
     logicalType: object

@@ -7,6 +7,8 @@ domain: default_energy_bids
 description:
   purpose: Default Energy Bids. The columns marked Term add up to the price; one that the option does
     not have is 0.
+servers:
+  - {server: home, type: local, format: parquet, path: published/default_energy_bids/*.parquet}
 schema:
   - name: default_energy_bids
     logicalType: object

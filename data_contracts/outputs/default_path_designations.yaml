@@ -6,6 +6,8 @@ status: active
 domain: designations
 description:
   purpose: Whether each constraint counts as competitive when no test can be run.
+servers:
+  - {server: home, type: local, format: parquet, path: published/default_path_designations/*.parquet}
 schema:
   - name: default_path_designations
     logicalType: object

@@ -7,6 +7,8 @@ domain: mitigation
 description:
   purpose: The net EIM transfer limit that FERC rejected. Empty unless mitigation.limits_eim_transfers
     is on.
+servers:
+  - {server: home, type: local, format: parquet, path: published/eim_transfer_limits/*.parquet}
 schema:
   - name: eim_transfer_limits
     logicalType: object

@@ -7,6 +7,8 @@ domain: exceptional_dispatch
 description:
   purpose: Mitigation and supplemental revenues of each hour of Exceptional Dispatch. A figure that cannot
     be known is empty, with an exception.
+servers:
+  - {server: home, type: local, format: parquet, path: published/exceptional_dispatch_revenues/*.parquet}
 schema:
   - name: exceptional_dispatch_revenues
     logicalType: object

@@ -6,6 +6,8 @@ status: active
 domain: definitions
 description:
   purpose: What a run could not do, or did by a fallback. One file for each job and period.
+servers:
+  - {server: home, type: local, format: parquet, path: published/exceptions/*.parquet}
 schema:
   - name: exceptions
     logicalType: object

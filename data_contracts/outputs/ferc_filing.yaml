@@ -6,6 +6,8 @@ status: active
 domain: filings
 description:
   purpose: The values established in a month, which the ISO must file with FERC.
+servers:
+  - {server: home, type: local, format: parquet, path: published/ferc_filing/*.parquet}
 schema:
   - name: ferc_filing
     logicalType: object
@@ -16,18 +18,15 @@ schema:
       - name: month
         description: The month, as 2024-07.
         logicalType: string
-        primaryKey: true
         required: true
         logicalTypeOptions: {pattern: '^\d{4}-(?:0[1-9]|1[0-2])$'}
       - name: resource_id
         description: The resource.
         logicalType: string
-        primaryKey: true
         required: true
       - name: kind
         description: What was established.
         logicalType: string
-        primaryKey: true
         required: true
         enum:
           - {value: negotiated_bid}
@@ -39,27 +38,22 @@ schema:
       - name: component
         description: 'What the value is for: a MWh, a start, or an hour at minimum load.'
         logicalType: string
-        primaryKey: true
         required: true
         enum: [{value: energy}, {value: start_up}, {value: minimum_load}]
       - name: effective_from
         description: The first day on which the value applies; empty for always.
         logicalType: date
-        primaryKey: true
       - name: market
         description: The market of a bid; empty for both.
         logicalType: string
-        primaryKey: true
         enum: [{value: DAM}, {value: RTM}]
       - name: time_of_use
         description: The hours of a bid; empty for all.
         logicalType: string
-        primaryKey: true
         enum: [{value: on_peak}, {value: off_peak}]
       - name: from_mw
         description: Start of a bid's segment.
         logicalType: number
-        primaryKey: true
       - name: to_mw
         description: End of a bid's segment.
         logicalType: number
@@ -87,6 +81,12 @@ schema:
         logicalType: string
         required: true
     quality:
+      - name: key
+        metric: duplicateValues
+        mustBe: 0
+        arguments:
+          properties: [month, resource_id, kind, component, effective_from, market, time_of_use,
+            from_mw]
       - name: filed_after_it_is_set
         description: A filing cannot be due before its value is established.
         type: custom

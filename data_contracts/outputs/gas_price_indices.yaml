@@ -6,6 +6,8 @@ status: active
 domain: price_indices
 description:
   purpose: The gas price of each fuel region.
+servers:
+  - {server: home, type: local, format: parquet, path: published/gas_price_indices/*.parquet}
 schema:
   - name: gas_price_indices
     logicalType: object

@@ -7,6 +7,8 @@ domain: bidding
 description:
   purpose: 'The bids that the ISO inserts: Generated Bids for Resource Adequacy capacity that was not
     bid, and Calculated Energy Bids.'
+servers:
+  - {server: home, type: local, format: parquet, path: published/generated_bids/*.parquet}
 schema:
   - name: generated_bids
     logicalType: object

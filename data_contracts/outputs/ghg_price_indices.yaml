@@ -6,6 +6,8 @@ status: active
 domain: price_indices
 description:
   purpose: The Greenhouse Gas Allowance Price.
+servers:
+  - {server: home, type: local, format: parquet, path: published/ghg_price_indices/*.parquet}
 schema:
   - name: ghg_price_indices
     logicalType: object

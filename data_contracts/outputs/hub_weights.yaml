@@ -6,6 +6,8 @@ status: active
 domain: market_prices
 description:
   purpose: The weights behind a day's Trading Hub prices.
+servers:
+  - {server: home, type: local, format: parquet, path: published/hub_weights/*.parquet}
 schema:
   - name: hub_weights
     logicalType: object

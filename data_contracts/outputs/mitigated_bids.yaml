@@ -6,6 +6,8 @@ status: active
 domain: mitigation
 description:
   purpose: The bid of each resource that was subject to mitigation, before and after.
+servers:
+  - {server: home, type: local, format: parquet, path: published/mitigated_bids/*.parquet}
 schema:
   - name: mitigated_bids
     logicalType: object

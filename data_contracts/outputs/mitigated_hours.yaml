@@ -6,6 +6,8 @@ status: active
 domain: mitigation
 description:
   purpose: Whether each scheduled resource was mitigated in each hour, in any run of the market.
+servers:
+  - {server: home, type: local, format: parquet, path: published/mitigated_hours/*.parquet}
 schema:
   - name: mitigated_hours
     logicalType: object

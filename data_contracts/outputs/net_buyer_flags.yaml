@@ -6,6 +6,8 @@ status: active
 domain: net_buyers
 description:
   purpose: Which portfolios are net buyers, and so cannot be pivotal.
+servers:
+  - {server: home, type: local, format: parquet, path: published/net_buyer_flags/*.parquet}
 schema:
   - name: net_buyer_flags
     logicalType: object

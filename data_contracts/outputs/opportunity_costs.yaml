@@ -6,6 +6,8 @@ status: active
 domain: opportunity_costs
 description:
   purpose: The profit that a Use-Limited Resource forgoes with one fewer start, run hour or MWh.
+servers:
+  - {server: home, type: local, format: parquet, path: published/opportunity_costs/*.parquet}
 schema:
   - name: opportunity_costs
     logicalType: object

@@ -6,6 +6,8 @@ status: active
 domain: mitigation
 description:
   purpose: The three-pivotal-supplier test of each binding constraint.
+servers:
+  - {server: home, type: local, format: parquet, path: published/path_assessments/*.parquet}
 schema:
   - name: path_assessments
     logicalType: object

@@ -7,6 +7,8 @@ domain: market_prices
 description:
   purpose: PNodes whose LMPs failed a check in a day, each with its worst interval. No row means that
     nothing failed.
+servers:
+  - {server: home, type: local, format: parquet, path: published/price_checks/*.parquet}
 schema:
   - name: price_checks
     logicalType: object

@@ -6,6 +6,8 @@ status: active
 domain: filings
 description:
   purpose: The proposals that were pending in a month, as they stood at its end, with their deadlines.
+servers:
+  - {server: home, type: local, format: parquet, path: published/proposal_deadlines/*.parquet}
 schema:
   - name: proposal_deadlines
     logicalType: object

@@ -6,6 +6,8 @@ status: active
 domain: commitment_costs
 description:
   purpose: The most that may be registered in a month, from the Projected Proxy Cost.
+servers:
+  - {server: home, type: local, format: parquet, path: published/registered_cost_caps/*.parquet}
 schema:
   - name: registered_cost_caps
     logicalType: object

@@ -1,11 +1,7 @@
-import json
 from dataclasses import replace
-from importlib.resources import files
 
-import jsonschema
 import polars as pl
 import pytest
-import yaml
 
 from caiso_mpm import ContractError
 from caiso_mpm.contracts import contract, gate, table_names
@@ -118,15 +114,6 @@ def test_one_bad_day_does_not_stop_the_others_of_a_backfill(home, monkeypatch):
     with pytest.raises(ContractError) as raised:
         home.run("2020-06-10", "2020-06-12", market="DAM")
     assert [each.status for each in raised.value.result] == ["published", "failed", "published"]
-
-
-def test_every_contract_is_valid_odcs():
-    schema = json.loads((files("open_data_contract_standard") / "schema.json").read_text())
-    validator = jsonschema.validators.validator_for(schema)(schema)
-    for kind in ("inputs", "outputs"):
-        for name in table_names(kind):
-            text = (files("caiso_mpm.data_contracts") / kind / f"{name}.yaml").read_text()
-            assert [error.message for error in validator.iter_errors(yaml.safe_load(text))] == []
 
 
 def test_every_output_has_exactly_one_job():

@@ -17,6 +17,7 @@ from caiso_mpm.names import MATCHERS
 
 Kind = Literal["inputs", "outputs"]
 
+_KEY_RULE = "key"
 _TYPES: dict[str, pl.DataType] = {
     "string": pl.String(),
     "number": pl.Float64(),
@@ -165,7 +166,8 @@ def contract(table: str) -> Contract:
     document = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
     body = document["schema"][0]
     custom = _custom(body)
-    columns = {each["name"]: _column(each) for each in body["properties"]}
+    key = _key(body)
+    columns = {each["name"]: _column(each, each["name"] in key) for each in body["properties"]}
     dating = ("trading_day", "published_on", "month") if kind == "inputs" else ()
     dated = [name for name in dating if name in columns and columns[name].is_key]
     return Contract(
@@ -179,6 +181,7 @@ def contract(table: str) -> Contract:
         rules=tuple(
             RowRule(each["name"], each["implementation"], each["description"])
             for each in body.get("quality", ())
+            if each["name"] != _KEY_RULE
         ),
         set_order=tuple(custom.get("setOrder", ())),
         day_column=dated[0] if dated else None,
@@ -190,7 +193,19 @@ def _custom(element: dict[str, Any]) -> dict[str, Any]:
     return {each["property"]: each["value"] for each in element.get("customProperties", ())}
 
 
-def _column(element: dict[str, Any]) -> Column:
+def _key(body: dict[str, Any]) -> set[str]:
+    """Return the columns of a table's key.
+
+    A `primaryKey` of ODCS is never empty and never repeats. A table whose key has an optional
+    column, or is shared by the rows of a set, lists it in a `duplicateValues` rule instead.
+    """
+    for rule in body.get("quality", ()):
+        if rule["name"] == _KEY_RULE:
+            return set(rule["arguments"]["properties"]) - set(_custom(body).get("setOrder", ()))
+    return {each["name"] for each in body["properties"] if each.get("primaryKey")}
+
+
+def _column(element: dict[str, Any], is_key: bool) -> Column:
     name, custom = element["name"], _custom(element)
     options, values = element.get("logicalTypeOptions", {}), element.get("enum", ())
     decimal = re.fullmatch(r"decimal\((\d+),(\d+)\)", element.get("physicalType", ""))
@@ -204,7 +219,7 @@ def _column(element: dict[str, Any]) -> Column:
         ),
         description=element["description"],
         unit=custom.get("unit") or next(units, None),
-        is_key=element.get("primaryKey", False),
+        is_key=is_key,
         is_required=element.get("required", False),
         default=custom.get("default"),
         minimum=options.get("minimum"),
