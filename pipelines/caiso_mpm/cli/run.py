@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from caiso_mpm import expectations
 from caiso_mpm.cli.console import print_table, report, say, some, warn
 from caiso_mpm.cli.options import (
     AsOfOption,
@@ -39,6 +40,7 @@ def run(
     home: HomeOption = None,
 ) -> None:
     """Compute and publish a day; with --to, backfill a range."""
+    expectations.start()  # Before our own imports, which take a second.
     with open_home(home) as opened:
         report(
             lambda: opened.run(day, to, market=market, job=job, strict=strict, as_of=as_of),

@@ -1,16 +1,13 @@
 """The gate before publishing: a Great Expectations suite built from each output's contract."""
 
-import gc
-import logging
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
-from typing import Any
 
 import polars as pl
 
 from caiso_mpm.contracts.model import Contract
+from caiso_mpm.expectations import Expectation, failures
 
 _KEPT_ROWS = 1000
 _ROWS_AT_ONCE = 500_000
@@ -42,13 +39,7 @@ def validate(table: Contract, rows: pl.DataFrame) -> Validation:
     """Run a table's suite on rows that have its schema."""
     if rows.is_empty():
         return Validation([], rows)
-    batches = _batches()
-    import great_expectations as gx
-
     planned = dict(_expectations(table))
-    for name, expectation in planned.items():
-        expectation.meta = {"name": name}
-    suite = gx.ExpectationSuite(table.name, expectations=list(planned.values()))
     columns = sorted({expectation.column for expectation in planned.values()})
     evidence = _evidence(table, rows)
     broken: Counter[str] = Counter()
@@ -58,15 +49,9 @@ def validate(table: Contract, rows: pl.DataFrame) -> Validation:
         plain = part.with_columns(
             pl.col(pl.Decimal).cast(pl.Float64), pl.col(pl.List(pl.String)).list.len()
         )
-        outcome = batches.get_batch({"dataframe": plain.to_pandas()}).validate(
-            suite,
-            result_format={"result_format": "SUMMARY", "partial_unexpected_count": _KEPT_ROWS},
-        )
-        for each in (each for each in outcome.results if not each.success):
-            name = each.expectation_config.meta["name"]
-            broken[name] += each.result.get("unexpected_count", 0)
-            positions = each.result.get("partial_unexpected_index_list") or ()
-            failing.setdefault(name, []).extend(start + int(position) for position in positions)
+        for name, (count, positions) in failures(planned, plain.to_arrow()).items():
+            broken[name] += count
+            failing.setdefault(name, []).extend(start + position for position in positions)
     kept = [
         rows.select(pl.all().gather(positions[:_KEPT_ROWS])).with_columns(failed_check=pl.lit(name))
         for name, positions in failing.items()
@@ -93,57 +78,23 @@ def _floats(table: Contract) -> list[str]:
     return [name for name, column in table.columns.items() if column.dtype.is_float()]
 
 
-def _expectations(table: Contract) -> Iterator[tuple[str, Any]]:
-    from great_expectations import expectations as expect
+def _expectations(table: Contract) -> Iterator[tuple[str, Expectation]]:
+    def one_of(column: str, *values: object) -> Expectation:
+        return Expectation("ExpectColumnValuesToBeInSet", column, {"value_set": list(values)})
 
-    def holds(column: str) -> Any:
-        return expect.ExpectColumnValuesToBeInSet(column=column, value_set=[True])
-
-    yield "the key is unique", holds("_unique")
+    yield "the key is unique", one_of("_unique", True)
     if _floats(table):
-        yield "numbers are finite", holds("_finite")
+        yield "numbers are finite", one_of("_finite", True)
     for rule in table.rules:
-        yield rule.name.replace("_", " "), holds(f"_{rule.name}")
+        yield rule.name.replace("_", " "), one_of(f"_{rule.name}", True)
     for name, column in table.columns.items():
         if column.is_required:
-            yield f"{name} is filled", expect.ExpectColumnValuesToNotBeNull(column=name)
+            yield f"{name} is filled", Expectation("ExpectColumnValuesToNotBeNull", name)
         if column.minimum is not None or column.maximum is not None:
-            yield (
-                f"{name} is in range",
-                expect.ExpectColumnValuesToBeBetween(
-                    column=name, min_value=column.minimum, max_value=column.maximum
-                ),
-            )
+            bounds = {"min_value": column.minimum, "max_value": column.maximum}
+            yield f"{name} is in range", Expectation("ExpectColumnValuesToBeBetween", name, bounds)
         if column.allowed:
-            yield (
-                f"{name} is an allowed value",
-                expect.ExpectColumnValuesToBeInSet(column=name, value_set=list(column.allowed)),
-            )
+            yield f"{name} is an allowed value", one_of(name, *column.allowed)
         if column.pattern:
-            yield (
-                f"{name} has its form",
-                expect.ExpectColumnValuesToMatchRegex(column=name, regex=column.pattern),
-            )
-
-
-@cache
-def _batches() -> Any:
-    # Imported only to publish, as it takes seconds; a fifth of that would go on collecting garbage.
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
-        import great_expectations as gx
-        from great_expectations.data_context.types import base
-    finally:
-        if was_collecting:
-            gc.enable()
-
-    logging.getLogger("great_expectations").setLevel(logging.ERROR)
-    config = base.DataContextConfig(
-        store_backend_defaults=base.InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
-        analytics_enabled=False,
-        progress_bars=base.ProgressBarsConfig(globally=False),
-    )
-    context = gx.get_context(project_config=config, mode="ephemeral")
-    asset = context.data_sources.add_pandas("outputs").add_dataframe_asset("rows")
-    return asset.add_batch_definition_whole_dataframe("all")
+            form = {"regex": column.pattern}
+            yield f"{name} has its form", Expectation("ExpectColumnValuesToMatchRegex", name, form)

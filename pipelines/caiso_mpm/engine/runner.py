@@ -11,6 +11,7 @@ from typing import Literal
 import polars as pl
 from pydantic import Field
 
+from caiso_mpm import expectations
 from caiso_mpm.engine.context import Inputs
 from caiso_mpm.engine.evaluation import EXCEPTIONS, View, evaluate
 from caiso_mpm.engine.job import Job, job_named
@@ -94,7 +95,7 @@ def run_tasks(
 def open_runner(
     store: Store, *, reason: str, strict: bool = False, as_of: datetime | None = None
 ) -> Iterator["Runner"]:
-    """Lend a runner, and publish what it still holds on the way out."""
+    """Open a runner; on exit, validate and publish its staged runs."""
     with store.staging() as folder:
         runner = Runner(store, folder, reason, strict, as_of)
         yield runner
@@ -154,6 +155,7 @@ class Runner:
                 self._refuse_errors(held)
                 self._results[job.name, period] = _result(held, "unchanged")
                 return
+            expectations.start()
             run = evaluate(job, period, self.view, self._folder, self._reason)
             self._refuse_errors(run)
         except RunError as error:
