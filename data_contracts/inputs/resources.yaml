@@ -111,9 +111,9 @@ schema:
         logicalTypeOptions: {minimum: 0, maximum: 100000}
       - name: deb_ranking
         description: DEB options, best first, joined by >. The words are variable_cost, negotiated, lmp,
-          frequently_mitigated and hydro.
+          frequently_mitigated, hydro and storage.
         logicalType: string
-        logicalTypeOptions: {pattern: ^(variable_cost|negotiated|lmp|frequently_mitigated|hydro)(>(variable_cost|negotiated|lmp|frequently_mitigated|hydro))*$}
+        logicalTypeOptions: {pattern: ^(variable_cost|negotiated|lmp|frequently_mitigated|hydro|storage)(>(variable_cost|negotiated|lmp|frequently_mitigated|hydro|storage))*$}
         examples: [lmp>variable_cost]
       - name: is_rmr
         description: Under a Reliability Must-Run contract.

@@ -62,7 +62,7 @@ schema:
         physicalType: decimal(12,2)
         required: true
       - name: option
-        description: The option that priced the segment.
+        description: The option that priced the segment. The whole method of the storage option is assumed.
         logicalType: string
         required: true
         enum:
@@ -71,10 +71,11 @@ schema:
           - {value: lmp}
           - {value: frequently_mitigated}
           - {value: hydro}
+          - {value: storage}
           - {value: temporary}
           - {value: rmr_proxy}
       - name: fuel_usd_per_mwh
-        description: 'Term: incremental fuel cost.'
+        description: 'Term: incremental fuel cost, or a battery''s energy cost where that sets its price.'
         logicalType: number
         required: true
       - name: ghg_usd_per_mwh
@@ -86,11 +87,11 @@ schema:
         logicalType: number
         required: true
       - name: vom_usd_per_mwh
-        description: 'Term: variable operation and maintenance.'
+        description: 'Term: variable operation and maintenance, or a battery''s variable cost where that counts.'
         logicalType: number
         required: true
       - name: margin_usd_per_mwh
-        description: 'Term: what the multiplier adds to those four.'
+        description: 'Term: what the multiplier adds to those four, or to a battery''s opportunity cost.'
         logicalType: number
         required: true
       - name: bid_adder_usd_per_mwh
@@ -98,7 +99,8 @@ schema:
         logicalType: number
         required: true
       - name: opportunity_cost_usd_per_mwh
-        description: 'Term: Variable Energy Opportunity Cost.'
+        description: 'Term: Variable Energy Opportunity Cost, or a battery''s opportunity cost where that sets
+          its price.'
         logicalType: number
         required: true
       - name: lmp_usd_per_mwh
@@ -118,6 +120,10 @@ schema:
         logicalType: number
         required: true
         logicalTypeOptions: {minimum: 0}
+      - name: cap_usd_per_mwh
+        description: 'Term: what the cap on Default Energy Bids takes off; empty where it takes nothing.'
+        logicalType: number
+        logicalTypeOptions: {maximum: 0}
       - name: rounding_usd_per_mwh
         description: 'Term: rounding to the cent.'
         logicalType: number
@@ -141,6 +147,19 @@ schema:
       - name: hydro_long_term_usd_per_mwh
         description: The Hydro DEB's long-term/geographic component.
         logicalType: number
+      - name: storage_energy_cost_usd_per_mwh
+        description: What a battery pays for each MWh that it delivers, if it charges in the cheapest hours.
+        logicalType: number
+      - name: storage_variable_cost_usd_per_mwh
+        description: A battery's variable cost in this segment, which is 0 in its charging range.
+        logicalType: number
+      - name: storage_opportunity_cost_usd_per_mwh
+        description: The lowest price in the dearest hours in which a battery could discharge; empty where
+          the market has no opportunity cost.
+        logicalType: number
+      - name: storage_prices
+        description: The table and day of the day-ahead prices behind a battery's bid, such as lmps of 2024-07-01.
+        logicalType: string
       - name: lmp_observations
         description: Dispatched intervals in the segment, where the LMP option was tried.
         logicalType: integer
@@ -176,7 +195,8 @@ schema:
         engine: polars
         implementation: ABS(fuel_usd_per_mwh + ghg_usd_per_mwh + gmc_usd_per_mwh + vom_usd_per_mwh + margin_usd_per_mwh
           + bid_adder_usd_per_mwh + opportunity_cost_usd_per_mwh + lmp_usd_per_mwh + agreed_usd_per_mwh
-          + hydro_usd_per_mwh + lift_usd_per_mwh + rounding_usd_per_mwh - CAST(price_usd_per_mwh AS DOUBLE))
+          + hydro_usd_per_mwh + lift_usd_per_mwh + COALESCE(cap_usd_per_mwh, 0) + rounding_usd_per_mwh
+          - CAST(price_usd_per_mwh AS DOUBLE))
           < 0.000001
       - name: hydro_is_its_largest_component
         description: A Hydro DEB must be the largest of its three components.

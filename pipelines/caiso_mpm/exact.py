@@ -52,6 +52,11 @@ def fraction(value: float | Decimal) -> Fraction:
     return Fraction(str(value))
 
 
+def to_decimal(value: Fraction) -> Decimal:
+    """Return a fraction to the places that an exact column holds."""
+    return Decimal(f"{round(value * 10**EXACT.scale)}e-{EXACT.scale}")
+
+
 def cents(value: Fraction) -> Decimal:
     """Round one number to the cent, half away from zero."""
     whole = int(abs(value) * 100 + Fraction(1, 2))

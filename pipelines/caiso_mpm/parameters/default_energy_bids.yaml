@@ -304,3 +304,48 @@ hydro.long_term_multiplier:
   value: 1.1
   status: tariff
   maximum: 10
+
+storage.is_available:
+  description: The storage option exists. It was added after the latest text that the rules follow, so its
+    whole method is assumed.
+  unit: switch
+  section: 39.7.1
+  value: false
+  status: tariff
+  changes:
+    2021-11-01: {value: true, status: assumed}
+
+storage.multiplier:
+  description: Applied to the larger of a battery's cost and its opportunity cost.
+  unit: ratio
+  section: 39.7.1
+  value: 1.1
+  status: assumed
+  maximum: 10
+
+storage.dam_has_opportunity_cost:
+  description: A battery's day-ahead bid includes the opportunity cost, as its real-time bid always does.
+  unit: switch
+  section: 39.7.1
+  value: false
+  status: assumed
+  changes:
+    2023-06-01: {value: true, status: assumed}
+
+deb_cap.applies:
+  description: A Default Energy Bid of any option is cut to deb_cap.price.
+  unit: switch
+  section: 39.7.1
+  value: false
+  status: tariff
+  changes:
+    2021-03-20: {value: true, status: assumed}
+
+deb_cap.price:
+  description: The highest Default Energy Bid, while deb_cap.applies holds.
+  unit: $/MWh
+  section: 39.7.1
+  value: 1000.0
+  status: assumed
+  changes:
+    2024-08-01: {value: 2000.0, status: assumed}

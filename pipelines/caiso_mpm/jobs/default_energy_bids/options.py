@@ -5,12 +5,15 @@ import polars as pl
 from caiso_mpm.engine.context import Context
 from caiso_mpm.errors import RunError
 from caiso_mpm.jobs.default_energy_bids.lmp_history import lmp_quartiles
+from caiso_mpm.jobs.default_energy_bids.storage import batteries, storage_prices
 from caiso_mpm.jobs.opportunity_costs.adders import opportunity_adders
 from caiso_mpm.rules.default_energy_bids.agreed import agreed
+from caiso_mpm.rules.default_energy_bids.cap import cap_warnings, capped
 from caiso_mpm.rules.default_energy_bids.choice import (
     choose,
     published_bids,
     ranking,
+    ranks,
     unpriced_exceptions,
 )
 from caiso_mpm.rules.default_energy_bids.curves import falling_inputs, incremental_curves
@@ -22,6 +25,7 @@ from caiso_mpm.rules.default_energy_bids.hydro import (
     quote_warnings,
 )
 from caiso_mpm.rules.default_energy_bids.rmr import missing_rmr_proxy, with_rmr_proxy
+from caiso_mpm.rules.default_energy_bids.storage import storage_option
 from caiso_mpm.rules.default_energy_bids.variable_cost import (
     CostPrices,
     frequently_mitigated,
@@ -50,10 +54,13 @@ def energy_bids(context: Context, prices: CostPrices) -> tuple[pl.DataFrame, lis
         "temporary": agreed("temporary", resources, bids, context.market),
     }
     exceptions = [falling_inputs(curves), pending]
-    if (with_storage := resources.filter(pl.col("deb_ranking").str.contains("hydro"))).height:
-        found = hydro(context, with_storage, prices.gas)
+    if (reservoirs := resources.filter(ranks("hydro"))).height:
+        found = hydro(context, reservoirs, prices.gas)
         offers["hydro"] = hydro_option(found.components)
         exceptions += quote_warnings(found, context.calculation_day, parameters)
+    if (units := batteries(context)).height:
+        hourly = storage_prices(context)
+        offers["storage"] = storage_option(units, hourly, context.market, parameters)
 
     def quartiles_of(resource_ids: list[str]) -> pl.DataFrame:
         wanted = resources.filter(pl.col("resource_id").is_in(resource_ids))
@@ -67,7 +74,9 @@ def energy_bids(context: Context, prices: CostPrices) -> tuple[pl.DataFrame, lis
         proxy = agreed("rmr_proxy", rmr, bids, context.market)
         choice = with_rmr_proxy(choice, rmr, proxy)
         exceptions.append(missing_rmr_proxy(proxy))
-    return published_bids(choice.segments), [*exceptions, unpriced_exceptions(choice.unpriced)]
+    segments = capped(choice.segments, parameters)
+    exceptions += [cap_warnings(segments), unpriced_exceptions(choice.unpriced)]
+    return published_bids(segments), exceptions
 
 
 def hydro(context: Context, resources: pl.DataFrame, gas: pl.DataFrame) -> Hydro:

@@ -27,6 +27,11 @@ class Choice:
     unpriced: pl.DataFrame
 
 
+def ranks(option: str) -> pl.Expr:
+    """Tell whether a resource's own ranking names an option."""
+    return pl.col("deb_ranking").str.split(">").list.contains(option).fill_null(False)
+
+
 def ranking(resources: pl.DataFrame, day: date, parameters: Parameters) -> pl.DataFrame:
     """List each resource's options in the order tried, with a `reason` on those closed to it."""
     default = pl.lit(">".join(parameters.words("ranking.default")))

@@ -11,6 +11,7 @@ from caiso_mpm.parameters import Parameters
 
 # Points closer than this are one level typed twice, and dividing by their gap overflows a price.
 _SAME_LEVEL_MW = 1e-4
+_FUEL_FREE = ("solar", "wind")
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ def incremental_curves(
 ) -> Curves:
     """Turn each resource's operating points into segments with an incremental rate."""
     units = resources.select("resource_id", "pmin_mw", "pmax_mw", is_gas=IS_GAS_FIRED)
+    points = pl.concat([points, _fuel_free_points(resources, points)], how="diagonal")
     average = pl.when("is_gas").then("heat_rate_btu_per_kwh").otherwise("average_cost_usd_per_mwh")
     points = units.join(points, on="resource_id", how="left").with_columns(average=average)
     invalid = _invalid(points, parameters)
@@ -71,6 +73,17 @@ def falling_inputs(curves: Curves) -> pl.DataFrame:
         .agg(where=where.sort_by("from_mw").str.join(" and "))
     )
     return exceptions_for(falling, "resource_id", "falling_heat_input", "warning", message)
+
+
+def _fuel_free_points(resources: pl.DataFrame, points: pl.DataFrame) -> pl.DataFrame:
+    """Give a solar or wind plant without a curve one segment at no fuel cost."""
+    return (
+        resources.filter(pl.col("technology").is_in(_FUEL_FREE), ~IS_GAS_FIRED)
+        .filter(pl.col("pmax_mw") - pl.col("pmin_mw") >= _SAME_LEVEL_MW)
+        .join(points, on="resource_id", how="anti")
+        .unpivot(["pmin_mw", "pmax_mw"], index="resource_id", value_name="mw")
+        .select("resource_id", "mw", average_cost_usd_per_mwh=0.0)
+    )
 
 
 def _invalid(points: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:

@@ -16,8 +16,13 @@ TERMS = [
         *("lmp", "agreed", "hydro", "lift"),
     )
 ]
+CAP = "cap_usd_per_mwh"
+"""The one term that is empty where it does not apply."""
 HYDRO_COMPONENTS = [
     f"hydro_{component}_usd_per_mwh" for component in ("gas_floor", "short_term", "long_term")
+]
+STORAGE_COMPONENTS = [
+    f"storage_{component}_cost_usd_per_mwh" for component in ("energy", "variable", "opportunity")
 ]
 _SEGMENT = pl.Schema(
     {
@@ -26,17 +31,19 @@ _SEGMENT = pl.Schema(
         "option": pl.String(),
         "from_mw": pl.Float64(),
         "to_mw": pl.Float64(),
-        **dict.fromkeys(TERMS, EXACT),
+        **dict.fromkeys([*TERMS, CAP], EXACT),
         "incremental_heat_rate_btu_per_kwh": EXACT,
         "gas_price_usd_per_mmbtu": EXACT,
         "ghg_price_usd_per_tonne": EXACT,
         **dict.fromkeys(HYDRO_COMPONENTS, EXACT),
+        **dict.fromkeys(STORAGE_COMPONENTS, EXACT),
+        "storage_prices": pl.String(),
         "lmp_observations": pl.Int64(),
         "note": pl.String(),
     }
 )
 
-PRICE = pl.sum_horizontal(TERMS)
+PRICE = pl.sum_horizontal(*TERMS, CAP)
 """A segment's unrounded price."""
 
 
