@@ -67,14 +67,18 @@ def test_run_hours_too_few_for_the_minimum_up_time_are_worth_those_of_a_whole_ru
     assert found["adder_usd"].to_list() == [19_900, 19_900, 19_900, 0]
 
 
+def unused():
+    """No start in the eleven months before July."""
+    months = [f"{2020 + (n < 8)}-{n:02}" for n in range(1, 13) if n != 7]
+    return own("limit_usage", *({"month": each} for each in months), starts=0)
+
+
 def test_an_advisory_annual_limit_puts_no_value_into_a_monthly_one(tmp_path):
     limits = pl.concat([limit("starts", 10, "annual", year_starts_in=8), limit("starts", 1000)])
-    months = [f"{2020 + (n < 8)}-{n:02}" for n in range(1, 13) if n != 7]
-    usage = own("limit_usage", *({"month": each} for each in months), starts=0)
     peaker = Peaker(
         tmp_path,
         use_limits=limits,
-        limit_usage=usage,
+        limit_usage=unused(),
         price_forecasts=forecast(244.8, [12], days=31),
     )
     assert peaker.costs()["start_up"] == (300, "proxy")
@@ -170,3 +174,22 @@ def test_no_job_takes_a_row_of_zeros_for_a_price(tmp_path):
     assert peaker.run("price_checks")["pnode", "check"].rows() == [("NODE", "all_zero")]
     assert peaker.run("aggregate_prices").is_empty()
     assert "lmps has none for NODE" in peaker.messages["no_aggregate_price"]
+
+
+def test_two_spent_limits_do_not_make_each_other_free(tmp_path):
+    limits = pl.concat([limit("starts", 0), limit("run_hours", 0)])
+    peaker = Peaker(tmp_path, use_limits=limits, price_forecasts=forecast(244.8))
+    assert peaker.run("opportunity_costs", period=MONTH)["adder_usd"].to_list() == [19_600] * 2
+
+
+def test_an_adder_ends_with_its_limit_though_an_advisory_one_goes_on(tmp_path):
+    limits = [
+        limit("starts", 3, effective_to="2021-07-10"),
+        limit("starts", 999, "annual", year_starts_in=8),
+    ]
+    prices = forecast(244.8, [12])
+    peaker = Peaker(
+        tmp_path, use_limits=pl.concat(limits), price_forecasts=prices, limit_usage=unused()
+    )
+    assert peaker.costs("2021-07-10_DAM")["start_up"] == (300 + 19_600, "proxy")
+    assert peaker.costs()["start_up"] == (300, "proxy")

@@ -178,3 +178,60 @@ def test_a_plant_s_meter_and_its_configurations_meters_weigh_a_hub_once(tmp_path
         ),
     )
     assert peaker.run("aggregate_prices", "hub_weights")["weight"].to_list() == [0.5] * 4
+
+
+def test_a_plant_s_limit_and_outage_bind_beside_a_configuration_s_own(tmp_path):
+    plant = {"resource_id": "PLANT"}
+    tables = {
+        "resources": pl.concat([unit(parent_resource_id="PLANT"), unit(**plant)]),
+        "outages": own(
+            "outages",
+            {"available_mw": 90},
+            plant | {"available_mw": 0},
+            outage_id="O",
+            effective_from=f"{DAY}T00:00",
+        ),
+        "capacity_contracts": own("capacity_contracts", plant, month=MONTH, ra_mw=100),
+        "energy_bids": bid(30, resource_id="OTHER"),
+    }
+    assert Peaker(tmp_path, **tables).run("generated_bids").is_empty()
+
+    limits = pl.concat([limit("starts", 3, **plant), limit("starts", 1000)])
+    peaker = Peaker(tmp_path, **tables, use_limits=limits, price_forecasts=forecast(244.8, [12]))
+    start = peaker.run("commitment_costs").filter(resource_id="CT", component="start_up")
+    assert start["cost_usd"].item() == 300 + 19_600
+
+
+def test_a_plant_s_agreed_bid_and_notice_hold_where_and_when_a_configuration_has_none(tmp_path):
+    plant = {"resource_id": "PLANT"}
+    agreed = plant | {"price_usd_per_mwh": 80}, {"market": "RTM", "price_usd_per_mwh": 60}
+    notices = plant | {"notified_on": "2021-05-01"}, {"notified_on": "2021-09-01"}
+    peaker = Peaker(
+        tmp_path,
+        resources=unit(parent_resource_id="PLANT", deb_ranking="negotiated"),
+        agreed_bids=own("agreed_bids", *agreed, kind="negotiated", from_mw=50, to_mw=100),
+        supplemental_elections=own("supplemental_elections", *notices),
+        exceptional_dispatches=dispatched(),
+        energy_bids=bid(400, low=90),
+        self_schedules=own(
+            "self_schedules", market="RTM", interval_start=NOON, self_scheduled_mw=90
+        ),
+    )
+    assert (peaker.debs(), peaker.debs(f"{DAY}_RTM")) == ([80], [60])
+    assert peaker.revenues()["revenue_usd"].item() == 40 * (90 - 60) + 10 * (400 - 60)
+
+
+@pytest.mark.parametrize("ids", [["CT"] * 4, ["CT0", "CT0", "CT1", "CT1"]])
+def test_a_plant_s_shortfall_is_seen_under_any_id_and_through_a_transition(tmp_path, ids):
+    quarters = [{"interval_start": f"{DAY}T12:{minute:02}"} for minute in range(0, 60, 15)]
+    levels = (each | {"resource_id": name} for each, name in zip(quarters, ids, strict=True))
+    peaker = Peaker(
+        tmp_path,
+        **configurations((50, 100), (90, 200)),
+        energy_bids=bid(30, resource_id="OTHER"),
+        dispatch=own("dispatch", *levels, market_run="FMM", dispatch_mw=100),
+        metered_hours=own("metered_hours", interval_start=NOON, metered_mwh=0),
+        lmps=rows("lmps", *quarters, market_run="FMM", pnode="NODE", lmp_usd_per_mwh=30),
+    )
+    flags = peaker.run("conduct_flags", period=f"{DAY}_RTM")
+    assert flags["screen", "energy_mwh"].rows() == [("output_shortfall", 100)]

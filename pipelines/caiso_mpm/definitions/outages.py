@@ -14,9 +14,11 @@ def hourly_availability(outages: pl.DataFrame, resources: pl.DataFrame, day: dat
     An hour has the lowest availability of any moment in it. Other hours have no row.
     """
     begins, ends, hour = pl.col("effective_from"), pl.col("ends_at"), pl.col("interval_start")
-    next_stage = begins.shift(-1).over("resource_id", "outage_id", order_by=begins)
+    next_stage = begins.shift(-1).over("resource_id", "of", "outage_id", order_by=begins)
     midnight = day_start(day + DAY)
-    hours = (
+    # An outage of the whole plant binds a configuration that has a derate of its own, too.
+    outages = for_configurations(outages.with_columns(of="resource_id"), resources, ["of"])
+    return (
         outages.with_columns(ends_at=pl.min_horizontal(ends, next_stage, pl.lit(midnight)))
         .filter(begins < midnight, ends > day_start(day))
         .join(interval_starts(day, day).to_frame(), how="cross")
@@ -24,4 +26,3 @@ def hourly_availability(outages: pl.DataFrame, resources: pl.DataFrame, day: dat
         .group_by("resource_id", "interval_start")
         .agg(pl.col("available_mw").min())
     )
-    return for_configurations(hours, resources, ["interval_start"])

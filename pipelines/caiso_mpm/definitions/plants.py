@@ -66,3 +66,32 @@ def with_parents(resources: pl.DataFrame) -> pl.DataFrame:
         .unique("parent_resource_id", keep="last", maintain_order=True)
     )
     return pl.concat([resources, largest.with_columns(resource_id="parent_resource_id")])
+
+
+def without_parents(resources: pl.DataFrame) -> pl.DataFrame:
+    """Keep the units and configurations: a parent's own row stands for the same capacity again."""
+    return resources.filter(~_ID.is_in(resources["parent_resource_id"].drop_nulls().implode()))
+
+
+def dispatch_by_configuration(dispatch: pl.DataFrame, resources: pl.DataFrame) -> pl.DataFrame:
+    """Give every configuration a row in each interval in which its plant has one.
+
+    A dispatch under the parent's id goes to the smallest configuration that reaches it, else to the
+    largest. The configurations that are not dispatched are at 0.
+    """
+    stages = resources.drop_nulls("parent_resource_id").select(_ID, "pmax_mw", PLANT)
+    interval, level = ["market_run", "interval_start"], pl.col("dispatch_mw")
+    rows = with_plant(dispatch.select(*interval, _ID, level), resources)
+    staged = rows.join(stages, on="plant", how="semi")
+    own = staged.filter(pl.col("plant") != _ID)
+    placed = (
+        staged.join(own, on=[*interval, "plant"], how="anti")
+        .drop("resource_id")
+        .join(stages, on="plant")
+        .sort((level - pl.col("pmax_mw")).clip(0), "pmax_mw", _ID)
+        .unique([*interval, "plant"], keep="first")
+    )
+    idle = staged.select(*interval, "plant").join(stages, on="plant").with_columns(dispatch_mw=0.0)
+    parts = rows.join(stages, on="plant", how="anti"), own, placed, idle
+    found = pl.concat(each.select(*interval, _ID, level) for each in parts)
+    return found.unique([*interval, "resource_id"], keep="first")

@@ -54,7 +54,8 @@ class Inputs:
         is_dated = "effective_from" in definition.key
         rows = self.in_effect(table, day) if is_dated else self.read(table, day, day)
         required = {name for name in definition.key if definition.columns[name].is_required}
-        per = sorted(required - {"resource_id", "effective_from"})
+        # A resource's certified products are one list, so a row of its own replaces them all.
+        per = sorted(required - {"resource_id", "effective_from", "product"})
         return for_configurations(rows, self.in_effect("resources", day), per)
 
     def files(

@@ -7,7 +7,7 @@ import polars as pl
 
 from caiso_mpm.definitions.hourly import SETTLED_RUNS
 from caiso_mpm.definitions.outages import hourly_availability
-from caiso_mpm.definitions.plants import with_plant
+from caiso_mpm.definitions.plants import dispatch_by_configuration, with_plant
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome, once_finished
 from caiso_mpm.jobs.market_prices.lmps import real_prices
@@ -34,7 +34,7 @@ def _resource_screens(context: Context) -> Iterator[pl.DataFrame]:
     resources = _grouped(context, inputs.in_effect("resources", day), day)
     bids = inputs.scan("energy_bids", day, day).filter(market=market).collect()
     lmps = real_prices(inputs, day, day, runs).select(*PRICE_KEY, "lmp_usd_per_mwh").collect()
-    dispatch = inputs.read("dispatch", day, day, runs)
+    dispatch = dispatch_by_configuration(inputs.read("dispatch", day, day, runs), resources)
     availability = hourly_availability(inputs.read("outages", day, day), resources, day)
     hours = supply.resource_hours(resources, lmps, dispatch, bids, availability, parameters)
     if market == "RTM":

@@ -9,7 +9,7 @@ from datetime import date
 import polars as pl
 
 from caiso_mpm.definitions.hourly import SETTLED_RUNS
-from caiso_mpm.definitions.plants import PLANT, counted_once, for_configurations, with_plant
+from caiso_mpm.definitions.plants import PLANT, counted_once, with_plant
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome, once_finished
 from caiso_mpm.jobs.bidding.submitted import submitted_bids
@@ -81,8 +81,8 @@ def _judged(context: Context, day: date, dispatches: pl.DataFrame) -> pl.DataFra
         for table in ("default_path_designations", "default_energy_bids")
     )
     hours = eligibility.with_mitigation(hours, designations)
-    elections = for_configurations(inputs.read("supplemental_elections", None, None), resources)
-    hours = eligibility.with_notice(hours, elections, day, parameters)
+    elections = inputs.read("supplemental_elections", None, None)
+    hours = eligibility.with_notice(hours, elections, resources, day, parameters)
     hours = eligibility.with_bidding(hours, bids, resources)
     hours = eligibility.with_eligibility(
         hours, inputs.read("capacity_contracts", day, day), resources

@@ -100,6 +100,11 @@ def test_nodes_of_zeros_are_reported_as_such_and_do_not_outvote_the_rest():
     assert sorted(failures[FIGURES].rows()) == [("Y", "all_zero", 0, 30), ("Z", "all_zero", 0, 30)]
 
 
+def test_an_area_of_zeros_does_not_have_the_system_s_energy_component():
+    failures, _ = checked(lmp("A", 30, 30, 0, 0), lmp("EIM1", 0, 0, 0, 0))
+    assert failures[FIGURES].rows() == [("EIM1", "energy_component", 0, 30)]
+
+
 def test_a_price_of_zero_everywhere_is_a_price():
     assert checked(lmp("A", 0, 0, 0, 0), lmp("B", 4, 0, 4, 0))[0].is_empty()
 

@@ -123,7 +123,14 @@ def test_both_methods_equal_brute_force_under_a_single_limit(limit_type):
     assert binding >= 6
 
 
-def moved(limits, limit_type, step):
+def moved(plant, limits, limit_type, step):
+    """More or less of one type. A limit of another type leaves room for one run."""
+    limits = [
+        replace(each, amount=max(each.amount, plant.shortest_run(each.limit_type)))
+        if each.limit_type != limit_type and each.first == 0
+        else each
+        for each in limits
+    ]
     return [
         replace(
             each, amount=each.amount + step * ((each.limit_type, each.first) == (limit_type, 0))
@@ -146,9 +153,9 @@ def test_adders_equal_brute_force_under_several_limits_with_transitions(configur
         calculator = Calculator(plant, limits, parameters())
         for limit_type in ("starts", "run_hours", "energy"):
             found = calculator.forgone(limit_type)
-            full, fewer = (brute_force(plant, moved(limits, limit_type, n)) for n in (0, -1))
+            full, fewer = (brute_force(plant, moved(plant, limits, limit_type, n)) for n in (0, -1))
             assert found.at_least == found.at_most == found.per_unit
-            if full == fewer and brute_force(plant, moved(limits, limit_type, 999)) > full:
+            if full == fewer and brute_force(plant, moved(plant, limits, limit_type, 999)) > full:
                 # The last units cannot be scheduled, and are worth the next run's.
                 assert found.profit > found.reduced_profit >= full, (seed, limit_type)
                 continue

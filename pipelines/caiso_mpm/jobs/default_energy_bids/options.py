@@ -46,7 +46,7 @@ def energy_bids(context: Context, prices: CostPrices) -> tuple[pl.DataFrame, lis
     opportunity, pending = opportunity_adders(context, resources)
     cost = with_opportunity_cost(variable_cost(resources, curves, prices, parameters), opportunity)
     adders = context.outputs.read("bid_adders", "bid_adders", day)
-    bids = inputs.stated("agreed_bids", day)
+    bids = inputs.in_effect("agreed_bids", day)
     offers = {
         "variable_cost": cost,
         "frequently_mitigated": frequently_mitigated(resources, cost, adders),

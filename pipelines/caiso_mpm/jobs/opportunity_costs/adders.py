@@ -31,4 +31,4 @@ def opportunity_adders(
     if today.height:
         first = limits_on(context, month_start(context.day))
         published = context.outputs.read("opportunity_costs", "opportunity_costs", context.day)
-    return adders_in_force(resources, today, first, published)
+    return adders_in_force(resources, today, first, published, context.parameters)

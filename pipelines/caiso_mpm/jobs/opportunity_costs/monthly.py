@@ -11,7 +11,7 @@ import polars as pl
 
 from caiso_mpm.contracts import contract
 from caiso_mpm.definitions.exceptions import exception
-from caiso_mpm.definitions.plants import PLANT
+from caiso_mpm.definitions.plants import PLANT, without_parents
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome, on_calculation_day
 from caiso_mpm.jobs.commitment_costs.master_file import master_file
@@ -74,7 +74,9 @@ def _adders(
         usage = context.inputs.read("limit_usage", month_start(month, 1 - YEAR), month - DAY)
     spans = windows(limits, usage.filter(resource_id=name), month, parameters)
     months = [month_start(month, step) for step in range(max(each.end for each in spans))]
-    units = master.resources.filter((name == PLANT) | (pl.col("resource_id") == name))
+    units = without_parents(master.resources).filter(
+        (name == PLANT) | (pl.col("resource_id") == name)
+    )
     units = units.sort("pmax_mw", "resource_id")
     prices = [forecast.prices(units.row(0, named=True), each) for each in months]
     if gaps := sum(each.gaps for each in prices):

@@ -4,7 +4,7 @@ import polars as pl
 
 from caiso_mpm.definitions.hourly import HOUR_START, INTERVAL_MINUTES, RESOURCE_HOUR, hourly_means
 from caiso_mpm.definitions.mw_ranges import extended, overlap
-from caiso_mpm.definitions.plants import PLANT, counted_once, for_configurations, with_plant
+from caiso_mpm.definitions.plants import PLANT, for_configurations
 from caiso_mpm.exact import exact
 from caiso_mpm.market_time import PACIFIC_NAME
 from caiso_mpm.parameters import Parameters
@@ -43,12 +43,10 @@ def resource_hours(
         )
     )
     levels = hourly_means(dispatch, "resource_id", "dispatch_mw")
-    totals = with_plant(counted_once(levels, resources, ["interval_start"]), resources)
     return (
         hours.join(offers, on=RESOURCE_HOUR, how="left")
         .join(levels, on=RESOURCE_HOUR, how="left")
         .with_columns(PLANT)
-        .join(totals.group_by(_PLANT).agg(plant_dispatch_mw=_DISPATCH.sum()), _PLANT, "left")
         .join(availability, on=RESOURCE_HOUR, how="left")
         .with_columns(
             exact(pl.col("pmin_mw", "pmax_mw", "top_mw", "priced_out_mw")),
@@ -56,7 +54,10 @@ def resource_hours(
             time_of_use=parameters.peak_hours().time_of_use(pl.col("interval_start")),
             are_bids_held=pl.col("interval_start").is_in(bids["interval_start"].unique().implode()),
         )
-        .with_columns(plant_top_mw=pl.col("top_mw").max().over(_PLANT))
+        .with_columns(
+            plant_dispatch_mw=pl.when(_DISPATCH.count() > 0).then(_DISPATCH.sum()).over(_PLANT),
+            plant_top_mw=pl.col("top_mw").max().over(_PLANT),
+        )
     )
 
 

@@ -9,7 +9,7 @@ from datetime import date
 import polars as pl
 
 from caiso_mpm.definitions.capacity_contracts import CONTRACTED, UNCONTRACTED, with_contracts
-from caiso_mpm.definitions.plants import with_plant
+from caiso_mpm.definitions.plants import for_configurations, with_plant
 from caiso_mpm.exact import exact, ratio
 from caiso_mpm.market_time import DAY, MARKETS, month_start
 from caiso_mpm.names import unspaced
@@ -35,12 +35,16 @@ def with_mitigation(dispatches: pl.DataFrame, designations: pl.DataFrame) -> pl.
 
 
 def with_notice(
-    dispatches: pl.DataFrame, elections: pl.DataFrame, day: date, parameters: Parameters
+    dispatches: pl.DataFrame,
+    elections: pl.DataFrame,
+    resources: pl.DataFrame,
+    day: date,
+    parameters: Parameters,
 ) -> pl.DataFrame:
     """Add `is_elected`, by the last notice that came in time for the day's month (39.10.3(i))."""
     deadline = month_start(day) - DAY * parameters.integer("exceptional_dispatch.notice_days")
     standing = (
-        elections.filter(pl.col("notified_on") <= deadline)
+        for_configurations(elections.filter(pl.col("notified_on") <= deadline), resources)
         .group_by("resource_id")
         .agg(pl.col("is_elected").sort_by("notified_on").last())
     )

@@ -26,9 +26,14 @@ def with_revenues(
         exact(_LMP).fill_null(pl.col("nodal_lmp"))
     )
     curves = bids.energy.join(dispatches, on=RESOURCE_HOUR, how="semi")
-    # A Self-Schedule has no price, so without a curve only the LMP is compared with the DEB.
-    unpriced = bids.self_schedules.join(curves, on=RESOURCE_HOUR, how="anti").select(
-        *RESOURCE_HOUR, from_mw="self_scheduled_mw", to_mw="self_scheduled_mw"
+    # A Self-Schedule has no price, so below any curve only the LMP is compared with the DEB.
+    bottom = pl.col("bottom_mw").fill_null(0)
+    unpriced = (
+        bids.self_schedules.join(
+            curves.group_by(RESOURCE_HOUR).agg(bottom_mw=pl.min("from_mw")), RESOURCE_HOUR, "left"
+        )
+        .filter((pl.col("self_scheduled_mw") != 0) | pl.col("bottom_mw").is_null())
+        .select(*RESOURCE_HOUR, from_mw=bottom - 1, to_mw=bottom)
     )
     offered = extended(pl.concat([curves, unpriced], how="diagonal"), RESOURCE_HOUR)
     segments = bid_segments(offered, debs, parameters)
@@ -37,9 +42,10 @@ def with_revenues(
     sums = (
         segments.rename({"hour": "interval_start"})
         .join(dispatches.filter("meets_criteria").drop("from_mw", "to_mw"), on=RESOURCE_HOUR)
+        .filter(mw > 0)
         .select(*RESOURCE_HOUR, mw=mw, bid=bid * mw, deb=deb * mw, margin=margin * mw)
         .group_by(RESOURCE_HOUR)
-        .agg(pl.exclude("bid").sum(), pl.when(pl.col("bid").count() > 0).then(pl.col("bid").sum()))
+        .agg(pl.exclude("bid").sum(), pl.when(~pl.col("bid").has_nulls()).then(pl.col("bid").sum()))
     )
 
     def mean(total: pl.Expr) -> pl.Expr:

@@ -51,8 +51,8 @@ def price_checks(
         prices = prices.with_columns(reference=pl.coalesce(of_iso, of_all))
     terms = eim_prices.lazy().select(*_INTERVAL, _LAMBDA, _PSI, area=loose("baa"))
     prices = prices.join(terms, on=[*_INTERVAL, "area"], how="left").collect().lazy()
-    priced = prices.filter(~IS_ALL_ZERO)
-    absent = prices.join(absent_prices(lmps.lazy(), areas).lazy(), on=PRICE_KEY, how="semi")
+    zeros = absent_prices(lmps.lazy(), areas).lazy()
+    priced, absent = prices.join(zeros, PRICE_KEY, "anti"), prices.join(zeros, PRICE_KEY, "semi")
 
     # In an EIM area, Appendix C adds the shadow prices of its power balance and of its exports.
     balance = pl.when(_HAS_EIM_FORM).then(_LAMBDA).otherwise(0)

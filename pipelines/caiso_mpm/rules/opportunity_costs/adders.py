@@ -5,21 +5,31 @@ import polars as pl
 from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.definitions.plants import for_configurations
 from caiso_mpm.exact import exact
+from caiso_mpm.parameters import Parameters
+from caiso_mpm.rules.opportunity_costs.limits import is_advisory
 
 KEY = ["resource_id", "limit_type"]
 
 
 def adders_in_force(
-    resources: pl.DataFrame, today: pl.DataFrame, first: pl.DataFrame, published: pl.DataFrame
+    resources: pl.DataFrame,
+    today: pl.DataFrame,
+    first: pl.DataFrame,
+    published: pl.DataFrame,
+    parameters: Parameters,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Return `adder_usd` by resource and `limit_type`, or a `note` where one is due but missing.
 
     `today` and `first` are the `eligibility` of the trading day and of its month's first day. A
     limit that became eligible in between has no adder until the next month, and draws the warning
-    that is returned with the adders.
+    that is returned with the adders. A configuration under limits of its own and of its plant
+    has the higher adder.
     """
     now, then = (
-        each.filter(pl.col("reason").is_null()).select(KEY).unique() for each in (today, first)
+        each.filter(pl.col("reason").is_null(), ~is_advisory(parameters)).select(KEY).unique()
+        if each.height
+        else each.select(KEY)
+        for each in (today, first)
     )
     note = pl.format(
         "its opportunity cost on {} is missing ({})",
@@ -30,11 +40,11 @@ def adders_in_force(
     )
     due = (
         now.join(then, on=KEY)
-        .join(published, on=KEY, how="left")
+        .join(published.filter(is_advisory=False), on=KEY, how="left")
         .select(
             *KEY,
             exact("adder_usd"),
-            pl.col("is_advisory").fill_null(False),
+            holder="resource_id",
             note=pl.when(pl.col("adder_usd").is_null()).then(note),
         )
     )
@@ -44,9 +54,13 @@ def adders_in_force(
         "limit_type",
     )
     later = now.join(then, on=KEY, how="anti")
-    adders = for_configurations(due, resources, ["limit_type"]).filter(is_advisory=False)
+    adders = (
+        for_configurations(due, resources, ["holder"])
+        .group_by(KEY)
+        .agg(pl.col("adder_usd").max(), pl.col("note").min())
+    )
     pending = exceptions_for(later, "resource_id", "pending_opportunity_cost", "warning", message)
-    return adders.drop("is_advisory"), pending
+    return adders, pending
 
 
 def missing_adders(adders: pl.DataFrame) -> pl.DataFrame:

@@ -98,13 +98,19 @@ class Calculator:
         return max(_ONE, *(a - b for each, a, b in uses if each.is_valued_for(limit_type)))
 
     def _optimum(self, limit_type: str, step: Fraction) -> Optimum:
-        """Solve with `step` more of each valued limit of a type."""
-        allowances = tuple(
-            replace(each, amount=max(each.amount, _ONE) + step)
-            if each.is_valued_for(limit_type)
-            else each
-            for each in self.allowances
-        )
+        """Solve with `step` more of each valued limit of a type.
+
+        A limit of another type allows at least one run, or two spent limits would both be free.
+        """
+
+        def amount(each: Allowance) -> Fraction:
+            if each.is_valued_for(limit_type):
+                return max(each.amount, _ONE) + step
+            if each.limit_type != limit_type and each.first == 0:
+                return max(each.amount, self.plant.shortest_run(each.limit_type))
+            return each.amount
+
+        allowances = tuple(replace(each, amount=amount(each)) for each in self.allowances)
         if allowances in self._solved:
             return self._solved[allowances]
         if programme.suits(self.plant, allowances):

@@ -55,6 +55,11 @@ def eligibility(
     return with_plant(judged_limits(limits, resources, parameters), resources).with_columns(reason)
 
 
+def is_advisory(parameters: Parameters, periods: str = "limit_period") -> pl.Expr:
+    """Tell whether a limit's opportunity cost enters no bid or cost (30.4.1.1.6.2.1)."""
+    return (pl.col(periods) == "annual") & parameters.flag("opportunity_cost.annual_is_advisory")
+
+
 def windows(
     limits: pl.DataFrame, usage: pl.DataFrame, month: date, parameters: Parameters
 ) -> list[Window]:
@@ -63,9 +68,8 @@ def windows(
     An advisory annual limit still bounds the schedule, but is valued only where it is the one limit
     of its type, so that its value never enters the adder of another (30.4.1.1.6.2.1).
     """
-    is_annual = pl.col("limit_period") == "annual"
-    is_advisory = is_annual & parameters.flag("opportunity_cost.annual_is_advisory")
-    limits = limits.with_columns(is_valued=~is_advisory | is_annual.all().over("limit_type"))
+    advisory = is_advisory(parameters)
+    limits = limits.with_columns(is_valued=~advisory | advisory.all().over("limit_type"))
     rows = limits.sort("limit_type", "limit_period").rows(named=True)
     horizon = max(end for row in rows for _, end in _spans(row, month, 1))
     found = []

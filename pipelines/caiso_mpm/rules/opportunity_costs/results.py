@@ -13,7 +13,7 @@ from caiso_mpm.market_time import DAY, month_start
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.opportunity_costs.adders import KEY
 from caiso_mpm.rules.opportunity_costs.forgone import Forgone
-from caiso_mpm.rules.opportunity_costs.limits import Window, allowance
+from caiso_mpm.rules.opportunity_costs.limits import Window, allowance, is_advisory
 
 _FIGURES = (
     *("adder_usd", "profit_usd", "reduced_profit_usd", "forgone_units", "rounding_usd"),
@@ -61,14 +61,6 @@ def adder_rows(
     schema = contract("opportunity_costs").schema
     columns = [*KEY, "status", "reason", *_FIGURES]
     found = pl.DataFrame(calculated, {name: schema[name] for name in columns})
-    last = earlier.drop_nulls("adder_usd").sort("month").unique(KEY, keep="last")
-    kept = (
-        found.filter(status="missing")
-        .select(*KEY, "reason", status=pl.lit("kept"))
-        .join(last.select(*KEY, *_FIGURES), on=KEY)
-    )
-    found = pl.concat([found.join(kept, on=KEY, how="anti"), kept], how="diagonal")
-
     counts = _REASON.is_null() | _REASON.is_not_null().all().over(KEY)
     kinds = (
         limits.filter(counts)
@@ -78,14 +70,22 @@ def adder_rows(
             limit_periods=pl.col("limit_period").sort().str.join(", "),
             why_ineligible=_REASON.min(),
         )
+        .with_columns(is_advisory=is_advisory(parameters, "limit_periods"))
     )
-    is_advisory = (pl.col("limit_periods") == "annual") & parameters.flag(
-        "opportunity_cost.annual_is_advisory"
+    # An advisory value is never kept as one that enters bids.
+    alike = earlier.drop_nulls("adder_usd").join(kinds, on=[*KEY, "is_advisory"], how="semi")
+    last = alike.sort("month").unique(KEY, keep="last")
+    kept = (
+        found.filter(status="missing")
+        .select(*KEY, "reason", status=pl.lit("kept"))
+        .join(last.select(*KEY, *_FIGURES), on=KEY)
     )
+    found = pl.concat([found.join(kept, on=KEY, how="anti"), kept], how="diagonal")
+
     return kinds.join(found, on=KEY, how="left").with_columns(
         _STATUS.fill_null("ineligible"),
         _REASON.fill_null(pl.col("why_ineligible")),
-        is_advisory=is_advisory & _STATUS.is_not_null(),
+        is_advisory=pl.col("is_advisory") & _STATUS.is_not_null(),
     )
 
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import polars as pl
 
-from caiso_mpm.definitions.plants import for_configurations
 from caiso_mpm.market_time import TIMES_OF_USE
 from caiso_mpm.review.explain.bid_adders import bid_adders
 from caiso_mpm.review.explain.default_energy_bids.hydro import hydro_basis, largest_component
@@ -158,9 +157,11 @@ def _opportunity_cost(evidence: Evidence, resource: pl.DataFrame) -> Iterator[St
     if not (month := evidence.upstream("opportunity_costs")):
         return
     energy = month.run.read("opportunity_costs").filter(limit_type="energy").drop_nulls("adder_usd")
-    costs = for_configurations(energy.with_columns(holder="resource_id"), resource)
-    costs = costs.join(resource, on="resource_id", how="semi")
-    limits = month.in_effect("use_limits", resource_id=costs["holder"][0], limit_type="energy")
+    ids = [*resource["resource_id"], *resource["parent_resource_id"].drop_nulls()]
+    costs = energy.filter(pl.col("resource_id").is_in(ids)).sort(
+        "is_advisory", -pl.col("adder_usd")
+    )
+    limits = month.in_effect("use_limits", resource_id=costs["resource_id"][0], limit_type="energy")
     row = costs.row(0, named=True)
     detail = f"kept from {row['calculated_for']}: {row['reason']}"
     if row["status"] != "kept":
@@ -187,16 +188,16 @@ def _opportunity_cost(evidence: Evidence, resource: pl.DataFrame) -> Iterator[St
 def _agreed(evidence: Evidence, resource: pl.DataFrame, kind: str) -> Step:
     """Name the sets of `agreed_bids` in effect, and mark those that the rule did not take."""
     market = evidence.context.market
-    bids = evidence.stated("agreed_bids", resource_id=resource["resource_id"][0], kind=kind)
+    ids = [*resource["resource_id"], *resource["parent_resource_id"].drop_nulls()]
+    bids = evidence.in_effect("agreed_bids", kind=kind).filter(pl.col("resource_id").is_in(ids))
     bids = bids.filter(pl.col("market").fill_null(market) == market).sort(
         "market", "time_of_use", "from_mw"
     )
     taken = agreed(kind, resource, bids, market).segments
     steps = []
-    for (scope, hours), own in bids.group_by("market", "time_of_use", maintain_order=True):
-        others = bids.filter(
-            pl.col("market").ne_missing(scope) | pl.col("time_of_use").ne_missing(hours)
-        )
+    key = ["resource_id", "market", "time_of_use"]
+    for (_, scope, hours), own in bids.group_by(key, maintain_order=True):
+        others = bids.join(own, on=key, how="anti", nulls_equal=True)
         is_moot = (
             agreed(kind, resource, others, market)
             .segments.sort(pl.all())

@@ -21,7 +21,7 @@ class CostBasis:
         self._unit = unit = resource.with_columns(
             is_gas=IS_GAS_FIRED, area=CHARGE_AREA, is_cost_only=is_cost_only_rmr(parameters)
         ).row(0, named=True)
-        self._points = evidence.in_effect("operating_points", resource_id=unit["resource_id"])
+        self._points = evidence.stated("operating_points", resource_id=unit["resource_id"])
         self._curve = incremental_curves(resource, self._points, parameters).segments.rows(
             named=True
         )
