@@ -1,8 +1,8 @@
 """Read an ODCS contract into the few facts that the pipeline works with."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from importlib.resources import files
 from typing import Any, Literal
@@ -124,6 +124,16 @@ class Contract:
     def identity(self, names: list[str]) -> list[pl.Expr]:
         """Return the named columns as they are compared in a key."""
         return [self.columns[name].identity for name in names]
+
+    def lacking(self, names: Collection[str]) -> "Contract":
+        """Return what can be checked of rows whose other values will come from the store."""
+        columns = {
+            name: replace(column, is_required=False) if name in names else column
+            for name, column in self.columns.items()
+        }
+        unknown = {*names, *self.key}
+        rules = (rule for rule in self.rules if not {*rule.holds.meta.root_names()} <= unknown)
+        return replace(self, columns=columns, rules=tuple(rules))
 
     def empty(self) -> pl.DataFrame:
         """Return the table without rows."""

@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Literal
 
 import polars as pl
-from pydantic import Field
 
 from caiso_mpm import expectations
 from caiso_mpm.engine.context import Inputs
 from caiso_mpm.engine.evaluation import EXCEPTIONS, View, evaluate
 from caiso_mpm.engine.job import Job, job_named
 from caiso_mpm.engine.publishing import Staged, commit, gate
+from caiso_mpm.engine.settings import run_settings
 from caiso_mpm.engine.staleness import Staleness
 from caiso_mpm.errors import ContractError, RunError
 from caiso_mpm.exact import fraction
@@ -24,7 +24,7 @@ from caiso_mpm.progress import Progress, silent
 from caiso_mpm.store.entries import Span
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.runs import Run
-from caiso_mpm.store.settings import Section, overrides_at, read_section
+from caiso_mpm.store.settings import overrides_at
 
 _BATCH_RUNS = 32
 _BATCH_ROWS = 250_000
@@ -32,12 +32,6 @@ _TRIES = 4
 _KEPT_EXCEPTIONS = 20
 
 Task = tuple[Job, Period]
-
-
-class RunSettings(Section):
-    """The `[run]` section of `mpm.toml`."""
-
-    max_unpriced_share: float = Field(default=0.5, ge=0, le=1)
 
 
 @dataclass(frozen=True)
@@ -113,7 +107,7 @@ class Runner:
         position = store.position_at(as_of)
         self._store, self._folder, self._as_of = store, folder, as_of
         self._reason, self._strict = reason, strict
-        self._settings = read_section(store.root, "run", RunSettings)
+        self._settings = run_settings(store.root)
         self.view = View(
             store.snapshot(position), store.catalogue(position), overrides_at(store, as_of)
         )
@@ -236,10 +230,15 @@ class Runner:
                     raise RunError(f"It needs {upstream.name} of {each}, which failed.")
 
     def _refuse_errors(self, run: Run) -> None:
-        errors = run.read(EXCEPTIONS).filter(pl.col("severity") == "error")
+        exceptions = run.read(EXCEPTIONS)
+        errors = exceptions.filter(pl.col("severity") == "error")
         unpriced = errors.filter(pl.col("code") == "unpriced")
+        chosen = exceptions.filter(pl.col("code").is_in(self._settings.fail_on))
         if self._strict and errors.height:
             cause = f"--strict allows no errors, and there are {errors.height}"
+        elif chosen.height:
+            errors, codes = chosen, " and ".join(chosen["code"].unique().sort())
+            cause = f"fail_on in mpm.toml stops a run that has {codes}"
         elif unpriced.height:
             errors = unpriced
             count = (

@@ -18,6 +18,8 @@ class ReadOptions:
     table: str | None = None
     mapping: Mapping[str, str] = field(default_factory=dict)
     fill: Mapping[str, str] = field(default_factory=dict)
+    stored: frozenset[str] = frozenset()
+    """The tables that the home has rows of. A correction to one may lack required columns."""
 
 
 def plain_column(name: str, dtype: pl.DataType, *headers: str, required: bool = True) -> Column:
@@ -83,8 +85,21 @@ class Match:
 
     @property
     def missing(self) -> list[str]:
-        """The absent columns that are required."""
-        return [name for name in self.absent if self.columns[name].is_required]
+        """The absent columns without which the sheet cannot be read."""
+        required = [name for name in self.absent if self.columns[name].is_required]
+        return [] if self.is_correction else required
+
+    @property
+    def is_correction(self) -> bool:
+        """Whether the sheet gives only the key and some values of rows that may be stored."""
+        key = set(self.table.row_key)
+        required = {name for name in self.absent if self.columns[name].is_required}
+        return (
+            self.table.name in self.options.stored
+            and "interval_start" not in key
+            and bool(required and self.positions.keys() - key)
+            and not (required & key or self.unknown)
+        )
 
     @property
     def unknown(self) -> list[str]:

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
 import polars as pl
 
-from caiso_mpm.contracts.inputs import LINE, Row, check_input, check_with_lines, refuse
+from caiso_mpm.contracts.inputs import LINE, Row, check_with_lines, refuse
 from caiso_mpm.contracts.model import Contract, contract, table_names
 from caiso_mpm.errors import InputError, nearest
 from caiso_mpm.sources import limits
@@ -33,6 +33,8 @@ class Extract:
     table: str
     rows: pl.DataFrame
     notes: tuple[str, ...] = ()
+    absent: dict[str, pl.Series] = field(default_factory=dict)
+    """For each column that a sheet lacks, which rows came without it. Not for interval tables."""
 
 
 def read_file(path: Path, name: str, options: ReadOptions = _NO_OPTIONS) -> list[Extract]:
@@ -93,6 +95,7 @@ class _Reading:
         # OASIS can spread the components of one price over several members.
         self._fields: dict[tuple[Layout, str | None], list[pl.DataFrame]] = defaultdict(list)
         self._fillable: set[str] = set()
+        self._lines_without: dict[str, dict[str, list[pl.Series]]] = defaultdict(dict)
 
     def add(self, choice: Choice) -> None:
         found, sheet = choice.match, choice.match.sheet
@@ -123,7 +126,7 @@ class _Reading:
         self._check_options()
         notes = tuple(self.source.notes)
         return [
-            Extract(name, self._checked(self._tables[name]), () if index else notes)
+            self._extract(self._tables[name], () if index else notes)
             for index, name in enumerate(sorted(self._rows))
         ]
 
@@ -134,6 +137,9 @@ class _Reading:
     def _keep(self, table: Contract, rows: pl.DataFrame) -> None:
         self._tables[table.name] = table
         self._rows[table.name].append(table.conform(rows).with_columns(rows[LINE]))
+        if "interval_start" not in table.key:
+            for name in table.columns.keys() - {*rows.columns}:
+                self._lines_without[table.name].setdefault(name, []).append(rows[LINE])
 
     def _converted(
         self, layout: Layout, only: str | None
@@ -172,12 +178,19 @@ class _Reading:
             if held and header_key(theirs) not in held:
                 self.source.note(f"--map {theirs} was not used, since there is no such column.")
 
+    def _extract(self, table: Contract, notes: tuple[str, ...]) -> Extract:
+        without = self._lines_without[table.name]
+        is_stored = table.name in self._options.stored
+        rows = self._checked(table.lacking(without) if is_stored else table)
+        absent = {name: rows[LINE].is_in(pl.concat(without[name]).implode()) for name in without}
+        return Extract(table.name, rows.drop(LINE), notes, absent)
+
     def _checked(self, table: Contract) -> pl.DataFrame:
         parts = self._rows[table.name]
         rows = pl.concat(parts)
         if table.set_order and len(self._sheets) > 1:
             self._refuse_split_sets(table, rows)
-        return check_input(table, rows, self._place)
+        return check_with_lines(table, rows, self._place)
 
     def _refuse_split_sets(self, table: Contract, rows: pl.DataFrame) -> None:
         """A set is replaced whole, so two sheets' versions of it must not be merged."""

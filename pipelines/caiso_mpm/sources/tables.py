@@ -92,11 +92,11 @@ def _best_by_header(sheet: Sheet, options: ReadOptions) -> list[Match]:
     return [each for each in best if each.size >= min(3, len(each.unknown) + 1)]
 
 
-def _fit(found: Match) -> tuple[int, int, bool]:
+def _fit(found: Match) -> tuple[int, int, bool, bool]:
     # Among equals, a header with `dispatch_mw` means the table that is named after it.
     subject = found.table.name.removesuffix("s")
     is_namesake = any(name.startswith(subject) for name in found.positions)
-    return found.size, -len(found.missing), is_namesake
+    return found.size, -len(found.missing), not found.is_correction, is_namesake
 
 
 def _is_plainly_better(by_header: Match, by_name: Match) -> bool:
