@@ -1,4 +1,4 @@
-"""When two spellings are one name."""
+"""Compare names while ignoring differences of case, spacing or punctuation."""
 
 import polars as pl
 

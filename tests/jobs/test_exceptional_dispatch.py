@@ -149,7 +149,7 @@ CASES = {
     ),
     "POCKET": ({"purpose": "transmission", "constraint_id": "LINE"}, (True, 17_000, "Eligible.")),
     "SEVEN_DAYS": ({}, (True, 17_000, "Eligible.")),
-    "SIX_DAYS": ({}, (True, 0, "no notice stood on 2020-06-24")),
+    "SIX_DAYS": ({}, (True, 0, "had been given by 2020-06-24")),
     "WITHDREW": ({}, (True, 0, "no notice")),
     "RMR": ({}, (True, 0, "RMR Contract")),
     "FULL_RA": ({}, (True, 0, "all its capacity")),

@@ -1,4 +1,4 @@
-"""How a table is written as CSV."""
+"""The options with which every table is written as CSV."""
 
 import polars as pl
 

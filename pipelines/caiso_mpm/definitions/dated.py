@@ -1,4 +1,4 @@
-"""Which dated rows apply on a day."""
+"""Select the dated rows that are in effect on a day."""
 
 from datetime import date
 

@@ -1,4 +1,4 @@
-"""Rows of the `exceptions` table: what a rule could not do, or did by a fallback."""
+"""Build rows of the `exceptions` table, which say what a rule could not do and why."""
 
 from typing import Literal
 

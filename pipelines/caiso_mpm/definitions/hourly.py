@@ -1,4 +1,4 @@
-"""Hourly figures from what the market gives by interval."""
+"""Average 5-minute and 15-minute figures over each hour."""
 
 import polars as pl
 

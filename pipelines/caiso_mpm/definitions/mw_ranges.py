@@ -1,4 +1,4 @@
-"""How much of a range of MW falls in each segment of a curve."""
+"""Work out how much of a range of MW falls in each segment of a bid curve."""
 
 import polars as pl
 

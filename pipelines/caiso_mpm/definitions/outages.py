@@ -1,4 +1,4 @@
-"""What notified outages leave of a resource, hour by hour."""
+"""Work out the capacity that notified outages leave available in each hour."""
 
 from datetime import date
 

@@ -1,4 +1,4 @@
-"""What follows from a resource's Master File row."""
+"""Derive a resource's fuel, balancing area, emission rate and VOM from its Master File row."""
 
 import polars as pl
 

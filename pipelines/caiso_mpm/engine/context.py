@@ -1,4 +1,4 @@
-"""What a job is given. Everything that it reads is recorded, which is how staleness is known."""
+"""The context through which a job reads its data. Each read is recorded, to detect stale runs."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
@@ -22,7 +22,7 @@ Runs = Collection[str] | None
 
 
 class Inputs:
-    """The pinned input tables. Rows have their contract's columns and `load_id`.
+    """The input tables as they stood when the command started. Each row also has its `load_id`.
 
     Interval tables also have `trading_day`, by which `first` and `last` select them.
     """
@@ -41,7 +41,7 @@ class Inputs:
     def read(
         self, table: str, first: date | None, last: date | None, market_runs: Runs = None
     ) -> pl.DataFrame:
-        """Return what `scan` does, in memory."""
+        """Return the same rows as `scan`, in memory."""
         return self.scan(table, first, last, market_runs).collect()
 
     def in_effect(self, table: str, day: date) -> pl.DataFrame:
@@ -49,7 +49,7 @@ class Inputs:
         return in_effect(table, self.read(table, day, day), day)
 
     def stated(self, table: str, day: date) -> pl.DataFrame:
-        """Return a dated or monthly table's rows of a day, a configuration having its plant's."""
+        """Return a table's rows for a day. A configuration without rows has those of its plant."""
         definition = contract(table)
         is_dated = "effective_from" in definition.key
         rows = self.in_effect(table, day) if is_dated else self.read(table, day, day)
@@ -81,13 +81,13 @@ class Inputs:
         return days
 
     def has_any(self, table: str) -> bool:
-        """Tell whether a table has rows at all. Only its being empty is recorded."""
+        """Tell whether a table has any rows. The read is recorded only if it has none."""
         if not (found := bool(self._snapshot.files(table))):
             self._record(table, None, None, None)
         return found
 
     def matters_from(self, day: date) -> None:
-        """Say of the price table read last that only the prices in force from `day` counted.
+        """Record that the price table read last was used only from `day` on.
 
         A correction to an older price then leaves the run current.
         """
@@ -129,7 +129,7 @@ class Outputs:
 
 @dataclass(frozen=True)
 class Context:
-    """One run's period, parameters and data. `cache` lasts for the whole of a backfill."""
+    """The period, parameters and data of one run. All runs of a backfill share `cache`."""
 
     period: Period
     parameters: Parameters

@@ -1,4 +1,4 @@
-"""Compute one job and period into a folder. Running, explaining and what-if all come here."""
+"""Compute one job for one period, and write its tables and manifest to a folder."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -29,7 +29,7 @@ _COORDINATOR = "scheduling_coordinator"
 
 @dataclass(frozen=True)
 class View:
-    """All that a run may see: pinned inputs, upstream runs and parameter overrides."""
+    """The inputs, upstream runs and parameter overrides that a run may read."""
 
     snapshot: Snapshot
     catalogue: Catalogue
@@ -71,7 +71,7 @@ def evaluate(job: Job, period: Period, view: View, parent: Path, reason: str) ->
     run_id = f"{started_at:%Y%m%dT%H%M%S}-{token()}"
     for upstream, each in job.upstream_tasks(context):
         if view.catalogue.get(upstream.name, each) is None:
-            # Asked for the record, so that loading that job's first inputs makes this run stale.
+            # This records a read, so that loading that job's first inputs makes this run stale.
             upstream.lacks(context.inputs, each)
     outcome = job.compute(context)
     used = sorted(context.parameters.used.values(), key=lambda each: (each.name, each.day))
@@ -174,11 +174,13 @@ def _unverified(used: list[Used]) -> Iterator[pl.DataFrame]:
             families.setdefault(each.name.partition(".")[0], {})[each.name] = each
     for family, members in families.items():
         first = next(iter(members.values()))
-        yield exception(
-            family if len(members) > 1 else first.name,
-            "unverified_parameter",
-            "warning",
-            f"Known to have changed after {definitions()[first.name].verified_until}, and used "
-            f"as it stood then: {', '.join(members)}. Set today's value in parameters.yaml, "
-            f"as `{first.name}: {first.value}`.",
+        definition = definitions()[first.name]
+        values = ", ".join(f"{name} ({each.value} {each.unit})" for name, each in members.items())
+        advice = f"{definition.instead}, or set" if definition.instead else "Set"
+        message = (
+            f"This run used {values}. CAISO has changed {'these' if len(members) > 1 else 'this'} "
+            f"since {definition.verified_until}. {advice} today's value in "
+            f"parameters.yaml, in the form `{first.name}: {first.value}`."
         )
+        subject = family if len(members) > 1 else first.name
+        yield exception(subject, "unverified_parameter", "warning", message)

@@ -1,4 +1,4 @@
-"""What a job is, and the list of them: a module under `jobs/` may hold one as `JOB`."""
+"""Define what a job is, and find the jobs: a module under `jobs/` declares one as `JOB`."""
 
 import pkgutil
 from collections.abc import Callable, Iterator
@@ -44,7 +44,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Job:
-    """One unit of publishing: all its tables for one period, or none of them."""
+    """A calculation whose tables are published together for a period, or not at all."""
 
     name: str
     description: str
@@ -55,14 +55,14 @@ class Job:
     """The first day on which a period can be computed. It also orders a restatement."""
     has_markets: bool = False
     upstream: tuple[str, ...] = ()
-    """Jobs whose own period is published first, if it is missing and they have their inputs."""
+    """The jobs whose results it reads. They are run first if they are not yet published."""
     requires: tuple[str | tuple[str, ...], ...] = ()
-    """Input tables without which there is nothing to do; of an inner tuple, any one.
+    """The input tables that it needs. Of the tables in an inner tuple, any one will do.
 
     An interval table must have rows in the period and its market.
     """
     earlier_days: Callable[[Context], list[date]] | None = None
-    """Days before the period whose upstream runs are published first too, where they can be."""
+    """Returns the earlier days for which the upstream jobs should be run first as well."""
 
     @property
     def rules(self) -> str:
@@ -70,7 +70,7 @@ class Job:
         return fingerprint(self.compute.__module__)
 
     def upstream_tasks(self, context: Context) -> Iterator[tuple["Job", Period]]:
-        """Yield the upstream runs that a period reads, its own last."""
+        """Yield the upstream jobs and periods that a run reads, ending with its own period."""
         period = context.period
         earlier = self.earlier_days(context) if self.earlier_days else []
         for first, last in (*((day, day) for day in earlier), (period.first, period.last)):
@@ -101,17 +101,17 @@ def _has_rows(inputs: Inputs, table: str, period: Period) -> bool:
 
 
 def on_calculation_day(period: Period) -> date:
-    """When a trading day's reference levels are due."""
+    """Return the day on which a trading day's reference levels are due."""
     return calculation_day(period.first, period.market or "DAM")
 
 
 def in_month_before(period: Period) -> date:
-    """When a figure that is set ahead of its month or quarter is due."""
+    """Return the day on which a figure that is set ahead of its month or quarter is due."""
     return month_start(period.first, -1)
 
 
 def once_finished(period: Period) -> date:
-    """When a figure about a finished period is due."""
+    """Return the day on which a figure about a finished period is due."""
     return period.last + DAY
 
 
@@ -138,5 +138,5 @@ def job_of(table: str) -> Job:
 
 
 def in_dependency_order(job: Job, period: Period) -> tuple[date, date, int, str]:
-    """A sort key under which every run comes after those that it can read."""
+    """Return a sort key under which every run comes after those that it can read."""
     return job.due_on(period), period.first, list(jobs()).index(job.name), str(period)

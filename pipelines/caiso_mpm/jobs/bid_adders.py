@@ -1,4 +1,4 @@
-"""The monthly Bid Adders."""
+"""The monthly job that decides which units get a Bid Adder, and how large it is."""
 
 from datetime import date
 from functools import partial
@@ -42,8 +42,8 @@ def compute(context: Context) -> Outcome:
     warnings = [unknown_mitigation(adders)]
     if is_provisional:
         message = (
-            f"{_HOURS} do not reach {last}, the last day of the window. "
-            "The month is provisional: it is computed again when more are loaded."
+            f"The {_HOURS} end before {last}, the last day that counts for this month's Bid "
+            "Adders. They are provisional, and are computed again when more hours are loaded."
         )
         warnings.append(exception(_HOURS, "provisional", "warning", message))
     return Outcome({"bid_adders": adders}, warnings, is_provisional)

@@ -1,4 +1,4 @@
-"""The daily conduct screens. A screen whose inputs are absent finds nothing and says nothing."""
+"""The daily job that runs the conduct screens. It skips a screen whose inputs are absent."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date

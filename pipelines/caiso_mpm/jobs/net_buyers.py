@@ -1,4 +1,4 @@
-"""The quarterly net buyer flags."""
+"""The quarterly job that decides which portfolios are net buyers."""
 
 import polars as pl
 
@@ -23,7 +23,11 @@ def compute(context: Context) -> Outcome:
         first = window_start(last, context.parameters)
         totals, days = inputs.read(_TOTALS, first, last), (last - first).days + 1
         is_whole = inputs.latest_days(_TOTALS, 1, first)
-        gap = "" if is_whole else f"{_TOTALS} start after {first}, the first day of the window."
+        gap = (
+            ""
+            if is_whole
+            else f"The {_TOTALS} start after {first}, the first day that is averaged."
+        )
     flags = net_buyer_flags(
         inputs.in_effect("resources", context.day),
         inputs.in_effect("portfolios", context.day),

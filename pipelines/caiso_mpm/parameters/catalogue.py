@@ -36,6 +36,8 @@ class Definition(BaseModel):
     status: Status
     changes: dict[date, Change] = {}
     verified_until: date | None = None
+    instead: str | None = None
+    """What a user can do about a superseded value, other than override it."""
     choices: list[str] | None = None
     minimum: float = 0
     maximum: float = 1e6

@@ -104,6 +104,7 @@ vom.solar:
   value: 0.0
   status: tariff
   verified_until: 2021-12-31
+  instead: &own_vom Put the value from your Master File in the vom_usd_per_mwh column of resources
 
 vom.nuclear:
   description: 'Default variable O&M: nuclear.'
@@ -112,6 +113,7 @@ vom.nuclear:
   value: 1.0
   status: tariff
   verified_until: 2021-12-31
+  instead: *own_vom
 
 vom.coal:
   description: 'Default variable O&M: coal.'
@@ -120,6 +122,7 @@ vom.coal:
   value: 2.0
   status: tariff
   verified_until: 2021-12-31
+  instead: *own_vom
 
 vom.wind:
   description: 'Default variable O&M: wind.'
@@ -128,6 +131,7 @@ vom.wind:
   value: 2.0
   status: tariff
   verified_until: 2021-12-31
+  instead: *own_vom
 
 vom.hydro:
   description: 'Default variable O&M: hydro.'
@@ -136,6 +140,7 @@ vom.hydro:
   value: 2.5
   status: tariff
   verified_until: 2021-12-31
+  instead: *own_vom
 
 vom.combined_cycle:
   description: 'Default variable O&M: combined cycle.'
@@ -144,6 +149,7 @@ vom.combined_cycle:
   value: 2.8
   status: tariff
   verified_until: 2021-12-31
+  instead: *own_vom
 
 vom.steam:
   description: 'Default variable O&M: steam.'
@@ -152,6 +158,7 @@ vom.steam:
   value: 2.8
   status: tariff
   verified_until: 2021-12-31
+  instead: *own_vom
 
 vom.geothermal:
   description: 'Default variable O&M: geothermal.'
@@ -160,6 +167,7 @@ vom.geothermal:
   value: 3.0
   status: tariff
   verified_until: 2021-12-31
+  instead: *own_vom
 
 vom.landfill_gas:
   description: 'Default variable O&M: landfill gas.'
@@ -168,6 +176,7 @@ vom.landfill_gas:
   value: 4.0
   status: tariff
   verified_until: 2021-12-31
+  instead: *own_vom
 
 vom.combustion_turbine:
   description: 'Default variable O&M: combustion turbine.'
@@ -176,6 +185,7 @@ vom.combustion_turbine:
   value: 4.8
   status: tariff
   verified_until: 2021-12-31
+  instead: *own_vom
 
 vom.reciprocating_engine:
   description: 'Default variable O&M: reciprocating engine.'
@@ -184,6 +194,7 @@ vom.reciprocating_engine:
   value: 4.8
   status: tariff
   verified_until: 2021-12-31
+  instead: *own_vom
 
 vom.biomass:
   description: 'Default variable O&M: biomass.'
@@ -192,6 +203,7 @@ vom.biomass:
   value: 5.0
   status: tariff
   verified_until: 2021-12-31
+  instead: *own_vom
 
 lmp_option.window_days:
   description: Length of the window.

@@ -169,7 +169,8 @@ def test_a_superseded_default_gives_one_warning_that_names_its_override(tmp_path
         return found.filter(code="unverified_parameter")["message"].to_list()
 
     (message,) = warnings("2022-01-01")
-    assert "parameters.yaml, as `vom.combined_cycle: 2.8`" in message
+    assert "parameters.yaml, in the form `vom.combined_cycle: 2.8`" in message
+    assert "vom_usd_per_mwh column of resources" in message
     assert warnings("2021-12-31") == warnings("2022-01-01", "vom.combined_cycle: 0.59") == []
 
 

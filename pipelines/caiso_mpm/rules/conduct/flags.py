@@ -1,4 +1,4 @@
-"""The form that every screen's flags take, and their ranking."""
+"""Give the flags of all conduct screens one form, and rank them by value."""
 
 import polars as pl
 

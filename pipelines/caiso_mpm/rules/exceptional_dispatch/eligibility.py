@@ -91,7 +91,10 @@ def with_eligibility(
         (~pl.col("is_mitigated"), pl.lit("Not mitigated: none of the grounds of 39.10 holds.")),
         (
             ~pl.col("is_elected"),
-            pl.format("Not eligible: no notice stood on {}.", "notice_due_on"),
+            pl.format(
+                "Not eligible: no notice electing supplemental revenues had been given by {}.",
+                "notice_due_on",
+            ),
         ),
         (pl.col("is_rmr"), pl.lit("Not eligible: it is under an RMR Contract.")),
         (is_full, pl.lit("Not eligible: all its capacity is RA or CPM capacity.")),

@@ -109,7 +109,9 @@ def with_limit(
 
 def unknown_revenues(hours: pl.DataFrame) -> pl.DataFrame:
     """Report each resource with a revenue or running total that cannot be known."""
-    message = pl.format("Its supplemental revenues are not known. {} Then restate.", "lacking")
+    message = pl.format(
+        "Its supplemental revenues are not known. {} Then run `mpm restate`.", "lacking"
+    )
     return exceptions_for(
         hours.drop_nulls("lacking"), "resource_id", "unknown_revenue", "error", message
     )

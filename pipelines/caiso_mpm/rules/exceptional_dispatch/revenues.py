@@ -1,4 +1,4 @@
-"""What an eligible hour earns before the cap (39.10.5)."""
+"""Work out the supplemental revenue of an eligible hour, before the cap (39.10.5)."""
 
 import polars as pl
 

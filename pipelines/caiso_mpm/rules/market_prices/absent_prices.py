@@ -1,4 +1,4 @@
-"""Which rows of `lmps` stand for no price.
+"""Find the rows of `lmps` that stand for no price.
 
 OASIS fills the rows of a PNode that a market run did not price with zeros.
 """

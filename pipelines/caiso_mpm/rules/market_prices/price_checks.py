@@ -1,4 +1,4 @@
-"""Whether LMPs are made up as 27.1.1 and Appendix C say.
+"""Check that each LMP is made up of its components as 27.1.1 and Appendix C prescribe.
 
 A whole market has a million prices a day, so these checks stay in floats. Nothing is summed
 across rows, and differences are rounded far below any tolerance before they are compared.

@@ -1,4 +1,4 @@
-"""Which published opportunity costs enter a resource's bids and costs."""
+"""Choose the published opportunity costs that enter a resource's bids and costs."""
 
 import polars as pl
 

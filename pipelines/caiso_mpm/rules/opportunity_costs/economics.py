@@ -1,4 +1,4 @@
-"""From a resource's monthly costs and hourly prices to its scheduling problem."""
+"""Build a resource's scheduling problem from its monthly costs and hourly prices."""
 
 import math
 from collections.abc import Sequence

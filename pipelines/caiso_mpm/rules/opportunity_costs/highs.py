@@ -1,4 +1,4 @@
-"""Any plant under any limits, as a mixed-integer programme that HiGHS solves at zero gap."""
+"""Schedule a plant under any limits as a mixed-integer programme, solved by HiGHS at zero gap."""
 
 import math
 from collections.abc import Iterable, Sequence
