@@ -13,6 +13,10 @@ from caiso_mpm.cli import main
 
 # No test, and no process that one starts, may reach the real OASIS.
 os.environ["MPM_OASIS_URL"] = "off"
+# Nor may a cloud client find real credentials, or ask a metadata server for any.
+for name in [name for name in os.environ if name.startswith(("AWS_", "GOOGLE_"))]:
+    del os.environ[name]
+os.environ["AWS_EC2_METADATA_DISABLED"] = "true"
 
 settings.register_profile(
     "seeded",

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from caiso_mpm.errors import (
     ContractError,
+    DeliveryError,
     FetchError,
     HomeError,
     InputError,
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "ContractError",
+    "DeliveryError",
     "FetchError",
     "Home",
     "HomeError",

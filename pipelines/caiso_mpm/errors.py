@@ -44,6 +44,10 @@ class FetchError(MpmError):
     """A download failed."""
 
 
+class DeliveryError(MpmError):
+    """Published tables did not reach the destination in `[delivery]`. The home still holds them."""
+
+
 def nearest(name: str, known: Iterable[str]) -> str:
     """Return a sentence that offers the closest known names, or lists the first few."""
     by_fold = {each.casefold(): each for each in sorted(known)}

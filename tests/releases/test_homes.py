@@ -13,6 +13,7 @@ import pytest
 
 from caiso_mpm import Home, HomeError
 from caiso_mpm.store import published
+from tests.operations.destinations import assert_delivered, deliver_to, files_in
 from tests.releases.make_home import DAY, shown
 
 ARCHIVES = sorted(Path(__file__).parent.glob("*.zip"))
@@ -85,6 +86,15 @@ def test_older_published_files_are_brought_along_when_their_table_gains_a_column
     assert duckdb.sql(f"SELECT month, forgone_units FROM '{files}'").fetchall() == expected
     assert runs.items() <= contents(old.home.path / "runs").items()
     assert not old.home.verify().damage
+
+
+def test_files_that_were_brought_along_are_delivered_again_with_their_new_hashes(old, tmp_path):
+    deliver_to(old.home, (tmp_path / "out").as_uri())
+    old.home.deliver()
+    publish_a_wider_table(old.home)
+    rows = pl.read_parquet(tmp_path / "out" / "opportunity_costs" / "*.parquet")
+    assert rows["month", "forgone_units"].rows() == [("2021-06", None), ("2021-07", 1)]
+    assert_delivered(old.home, files_in(tmp_path / "out"))
 
 
 def test_a_file_that_was_brought_along_is_still_verified_and_repaired(old):

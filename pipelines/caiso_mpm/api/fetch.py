@@ -4,6 +4,7 @@ from caiso_mpm.api.base import Base, Day, as_range
 from caiso_mpm.intake.fetching.evenings import fetch_evenings
 from caiso_mpm.intake.fetching.results import FetchResult, raise_if_fetch_failed
 from caiso_mpm.market_time import calculation_day
+from caiso_mpm.operations.delivery.sending import try_to_deliver
 
 
 class Fetch(Base):
@@ -20,5 +21,6 @@ class Fetch(Base):
             results = fetch_evenings(
                 store, *evenings, self._progress, source=source, history_end=last, again=again
             )
+            try_to_deliver(store, self._progress)
         raise_if_fetch_failed(results)
         return results

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Self
 
-from caiso_mpm.api.base import Base, PathLike
+from caiso_mpm.api.base import PathLike
+from caiso_mpm.api.deliver import Deliver
 from caiso_mpm.intake.loading import LoadResult, find_sources, load_files, raise_if_refused
+from caiso_mpm.operations.delivery.sending import try_to_deliver
 from caiso_mpm.operations.new_home import make_home
 from caiso_mpm.sample.demo import Demo, demo
 from caiso_mpm.sources.files import ReadOptions
@@ -13,11 +15,14 @@ from caiso_mpm.store.disk import plain_disk_errors
 from caiso_mpm.store.loads import unload
 
 
-class Load(Base):
+class Load(Deliver):
     def demo(self) -> Demo:
         """Make this a home with a made-up market in it, and publish one day of everything."""
         with plain_disk_errors(self.path):
-            return demo(self.path, self._progress)
+            done = demo(self.path, self._progress)
+        with self._open() as store:
+            self._conclude(store, done.runs, done)
+        return done
 
     def init(self) -> Self:
         """Make the home, with commented settings and templates. Nothing is overwritten."""
@@ -38,6 +43,7 @@ class Load(Base):
             options = ReadOptions(table, dict(map or {}), dict(fill or {}))
             sources = find_sources([Path(each) for each in paths], options)
             results = load_files(store, sources, self._progress, force=force)
+            try_to_deliver(store, self._progress)
         raise_if_refused(results)
         return results
 

@@ -18,5 +18,6 @@ class Nightly(Report):
             shift.fetch()
             shift.publish(jobs().values())
             shift.write_reports(self.report, began_at)
+            shift.deliver()
             shift.take_stock()
         return shift.finish()

@@ -1,14 +1,15 @@
 """The methods of `Home` for `run` and `restate`."""
 
-from caiso_mpm.api.base import Base, Day, Moment, as_moment, as_period, as_range
+from caiso_mpm.api.base import Day, Moment, as_moment, as_period, as_range
+from caiso_mpm.api.deliver import Deliver
 from caiso_mpm.engine.job import job_named
-from caiso_mpm.engine.runner import RunResult, raise_if_failed, run_tasks
+from caiso_mpm.engine.runner import RunResult, run_tasks
 from caiso_mpm.errors import UsageError
 from caiso_mpm.market_time import parse_market
 from caiso_mpm.operations.restatement import Restatement, restate
 
 
-class Run(Base):
+class Run(Deliver):
     def run(
         self,
         day: Day,
@@ -33,7 +34,7 @@ class Run(Base):
                 strict=strict,
                 as_of=as_moment(as_of),
             )
-        raise_if_failed(results)
+            self._conclude(store, results, results)
         return results
 
     def restate(
@@ -51,5 +52,6 @@ class Run(Base):
         last = as_range(from_day or to, to)[1] if to else None
         with self._open() as store:
             done = restate(store, None if dry_run else reason, first, last, self._progress)
-        raise_if_failed(done.runs, done)
+            if not dry_run:
+                self._conclude(store, done.runs, done)
         return done

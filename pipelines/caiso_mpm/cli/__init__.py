@@ -8,6 +8,7 @@ import typer
 from typer.core import TyperGroup
 
 from caiso_mpm.cli import (
+    deliver,
     demo,
     diff,
     explain,
@@ -44,6 +45,7 @@ app = typer.Typer(
 )
 for module in (demo, load, run, show, status, fetch, nightly, explain, diff, reconcile, report):
     app.add_typer(module.app)
+app.add_typer(deliver.app)
 
 
 @app.callback()

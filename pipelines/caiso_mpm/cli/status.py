@@ -95,6 +95,8 @@ def _print_status(state: "Status", all_loads: bool) -> None:
             "\nPublished",
         )
     say()
+    if state.undelivered:
+        say(f"Not yet delivered: {some(state.undelivered, 3)}. Send them with: mpm deliver")
     if state.stale:
         print_stale(state.stale, _SHOWN_STALE)
     else:

@@ -17,6 +17,7 @@ from caiso_mpm.intake.inbox import load_inbox
 from caiso_mpm.intake.loading import LoadResult, raise_if_refused
 from caiso_mpm.market_time import FIRST_DAY, Period, today
 from caiso_mpm.operations.agenda import Agenda, first_night, plan, reason_of
+from caiso_mpm.operations.delivery.sending import deliver, try_to_deliver
 from caiso_mpm.operations.restatement import StalePeriod, stale_runs
 from caiso_mpm.progress import Progress
 from caiso_mpm.store.disk import plain_disk_errors
@@ -103,6 +104,7 @@ class NightShift:
                         cause = f"Unexpected {type(error).__name__}: {error}"
                         crashed.append(RunResult(job.name, str(period), "failed", error=cause))
             self._progress("Running", len(agenda.tasks), len(agenda.tasks))
+            try_to_deliver(self.store, self._progress)
             night.runs.extend(runs := runner.results + crashed)
             night.waiting.extend(agenda.waiting)
             night.warnings.extend(agenda.left)
@@ -119,6 +121,11 @@ class NightShift:
                 self.night.warnings.append(
                     f"The report of {day} was not written ({error}). Try: mpm report {day}"
                 )
+
+    def deliver(self) -> None:
+        """Send the destination what it still lacks. Only this last try makes a failure an error."""
+        with self._noting_errors():
+            deliver(self.store, self._progress)
 
     def take_stock(self) -> None:
         """Note what has gone stale. A home that publishes nothing is not working."""

@@ -9,6 +9,7 @@ import polars as pl
 from caiso_mpm.contracts import contract
 from caiso_mpm.engine.job import jobs
 from caiso_mpm.market_time import DAY
+from caiso_mpm.operations.delivery.sending import undelivered
 from caiso_mpm.operations.restatement import StalePeriod, stale_runs
 from caiso_mpm.store.entries import InputsChanged
 from caiso_mpm.store.home import Store
@@ -60,6 +61,7 @@ class Status:
     inputs: list[InputStatus]
     published: list[JobStatus]
     stale: list[StalePeriod]
+    undelivered: list[str]
 
 
 def status(store: Store) -> Status:
@@ -93,7 +95,7 @@ def status(store: Store) -> Status:
             periods = [str(run.period) for run in runs]
             published.append(JobStatus(job.name, periods, provisional, sorted(missing)))
     stale = [StalePeriod(run.job, str(run.period), why) for run, why in stale_runs(store)]
-    return Status(loads, inputs, published, stale)
+    return Status(loads, inputs, published, stale, undelivered(store))
 
 
 def _input_status(snapshot: Snapshot, table: str, run: str | None) -> InputStatus:

@@ -17,7 +17,7 @@ from caiso_mpm.store.runs import Catalogue
 
 SETTINGS_FILE = "mpm.toml"
 OVERRIDES_FILE = "parameters.yaml"
-SECTIONS = ("run", "nightly", "oasis", "vendors")
+SECTIONS = ("run", "nightly", "oasis", "vendors", "delivery")
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -1,0 +1,35 @@
+"""The `deliver` command."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import typer
+
+from caiso_mpm.cli.console import report, say, warn
+from caiso_mpm.cli.options import HomeOption, open_home
+
+if TYPE_CHECKING:
+    from caiso_mpm.operations.delivery.sending import DeliveryResult
+
+app = typer.Typer()
+
+
+@app.command()
+def deliver(home: HomeOption = None) -> None:
+    """Send the destination in mpm.toml every published table that it lacks."""
+    with open_home(home) as opened:
+        report(opened.deliver, print_deliveries)
+    say("The destination is up to date.")
+
+
+def print_deliveries(results: Sequence["DeliveryResult"]) -> None:
+    """Print a line for each run that was sent or held back."""
+    for each in results:
+        if each.status == "delivered":
+            say(f"delivered {each.job} {each.period}")
+        else:
+            warn(
+                f"{each.job} {each.period} was not sent, because the destination holds a later "
+                "publication that this home does not know. If the home was restored from a "
+                "backup, load the files that came since and restate."
+            )

@@ -1,0 +1,274 @@
+"""Work out which published files the destination lacks, and send them with their manifests.
+
+Only the current run of each period is ever sent, and one command sends at a time. What has been
+sent is noted under `delivered/` in the home; losing those notes only means sending it again.
+"""
+
+import hashlib
+import json
+from collections import defaultdict
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from posixpath import dirname
+from typing import TYPE_CHECKING, Literal
+
+from filelock import FileLock
+from pydantic import AwareDatetime, TypeAdapter, ValidationError
+
+from caiso_mpm.errors import DeliveryError, HomeError, MpmError
+from caiso_mpm.market_time import Period
+from caiso_mpm.operations.delivery.settings import DeliverySettings, delivery_settings
+from caiso_mpm.progress import Progress, silent
+from caiso_mpm.store.entries import Published
+from caiso_mpm.store.home import Store
+from caiso_mpm.store.published import is_true_copy
+from caiso_mpm.store.runs import published_path
+
+if TYPE_CHECKING:
+    from caiso_mpm.operations.delivery.destination import Destination
+
+_MANIFESTS = "_manifests"
+"""Spark and Hive pass over a folder whose name starts with an underscore."""
+
+
+@dataclass(frozen=True)
+class DeliveryResult:
+    """What became of one published run.
+
+    `superseded` means not sent, because the destination holds a later publication of the period.
+    """
+
+    job: str
+    period: str
+    run_id: str
+    status: Literal["delivered", "superseded"]
+
+
+@dataclass(frozen=True)
+class _File:
+    path: str
+    rows: int
+    size: int
+    sha256: str
+
+
+@dataclass(frozen=True)
+class _Manifest:
+    """What the destination is told of a run. The hashes are those of the files as delivered."""
+
+    run_id: str
+    job: str
+    period: str
+    published_at: AwareDatetime
+    reason: str
+    is_provisional: bool
+    files: dict[str, _File]
+
+
+_MANIFEST = TypeAdapter(_Manifest)
+
+
+def undelivered(store: Store) -> list[str]:
+    """Return the job and period of each run that has yet to be sent. It asks no server."""
+    settings = delivery_settings(store.root)
+    if not settings.url:
+        return []
+    notes = _Notes(store.root, settings)
+    return [f"{each.job} {each.period}" for each in _current(store) if notes.unsent(each)]
+
+
+def deliver(
+    store: Store, progress: Progress = silent, *, compare: bool = False
+) -> list[DeliveryResult]:
+    """Send what has not been sent, the latest publication first.
+
+    With `compare`, also list the destination, and send again what is missing or cut short there.
+    """
+    settings = delivery_settings(store.root)
+    if not settings.url:
+        return []
+    results: list[DeliveryResult] = []
+    try:
+        with FileLock(store.root / "log" / "delivery.lock"):
+            damaged = _Delivery(store, settings, results).send_all(progress, compare)
+    except (OSError, ValueError, DeliveryError) as error:
+        cause = str(error).splitlines()[0].rstrip(". ")
+        raise DeliveryError(
+            f"The delivery to {settings.place} failed. {cause}. Nothing is lost: the tables are in "
+            "published/. Once the cause is mended, `mpm deliver` or the next run will send them.",
+            results,
+        ) from None
+    if damaged:
+        raise DeliveryError(
+            "These periods were not delivered, because their files in the home are missing or "
+            f"damaged: {', '.join(damaged)}. Run `mpm verify --repair`, then `mpm deliver`.",
+            results,
+        )
+    return results
+
+
+def try_to_deliver(store: Store, progress: Progress = silent) -> None:
+    """Deliver if that is possible now, where a later step or command will report a failure."""
+    with suppress(MpmError):
+        deliver(store, progress)
+
+
+class _Notes:
+    """The size and time that each published file had when its run was sent to one destination.
+
+    A file that is written again, as when its table gains a column, no longer matches its note.
+    """
+
+    def __init__(self, root: Path, settings: DeliverySettings) -> None:
+        name = hashlib.sha256(settings.url.encode()).hexdigest()[:16]
+        self._root, self._path = root, root / "delivered" / f"{name}.jsonl"
+        self._sent: dict[str, dict[str, str]] = {}
+        lines = self._path.read_bytes().splitlines() if self._path.exists() else []
+        for line in lines:
+            with suppress(ValueError, TypeError):  # A line that was cut short notes nothing.
+                self._sent.update(json.loads(line))
+
+    def stamps(self, entry: Published) -> dict[str, str]:
+        """Return the size and time of each of a run's published files."""
+        found = dict.fromkeys(entry.tables, "missing")
+        for table in entry.tables:
+            with suppress(FileNotFoundError):
+                status = published_path(self._root, table, entry.job, entry.period).stat()
+                found[table] = f"{status.st_size} {int(status.st_mtime)}"
+        return found
+
+    def unsent(self, entry: Published) -> set[str]:
+        """Return the tables of a run whose files have not been sent as they are now."""
+        sent = self._sent.get(entry.run_id, {})
+        return {table for table, stamp in self.stamps(entry).items() if sent.get(table) != stamp}
+
+    def add(self, entry: Published, stamps: dict[str, str]) -> None:
+        """Note that a run has been sent."""
+        self._path.parent.mkdir(0o750, exist_ok=True)
+        with self._path.open("a") as file:
+            file.write("\n" + json.dumps({entry.run_id: stamps}))
+
+
+class _Delivery:
+    """One pass over the current runs. It needs the delivery lock."""
+
+    def __init__(
+        self, store: Store, settings: DeliverySettings, results: list[DeliveryResult]
+    ) -> None:
+        store.refresh()
+        self._store, self._settings, self._results = store, settings, results
+        self._notes = _Notes(store.root, settings)
+        self._known = {_manifest_name(e) for e in store.log.entries if isinstance(e, Published)}
+
+    def send_all(self, progress: Progress, compare: bool) -> list[str]:
+        """Send each run that needs it, and return those whose files in the home are damaged."""
+        due = [(entry, self._notes.unsent(entry)) for entry in _current(self._store)]
+        if not (compare or any(tables for _, tables in due)):
+            return []
+        from caiso_mpm.operations.delivery.destination import Destination  # Slow to import.
+
+        destination = Destination(self._settings, self._store.root)
+        if compare:
+            due = self._compared(destination, due)
+        due, damaged = [(entry, tables) for entry, tables in due if tables], []
+        for done, (entry, tables) in enumerate(due):
+            progress("Delivering", done, len(due))
+            try:
+                self._send(destination, entry, tables)
+            except HomeError:
+                damaged.append(f"{entry.job} {entry.period}")
+        progress("Delivering", len(due), len(due))
+        return damaged
+
+    def _compared(
+        self, destination: "Destination", due: list[tuple[Published, set[str]]]
+    ) -> list[tuple[Published, set[str]]]:
+        """Mark all of a run as due if the destination does not hold it as the home does."""
+        held, manifests = destination.sizes(), defaultdict(list)
+        for name in held:
+            manifests[dirname(name)].append(name)
+
+        def is_whole(entry: Published) -> bool:
+            own, paths = _manifest_name(entry), self._paths(entry).values()
+            return (
+                own in held
+                and all(e.exists() and held.get(_name(e)) == e.stat().st_size for e in paths)
+                and not self._holds_later(destination, entry, manifests[dirname(own)])
+            )
+
+        return [(e, tables if is_whole(e) else set(e.tables)) for e, tables in due]
+
+    def _send(self, destination: "Destination", entry: Published, tables: set[str]) -> None:
+        with self._store.locked():
+            run = self._store.current_run(entry.job, Period.parse(entry.period))
+            if run is None or run.run_id != entry.run_id:
+                return  # The command that has just replaced it delivers its own run next.
+            outputs, paths = run.manifest().outputs, self._paths(entry)
+            for table, path in paths.items():
+                if not is_true_copy(path, run.path(table), outputs[table].sha256, table):
+                    raise HomeError(f"{path} is missing or damaged.")
+            stamps = self._notes.stamps(entry)
+            contents = {table: path.read_bytes() for table, path in paths.items()}
+        name = _manifest_name(entry)
+        held = destination.sizes(dirname(name))
+        is_superseded = self._holds_later(destination, entry, held)
+        if not is_superseded:
+            files = {}
+            for table, content in contents.items():
+                digest = hashlib.sha256(content).hexdigest()
+                files[table] = _File(_name(paths[table]), outputs[table].rows, len(content), digest)
+                if table in tables or name not in held:
+                    destination.write(files[table].path, content)
+            destination.write(name, _manifest(entry, files))
+        self._notes.add(entry, stamps)
+        self._results.append(
+            DeliveryResult(
+                entry.job,
+                entry.period,
+                entry.run_id,
+                "superseded" if is_superseded else "delivered",
+            )
+        )
+
+    def _holds_later(
+        self, destination: "Destination", entry: Published, manifests: Iterable[str]
+    ) -> bool:
+        """A home restored from a backup does not know the runs that it delivered afterwards."""
+        others = (e for e in manifests if e.endswith(".json") and e not in self._known)
+        return any(_published_at(destination, each) > entry.at for each in others)
+
+    def _paths(self, entry: Published) -> dict[str, Path]:
+        root = self._store.root
+        return {e: published_path(root, e, entry.job, entry.period) for e in entry.tables}
+
+
+def _current(store: Store) -> list[Published]:
+    """Return the publication of each current run, the latest first."""
+    current = {run.run_id for run in store.catalogue()}
+    entries = reversed(store.log.entries)
+    return [each for each in entries if isinstance(each, Published) and each.run_id in current]
+
+
+def _name(published: Path) -> str:
+    return f"{published.parent.name}/{published.name}"
+
+
+def _manifest_name(entry: Published) -> str:
+    return f"{_MANIFESTS}/{entry.job}/{entry.period}/{entry.run_id}.json"
+
+
+def _manifest(entry: Published, files: dict[str, _File]) -> bytes:
+    manifest = _Manifest(
+        entry.run_id, entry.job, entry.period, entry.at, entry.reason, entry.is_provisional, files
+    )
+    return _MANIFEST.dump_json(manifest, indent=1)
+
+
+def _published_at(destination: "Destination", name: str) -> datetime:
+    try:
+        return _MANIFEST.validate_json(destination.read(name)).published_at
+    except ValidationError:
+        raise DeliveryError(f"{name} there is not a run's manifest. Remove it") from None

@@ -1,0 +1,159 @@
+"""Servers on loopback to deliver to, and the check of what has arrived."""
+
+import hashlib
+import json
+import os
+import socket
+import subprocess
+import time
+from contextlib import ExitStack
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qs, urlsplit
+
+from pyarrow import fs
+
+from caiso_mpm.store.home import Store
+
+
+def deliver_to(home, url, more=""):
+    (home.path / "mpm.toml").write_text(f'[delivery]\nurl = "{url}"\n{more}\n')
+
+
+def files_in(folder):
+    found = (path for path in folder.rglob("*") if path.is_file())
+    return {str(path.relative_to(folder)): path.read_bytes() for path in found}
+
+
+def assert_delivered(home, arrived):
+    """`arrived` holds exactly the published files, and a true manifest of each current run."""
+    tables = {name: data for name, data in arrived.items() if not name.startswith("_manifests/")}
+    assert tables and tables == files_in(home.path / "published")
+    hashes = {}
+    for run in Store(home.path).catalogue():
+        manifest = json.loads(arrived[f"_manifests/{run.job}/{run.period}/{run.run_id}.json"])
+        hashes |= {each["path"]: each["sha256"] for each in manifest["files"].values()}
+    assert hashes == {name: hashlib.sha256(data).hexdigest() for name, data in tables.items()}
+
+
+def free_ports(count):
+    with ExitStack() as stack:
+        held = [stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(count)]
+        return [each.getsockname()[1] for each in held]
+
+
+class SeaweedFS:
+    """A real S3 server with the bucket `market`. It keeps its ports and files across a restart."""
+
+    KEY, SECRET = "test-key", "test-s3cret"
+
+    def __init__(self, folder):
+        names = [
+            f"{part}.port{kind}"
+            for part in ("s3", "master", "volume", "filer")
+            for kind in ("", ".grpc")
+        ]
+        self._folder, self._ports = folder, dict(zip(names, free_ports(len(names)), strict=True))
+        self.endpoint = f"http://127.0.0.1:{self._ports['s3.port']}"
+        self._files = fs.S3FileSystem(
+            access_key=self.KEY,
+            secret_key=self.SECRET,
+            region="us-east-1",
+            endpoint_override=self.endpoint,
+            allow_bucket_creation=True,
+            retry_strategy=fs.AwsStandardS3RetryStrategy(max_attempts=1),
+        )
+
+    def start(self):
+        flags = {
+            **self._ports,
+            "ip": "127.0.0.1",
+            "dir": self._folder,
+            "s3.port.iceberg": 0,
+            "s3.localSocket": "s3.sock",
+            "filer.localSocket": "filer.sock",
+            "master.telemetry": "false",
+            "master.electionTimeout": "500ms",
+            "master.volumeSizeLimitMB": 16,
+            "volume.max": 32,
+            "volume.minFreeSpace": "10MiB",
+        }
+        keys = {"AWS_ACCESS_KEY_ID": self.KEY, "AWS_SECRET_ACCESS_KEY": self.SECRET}
+        with (self._folder / "weed.log").open("a") as log:
+            self.process = subprocess.Popen(
+                ["weed", "server", "-s3", *(f"-{name}={value}" for name, value in flags.items())],
+                cwd=self._folder,
+                env={"PATH": os.environ["PATH"], **keys},
+                stdout=log,
+                stderr=log,
+            )
+        deadline = time.monotonic() + 120
+        while not self._takes_files():
+            assert self.process.poll() is None and time.monotonic() < deadline, self._folder
+            time.sleep(0.3)
+
+    def _takes_files(self):
+        try:
+            self._files.create_dir("market")
+            with self._files.open_output_stream("market/ready") as file:
+                file.write(b"yes")
+        except OSError:
+            return False
+        return True
+
+    def stop(self):
+        self.process.kill()
+        self.process.wait()
+
+    def files_in(self, folder):
+        found = self._files.get_file_info(fs.FileSelector(f"market/{folder}", recursive=True))
+        return {
+            each.path.removeprefix(f"market/{folder}/"): self._read(each.path)
+            for each in found
+            if each.is_file
+        }
+
+    def _read(self, path):
+        with self._files.open_input_stream(path) as file:
+            return file.read()
+
+
+class GcsStandIn(ThreadingHTTPServer):
+    """As much of Cloud Storage's JSON API as listing and uploading need. It keeps `objects`."""
+
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), _GcsHandler)
+        self.objects = {}
+
+
+class _GcsHandler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        if not urlsplit(self.path).path.endswith("/o"):
+            return self._reply({"error": {"code": 404, "message": "No such object"}}, 404)
+        names = [name for name in self.server.objects if name.startswith(self._asked("prefix"))]
+        return self._reply({"items": [self._described(name) for name in sorted(names)]})
+
+    def do_POST(self):
+        name = self._asked("name") or json.loads(self._body())["name"]
+        self._reply({}, location=f"http://127.0.0.1:{self.server.server_port}/upload?name={name}")
+
+    def do_PUT(self):
+        self.server.objects[self._asked("name")] = self._body()
+        self._reply(self._described(self._asked("name")))
+
+    def _asked(self, name):
+        return parse_qs(urlsplit(self.path).query).get(name, [""])[0]
+
+    def _body(self):
+        return self.rfile.read(int(self.headers.get("Content-Length", 0)))
+
+    def _described(self, name):
+        return {"bucket": "market", "name": name, "size": len(self.server.objects[name])}
+
+    def _reply(self, body, status=200, location=""):
+        self.send_response(status)
+        self.send_header("Location", location)
+        self.end_headers()
+        self.wfile.write(json.dumps(body).encode())
+
+    def log_message(self, *_):
+        pass
