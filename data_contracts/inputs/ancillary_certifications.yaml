@@ -41,6 +41,10 @@ schema:
         logicalType: number
         required: true
         logicalTypeOptions: {minimum: 0, maximum: 100000}
+      - name: is_dynamic
+        description: The import is a Dynamic System Resource, and so may self-provide. One that is certified
+          for Regulation is taken to be.
+        logicalType: boolean
     quality:
       - name: key
         metric: duplicateValues

@@ -5,15 +5,15 @@ version: 1.0.0
 status: active
 domain: bidding
 description:
-  purpose: 'The bids that the ISO inserts: Generated Bids for Resource Adequacy capacity that was not
-    bid, and Calculated Energy Bids.'
+  purpose: The priced bids that the ISO inserts where a bid is missing, invalid or too short. Where one
+    overlaps a submitted curve, that curve was invalid or is replaced.
 servers:
   - {server: home, type: local, format: parquet, path: published/generated_bids/*.parquet}
 schema:
   - name: generated_bids
     logicalType: object
     customProperties:
-      - {property: tariffSection, value: '40.6.8, 30.7.3.4, 27.7'}
+      - {property: tariffSection, value: '40.6.8, 30.7.3, 30.7.6.1, 27.7'}
       - {property: classification, value: confidential}
     properties:
       - name: trading_day
@@ -72,11 +72,19 @@ schema:
         physicalType: decimal(12,2)
         required: true
       - name: basis
-        description: Capacity that had to be bid, or a Constrained Output Generator, whose own bid this
-          replaces.
+        description: Why it is inserted. A Constrained Output Generator's own curve is replaced.
         logicalType: string
         required: true
-        enum: [{value: resource_adequacy}, {value: constrained_output}]
+        enum:
+          - {value: resource_adequacy}
+          - {value: constrained_output}
+          - {value: day_ahead_schedule}
+          - {value: ruc_bid}
+          - {value: ruc_award}
+          - {value: reserve_bid}
+          - {value: ancillary_award}
+          - {value: certified_reserve}
+          - {value: certified_regulation}
       - name: obligation_mw
         description: Contracted capacity that is not on outage; empty where it had no obligation.
         logicalType: number
@@ -102,6 +110,10 @@ schema:
       - name: rounding_usd_per_mwh
         description: What rounding to the cent adds.
         logicalType: number
+      - name: self_scheduled_mw
+        description: The Self-Schedule that the ISO generated beneath an energy bid, from the Day-Ahead
+          Schedule.
+        logicalType: number
       - name: run_id
         description: The run that published the row.
         logicalType: string
@@ -116,7 +128,7 @@ schema:
         description: A Generated Bid must not exceed the obligation.
         type: custom
         engine: polars
-        implementation: basis = 'constrained_output' OR COALESCE(to_mw <= obligation_mw, FALSE)
+        implementation: basis <> 'resource_adequacy' OR COALESCE(to_mw <= obligation_mw, FALSE)
       - name: terms_add_up
         description: The terms must add up to the price.
         type: custom

@@ -1,5 +1,6 @@
 """Every inserted bid and every cost in force keeps to its cap, at the latest prices there are."""
 
+import polars as pl
 import pytest
 
 from tests.peaker import MONTH, Peaker, bid, futures, own, registered, unit
@@ -61,15 +62,13 @@ def test_a_calculated_energy_bid_keeps_to_the_soft_cap(tmp_path):
     assert peaker.run("generated_bids")["price_usd_per_mwh"].to_list() == [1000]
 
 
-@pytest.mark.parametrize(
-    ("submitted", "inserted"), [(bid(5000, 50, 70), 2000), (bid(-900, 70), -150)]
-)
-def test_a_generated_bid_does_not_follow_an_invalid_bid_past_the_limits(
-    tmp_path, submitted, inserted
-):
+@pytest.mark.parametrize("submitted", [bid(5000, 50, 70), bid(-900, 70)])
+def test_a_generated_bid_does_not_follow_an_invalid_bid_past_the_limits(tmp_path, submitted):
     contract = own("capacity_contracts", month=MONTH, ra_mw=100)
     found = Peaker(tmp_path, energy_bids=submitted, capacity_contracts=contract).run(
         "generated_bids"
     )
     at_noon = found.join(submitted, on="interval_start", how="semi")
-    assert at_noon["price_usd_per_mwh"].to_list() == [inserted]
+    assert at_noon.select("from_mw", "to_mw", pl.col("price_usd_per_mwh").cast(float)).rows() == [
+        (50, 100, 34.8)
+    ]

@@ -6,28 +6,12 @@ import polars as pl
 import pytest
 
 from caiso_mpm.contracts import contract
-from caiso_mpm.engine.context import Context, Inputs
-from caiso_mpm.engine.job import job_named
 from caiso_mpm.market_time import PACIFIC_NAME, Period, interval_starts
-from tests.tables import GAS_UNIT, none, one_unit_market, parameters, rows
+from tests.jobs.bidding.market import outcome
+from tests.tables import GAS_UNIT, none, one_unit_market, rows
 
 NOON = {"interval_start": "2020-06-01T12:00", "resource_id": "UNIT"}
 HOUR = pl.col("interval_start").dt.convert_time_zone(PACIFIC_NAME).dt.hour()
-
-
-class Tables:
-    """Serves frames as a snapshot and as published outputs, to spare each case a home."""
-
-    position = 0
-
-    def __init__(self, tables):
-        self.tables = tables
-
-    def scan(self, table, *window):
-        return self.tables.get(table, none(table)).lazy()
-
-    def read(self, job, table, day, market):
-        return self.scan(table).collect()
 
 
 def run(period="2020-06-01_DAM", overrides="", unit=None, **tables):
@@ -40,14 +24,8 @@ def run(period="2020-06-01_DAM", overrides="", unit=None, **tables):
     contracts = rows("capacity_contracts", month=period.label[:7], resource_id="UNIT", ra_mw=90)
     tables = one_unit_market(**unit or {}) | {"capacity_contracts": contracts} | tables
     tables.setdefault("self_schedules", contract("self_schedules").conform(others))
-    held = Tables(tables)
-    context = Context(period, parameters(period.label, overrides), Inputs(held), held)
-    outcome = job_named("generated_bids").compute(context)
-    table = contract("generated_bids")
-    found = table.conform(outcome.tables["generated_bids"])
-    assert found.select(pl.all_horizontal(rule.holds for rule in table.rules).all()).item()
-    exceptions = pl.concat(outcome.exceptions)
-    return found, dict(exceptions["code", "message"].rows())
+    found = outcome("generated_bids", period, tables, overrides)
+    return found.rows, found.messages
 
 
 def at_noon(**arguments):
@@ -90,8 +68,8 @@ def test_a_unit_that_did_not_bid_is_bid_at_cost_without_the_ten_percent():
         ([(50, 70, 20)], [(70, 90, 35.2)]),
         ([(50, 60, 20), (60, 70, 41.5)], [(70, 90, 41.5)]),
         ([(60, 70, 30)], [(50, 60, 30), (70, 90, 35.2)]),
-        ([(50, 60, 20), (80, 100, 50)], [(60, 80, 35.2)]),
-        ([(50, 85, 20), (60, 70, 25)], [(85, 90, 35.2)]),
+        ([(50, 70, 41.501)], [(70, 90, 41.51)]),
+        ([(60, 90, 30.009)], [(50, 60, 30)]),
         ([(95, 100, 50)], [(50, 90, 35.2)]),
     ],
 )

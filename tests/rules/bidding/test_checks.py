@@ -1,7 +1,8 @@
 import polars as pl
 import pytest
 
-from caiso_mpm.rules.bidding.checks import capacity_breaches, energy_breaches
+from caiso_mpm.rules.bidding.checks.capacity import capacity_breaches
+from caiso_mpm.rules.bidding.checks.energy import energy_breaches
 from caiso_mpm.rules.bidding.submitted import Submitted
 from tests.tables import GAS_UNIT, none, parameters, rows
 
@@ -32,8 +33,10 @@ def capacity(*offers, market="DAM", bidder="UNIT", certified=None, ra_mw=0):
     if certified:
         certifications = rows("ancillary_certifications", certified, resource_id="UNIT")
     contracts = rows("capacity_contracts", month="2020-07", resource_id="UNIT", ra_mw=ra_mw)
+    submitted = Submitted(curves, none("self_schedules"), bids)
     found = capacity_breaches(
-        Submitted(curves, none("self_schedules"), bids),
+        submitted,
+        submitted,
         UNIT,
         certifications,
         contracts,

@@ -9,9 +9,10 @@ def published(demo, table):
 
 def test_the_sample_has_a_gap_in_a_contracted_bid_and_a_constrained_output_generator(demo):
     bids = published(demo, "generated_bids").filter(market="DAM")
-    assert sorted(bids.group_by("resource_id", "basis").len().rows()) == [
-        ("NORTH_CT1", "resource_adequacy", 2),
-        ("VALLEY_COG1", "constrained_output", 4),
+    assert sorted(bids.group_by("resource_id", "product", "basis").len().rows()) == [
+        ("NORTH_CT1", "energy", "resource_adequacy", 2),
+        ("NORTH_CT1", "non_spinning_reserve", "resource_adequacy", 1),
+        ("VALLEY_COG1", "energy", "constrained_output", 4),
     ]
 
 

@@ -1,1 +1,1 @@
-"""The jobs that check submitted bids and insert the missing ones."""
+"""The jobs that check submitted bids, insert the missing ones and publish the Clean Bids."""

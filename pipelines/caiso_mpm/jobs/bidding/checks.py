@@ -1,35 +1,22 @@
-"""The check of submitted bids."""
-
-import polars as pl
+"""The `bid_checks` job, which lists each rule that a submitted bid breaks."""
 
 from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome
-from caiso_mpm.jobs.bidding.submitted import on_market_close, submitted_bids
-from caiso_mpm.rules.bidding.checks import capacity_breaches, energy_breaches, unknown_resources
+from caiso_mpm.jobs.bidding.submitted import on_market_close, unknown_bidders, validated
 
 
 def compute(context: Context) -> Outcome:
     """Check every bid of one trading day and market."""
-    inputs, day, parameters = context.inputs, context.day, context.parameters
-    bids = submitted_bids(inputs, day, context.market)
-    resources = inputs.in_effect("resources", day)
-    contracts = inputs.read("capacity_contracts", day, day)
-    energy = energy_breaches(bids, resources, parameters)
-    capacity = capacity_breaches(
-        bids,
-        resources,
-        inputs.stated("ancillary_certifications", day),
-        contracts,
-        context.market,
-        parameters,
-    )
-    warnings = unknown_resources(bids, resources)
-    if bids.energy.is_empty():
-        message = f"The day has no {context.market} rows, so no curve was checked. Load them."
+    bids = validated(context, context.market)
+    warnings = unknown_bidders(context, bids.submitted)
+    if lacks_curves := bids.submitted.energy.is_empty():
+        message = (
+            f"No {context.market} energy bids are loaded for the day, so no supply curve was "
+            "checked. Load them."
+        )
         warnings.append(exception("energy_bids", "no_bids", "warning", message))
-    tables = {"bid_checks": pl.concat([energy, capacity])}
-    return Outcome(tables, warnings, is_provisional=bids.energy.is_empty())
+    return Outcome({"bid_checks": bids.breaches}, warnings, is_provisional=lacks_curves)
 
 
 JOB = Job(

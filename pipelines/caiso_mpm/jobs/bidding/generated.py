@@ -1,96 +1,142 @@
-"""The bids that the ISO inserts once a market has closed."""
+"""The `generated_bids` job: the bids that the ISO inserts once a market has closed."""
+
+from dataclasses import dataclass, replace
 
 import polars as pl
 
 from caiso_mpm.definitions.exceptions import exception
-from caiso_mpm.definitions.outages import hourly_availability
-from caiso_mpm.definitions.plants import for_configurations
-from caiso_mpm.definitions.use_limits import use_limited
+from caiso_mpm.definitions.plants import without_parents
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome
-from caiso_mpm.jobs.bidding.submitted import on_market_close, submitted_bids
+from caiso_mpm.exact import to_float
+from caiso_mpm.jobs.bidding.duties import duties_of
+from caiso_mpm.jobs.bidding.submitted import Validated, on_market_close, validated
 from caiso_mpm.jobs.price_indices import cost_prices, price_warnings
-from caiso_mpm.rules.bidding import generated, obligations
-from caiso_mpm.rules.bidding.submitted import is_constrained_output
+from caiso_mpm.rules.bidding import generated, insertions, obligations
+from caiso_mpm.rules.bidding.clean import numbered
+from caiso_mpm.rules.bidding.submitted import (
+    HOUR,
+    REGULATION,
+    RESERVES,
+    Submitted,
+    is_constrained_output,
+)
 from caiso_mpm.rules.default_energy_bids.curves import incremental_curves
 from caiso_mpm.rules.default_energy_bids.variable_cost import variable_cost
 
 _COMMITMENT = "commitment_costs"
 
 
-def compute(context: Context) -> Outcome:
-    """Fill what one day's bids leave of each obligation, at the prices of the day's DEBs."""
-    inputs, day, parameters = context.inputs, context.day, context.parameters
-    bids = submitted_bids(inputs, day, context.market)
-    if bids.energy_hours().is_empty():
-        # Bids that are not loaded yet do not show that nobody bid.
-        message = f"The day has no {context.market} rows, so no bid was generated. Load them."
-        warning = exception("energy_bids", "no_bids", "warning", message)
-        return Outcome({"generated_bids": pl.DataFrame()}, [warning], is_provisional=True)
+@dataclass(frozen=True)
+class Inserted:
+    """The Self-Schedules and the priced segments that the ISO inserts."""
 
-    resources = inputs.in_effect("resources", day)
-    obliged, exceptions = _obligations(context, resources)
-    constrained = resources.filter(is_constrained_output(parameters))
+    self_schedules: pl.DataFrame
+    segments: pl.DataFrame
+    exceptions: list[pl.DataFrame]
+    is_provisional: bool
+
+
+def compute(context: Context) -> Outcome:
+    """Publish the priced segments that are inserted for one day and market."""
+    bids = validated(context, context.market)
+    if bids.submitted.energy_hours().is_empty():
+        return without_bids("generated_bids", context.market)
+    found = inserted(context, bids)
+    beneath = found.self_schedules.with_columns(product=pl.lit("energy"))
+    rows = numbered(found.segments).join(beneath, [*HOUR, "product"], "left")
+    return Outcome({"generated_bids": rows}, found.exceptions, found.is_provisional)
+
+
+def without_bids(table: str, market: str) -> Outcome:
+    """Publish nothing yet, since bids that are not loaded do not show that nobody bid."""
+    message = f"No {market} energy bids are loaded for the day, so {table} is empty. Load them."
+    warning = exception("energy_bids", "no_bids", "warning", message)
+    return Outcome({table: pl.DataFrame()}, [warning], is_provisional=True)
+
+
+def inserted(context: Context, validation: Validated) -> Inserted:
+    """Insert in the order in which bids rest on each other.
+
+    Self-Schedules come first, then reserves, the energy that covers them, and last Regulation,
+    which needs room within the energy bid.
+    """
+    units = without_parents(context.inputs.in_effect("resources", context.day))
+    duties, exceptions = duties_of(context, units)
+    certifications = context.inputs.stated("ancillary_certifications", context.day)
+    has_capacity_bids = not validation.submitted.capacity.is_empty()
+
+    def services(products: tuple[str, ...], bids: Submitted) -> pl.DataFrame:
+        return insertions.services(
+            products, duties, bids, certifications, units, context.parameters
+        )
+
+    schedules = insertions.self_schedules(duties, validation.standing, units)
+    bids = validation.standing.with_self_schedules(schedules)
+    reserves = services(RESERVES, bids)
+    covered = reserves if has_capacity_bids else reserves.clear()
+    energy, unpriced = _energy(context, duties, bids, covered, units)
+    curves = energy.with_columns(to_float(pl.col("price_usd_per_mwh"))).select(
+        *HOUR, "from_mw", "to_mw", "price_usd_per_mwh"
+    )
+    bids = replace(bids, energy=pl.concat([bids.energy.select(curves.columns), curves]))
+    if context.market == "RTM":
+        # Real-time reserves without any energy bid would be erased (30.7.6.1).
+        reserves = reserves.join(bids.energy_hours(), HOUR, "semi")
+    ancillary = pl.concat([reserves, services(REGULATION, bids)])
+    if lacks_capacity_bids := ancillary.height > 0 and not has_capacity_bids:
+        message = (
+            f"No {context.market} capacity bids are loaded for the day, so no Ancillary Service "
+            "bid was generated. Load them; if nobody offered any, load one row of 0 MW."
+        )
+        exceptions.append(exception("capacity_bids", "no_capacity_bids", "warning", message))
+        ancillary = ancillary.clear()
+    due = pl.concat([duties.obliged.select(HOUR), schedules.select(HOUR), energy.select(HOUR)])
+    silence = obligations.hours_without_bidders(due, validation.submitted)
+    return Inserted(
+        schedules,
+        pl.concat([energy, ancillary], how="diagonal_relaxed"),
+        [*exceptions, *unpriced, silence],
+        is_provisional=lacks_capacity_bids or not silence.is_empty(),
+    )
+
+
+def _energy(
+    context: Context,
+    duties: insertions.Duties,
+    bids: Submitted,
+    reserves: pl.DataFrame,
+    units: pl.DataFrame,
+) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """Price the energy that is lacking, at the fuel and allowance prices of the day's DEBs."""
+    day, parameters = context.day, context.parameters
+    obliged = obligations.unreflected(duties.obliged, bids, units)
+    constrained = units.filter(is_constrained_output(parameters))
     costs = context.outputs.read(_COMMITMENT, _COMMITMENT, day, context.market)
     calculated, uncalculated = generated.calculated_energy(
         constrained, obliged, bids, costs, parameters
     )
-
     flexible = obliged.join(constrained, "resource_id", "anti")
-    ranges = generated.unbid_ranges(flexible, bids)
-    short = resources.join(ranges, "resource_id", "semi")
+    unbid = generated.unbid_ranges(flexible, bids)
+    extensions = insertions.extensions(duties, bids, reserves, unbid, units)
+    ranges = pl.concat([unbid, extensions.join(constrained, "resource_id", "anti")], how="diagonal")
+    short = units.join(ranges, "resource_id", "semi")
     prices = cost_prices(context, day, context.calculation_day)
-    curves = incremental_curves(short, inputs.stated("operating_points", day), parameters)
+    curves = incremental_curves(short, context.inputs.stated("operating_points", day), parameters)
     cost = variable_cost(short, curves, prices, parameters)
-    certifications = inputs.stated("ancillary_certifications", day)
-    ancillary = generated.generated_ancillary(obliged, certifications, bids, parameters)
-    if lacks_capacity_bids := ancillary.height > 0 and bids.capacity.is_empty():
-        message = (
-            f"The day has no {context.market} rows, so no Ancillary Service bid was generated. "
-            "Load them; if nobody offered any, load one row of 0 MW."
-        )
-        exceptions.append(exception("capacity_bids", "no_capacity_bids", "warning", message))
-        ancillary = ancillary.clear()
     energy = generated.generated_energy(ranges, cost, parameters)
-    rows = generated.numbered(energy, ancillary, calculated)
-    silence = obligations.hours_without_bidders(obliged, bids)
-    exceptions += [
+    exceptions = [
         *uncalculated,
         generated.uncosted(ranges, cost),
         generated.unbid_minimum_load(flexible, bids),
-        silence,
         *(price_warnings(context, prices) if short.height else ()),
     ]
-    is_provisional = lacks_capacity_bids or not silence.is_empty()
-    return Outcome({"generated_bids": rows}, exceptions, is_provisional)
-
-
-def _obligations(
-    context: Context, resources: pl.DataFrame
-) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
-    inputs, day, parameters = context.inputs, context.day, context.parameters
-    contracts = inputs.read("capacity_contracts", day, day)
-    contracted = obligations.contracted_capacity(resources, contracts, parameters)
-    limited = use_limited(inputs.in_effect("use_limits", day), resources, parameters)
-    exempt = pl.concat([inputs.stated("bid_exemptions", day).select("resource_id"), limited])
-    units = obligations.obliged_units(resources, contracted, exempt, parameters)
-    warnings: list[pl.DataFrame] = []
-    if context.market == "DAM":
-        hours = obligations.day_ahead_hours(units, day, parameters)
-    else:
-        schedules = inputs.read("dispatch", day, day, ["DAM"])
-        schedules = for_configurations(schedules, resources, ["interval_start"])
-        hours, warnings = obligations.real_time_hours(units, schedules, day, parameters)
-    availability = hourly_availability(inputs.read("outages", day, day), resources, day)
-    return (
-        obligations.obligations(hours, availability),
-        [*warnings, obligations.contracts_without_resource(contracts, resources)],
-    )
+    return pl.concat([energy, calculated], how="diagonal_relaxed"), exceptions
 
 
 JOB = Job(
     name="generated_bids",
-    description="Generated Bids for unbid Resource Adequacy capacity, and Calculated Energy Bids",
+    description="The bids that the ISO inserts, such as for unbid Resource Adequacy capacity",
     cadence="day",
     has_markets=True,
     tables=("generated_bids",),

@@ -1,13 +1,28 @@
-"""Read the bids of a run's day and market."""
+"""Read the bids of a run's day and market, and find out which of them stand."""
 
+from dataclasses import dataclass
 from datetime import date
 
 import polars as pl
 
-from caiso_mpm.engine.context import Inputs
+from caiso_mpm.definitions.exceptions import exception
+from caiso_mpm.definitions.use_limits import use_limited
+from caiso_mpm.engine.context import Context, Inputs
 from caiso_mpm.engine.job import on_calculation_day
 from caiso_mpm.market_time import DAY, Period
+from caiso_mpm.rules.bidding.checks.capacity import capacity_breaches
+from caiso_mpm.rules.bidding.checks.energy import energy_breaches
+from caiso_mpm.rules.bidding.obligations import contracted_capacity
 from caiso_mpm.rules.bidding.submitted import Submitted
+
+
+@dataclass(frozen=True)
+class Validated:
+    """One market's bids before and after validation, and the rules that they break."""
+
+    submitted: Submitted
+    standing: Submitted
+    breaches: pl.DataFrame
 
 
 def on_market_close(period: Period) -> date:
@@ -15,10 +30,60 @@ def on_market_close(period: Period) -> date:
     return on_calculation_day(period) + DAY
 
 
+def of_market(inputs: Inputs, table: str, day: date, market: str) -> pl.DataFrame:
+    """Return a table's rows for one day and market."""
+    return inputs.scan(table, day, day).filter(market=market).collect()
+
+
 def submitted_bids(inputs: Inputs, day: date, market: str) -> Submitted:
     """Return one market's energy bids, Self-Schedules and capacity bids of a day."""
+    tables = "energy_bids", "self_schedules", "capacity_bids"
+    return Submitted(*(of_market(inputs, table, day, market) for table in tables))
 
-    def read(table: str) -> pl.DataFrame:
-        return inputs.scan(table, day, day).filter(market=market).collect()
 
-    return Submitted(read("energy_bids"), read("self_schedules"), read("capacity_bids"))
+def validated(context: Context, market: str) -> Validated:
+    """Check the energy bids of the day, and then the capacity bids that rest on them."""
+    inputs, day, parameters = context.inputs, context.day, context.parameters
+    bids = submitted_bids(inputs, day, market)
+    resources = inputs.in_effect("resources", day)
+    is_untouched = pl.col("resource_id").is_in(never_extended(context)["resource_id"].implode())
+    breaches = energy_breaches(bids, resources, parameters)
+    breaches = breaches.filter(~is_untouched | (pl.col("effect") != "modified"))
+    capacity = capacity_breaches(
+        bids,
+        bids.after(breaches),
+        resources,
+        inputs.stated("ancillary_certifications", day),
+        inputs.read("capacity_contracts", day, day),
+        market,
+        parameters,
+    )
+    breaches = pl.concat([breaches, capacity])
+    return Validated(bids, bids.after(breaches), breaches)
+
+
+def never_extended(context: Context) -> pl.DataFrame:
+    """Return the use-limited Resource Adequacy resources, whose bids stay as is (30.7.3.1)."""
+    inputs, day, parameters = context.inputs, context.day, context.parameters
+    resources = inputs.in_effect("resources", day)
+    listed = inputs.stated("bid_exemptions", day).filter(exemption="use_limited")
+    limited = use_limited(inputs.in_effect("use_limits", day), resources, parameters)
+    contracts = inputs.read("capacity_contracts", day, day)
+    return contracted_capacity(resources, contracts, parameters).join(
+        pl.concat([listed.select("resource_id"), limited]), "resource_id", "semi"
+    )
+
+
+def unknown_bidders(context: Context, bids: Submitted) -> list[pl.DataFrame]:
+    """Warn once of all bidders without a Master File row: in public bids, that is every one."""
+    known = context.inputs.in_effect("resources", context.day)["resource_id"]
+    bidders = pl.concat([bids.energy_hours()["resource_id"], bids.capacity["resource_id"]]).unique()
+    unknown = bidders.filter(~bidders.is_in(known.implode()))
+    if unknown.is_empty():
+        return []
+    message = (
+        f"{unknown.len():,} of the {bidders.len():,} bidders, such as {unknown.sort()[0]}, have no "
+        "row in effect in resources, so their bids were not checked against PMin and PMax. "
+        "Load their rows."
+    )
+    return [exception("resources", "unknown_bidders", "warning", message)]

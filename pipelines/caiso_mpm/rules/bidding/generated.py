@@ -1,33 +1,28 @@
-"""Generated Bids (40.6.8, 30.7.3.4) and Calculated Energy Bids (27.7)."""
+"""The energy that the ISO bids for a resource, and its price (40.6.8, 30.7.3.4, 27.7)."""
 
 import polars as pl
 
 from caiso_mpm.definitions.exceptions import exceptions_for, number_text
 from caiso_mpm.exact import exact, to_cents, to_float
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.bidding.submitted import HOUR, Submitted
+from caiso_mpm.rules.bidding.submitted import HOUR, SCHEDULED, Submitted
 from caiso_mpm.rules.default_energy_bids.offer import Offer
 
 _COSTS = [f"{term}_usd_per_mwh" for term in ("fuel", "ghg", "gmc", "vom")]
 _FROM, _TO, _PRICE = pl.col("from_mw"), pl.col("to_mw"), pl.col("price_usd_per_mwh")
 _OBLIGATION = pl.col("obligation_mw")
-_RESOURCE_ADEQUACY = pl.lit("resource_adequacy")
 
 
 def unbid_ranges(obliged: pl.DataFrame, bids: Submitted) -> pl.DataFrame:
     """Return the ranges from PMin to the obligation that no bid covers (40.6.8(c)).
 
-    `left_price` and `right_price` are the highest price bid below a range and the lowest above.
+    `obliged` is from `obligations.unreflected`. `left_price` and `right_price` are the highest
+    price bid below a range and the lowest above.
     """
-    bid = bids.energy.join(obliged, HOUR, "semi").filter(_TO > _FROM)
-    bid = bid.select(*HOUR, _FROM, _TO, _PRICE)
-    scheduled = pl.col("self_scheduled_mw")
-    # The ISO extends a Self-Schedule up to the curve above it (30.7.3.1).
-    extended = pl.when(scheduled != 0).then(pl.max_horizontal(scheduled, "lowest_mw"))
-    hours = (
-        obliged.join(bids.self_schedules.select(*HOUR, scheduled), HOUR, "left")
-        .join(bid.group_by(HOUR).agg(lowest_mw=_FROM.min()), HOUR, "left")
-        .select(*HOUR, _OBLIGATION, covered_mw=pl.max_horizontal("pmin_mw", extended))
+    bid = bids.energy.join(obliged, HOUR, "semi").select(*HOUR, _FROM, _TO, _PRICE)
+    covered = pl.max_horizontal("pmin_mw", "reflected_mw", pl.when(SCHEDULED != 0).then(SCHEDULED))
+    hours = obliged.join(bids.self_schedules.select(*HOUR, SCHEDULED), HOUR, "left").select(
+        *HOUR, _OBLIGATION, covered_mw=covered
     )
     # Each range lies before a segment, so a last segment is put beyond every curve.
     beyond = hours.select(*HOUR, from_mw=float("inf"), to_mw=float("inf"))
@@ -42,6 +37,7 @@ def unbid_ranges(obliged: pl.DataFrame, bids: Submitted) -> pl.DataFrame:
             to_mw=pl.min_horizontal(_FROM, _OBLIGATION),
             left_price=_PRICE.cum_max().shift().over(HOUR),
             right_price=_PRICE.cum_min(reverse=True).over(HOUR),
+            basis=pl.lit("resource_adequacy"),
         )
         .filter(_TO > _FROM)
     )
@@ -52,7 +48,7 @@ def generated_energy(ranges: pl.DataFrame, cost: Offer, parameters: Parameters) 
 
     The price moves only as far as it must for the whole curve to rise and to keep the limits.
     """
-    floor, cap, hard_cap = (_limit(name, parameters) for name in ("floor", "soft_cap", "cap"))
+    floor, cap = _limit("floor", parameters), _limit("soft_cap", parameters)
     total = pl.sum_horizontal(_COSTS)
     curves = (
         cost.segments.filter(time_of_use="on_peak")
@@ -66,7 +62,9 @@ def generated_energy(ranges: pl.DataFrame, cost: Offer, parameters: Parameters) 
             rising=total.cum_max().over("resource_id").clip(floor, cap),
         )
     )
-    capped = pl.min_horizontal("rising", exact("right_price"))
+    # A submitted price may have fractions of a cent, which rounding must not cross.
+    lowest = (exact("left_price") * 100).ceil() / 100
+    highest = (exact("right_price") * 100).floor() / 100
     price, unrounded = to_cents(pl.col("unrounded")), pl.col("unrounded")
     return (
         ranges.join(curves, "resource_id")
@@ -74,17 +72,15 @@ def generated_energy(ranges: pl.DataFrame, cost: Offer, parameters: Parameters) 
             from_mw=pl.max_horizontal(_FROM, "start"), to_mw=pl.min_horizontal(_TO, "end")
         )
         .filter(_TO > _FROM)
-        .with_columns(
-            unrounded=pl.max_horizontal(capped, exact("left_price")).clip(floor, hard_cap)
-        )
+        .with_columns(unrounded=pl.max_horizontal(pl.min_horizontal("rising", highest), lowest))
         .select(
             *HOUR,
             _FROM,
             _TO,
             _OBLIGATION,
             *_COSTS,
+            "basis",
             product=pl.lit("energy"),
-            basis=_RESOURCE_ADEQUACY,
             price_usd_per_mwh=price,
             adjustment_usd_per_mwh=unrounded - pl.col("cost"),
             rounding_usd_per_mwh=price - unrounded,
@@ -96,8 +92,8 @@ def uncosted(ranges: pl.DataFrame, cost: Offer) -> pl.DataFrame:
     """Report the resources that need a Generated Bid and cannot be costed."""
     hours = ranges.group_by("resource_id").agg(hours=pl.col("interval_start").n_unique())
     message = pl.format(
-        "No Generated Bid for the capacity that it did not bid in {} of the day's hours: {}. "
-        "Load what it lacks, and run the day again.",
+        "The ISO would bid some of its capacity for it, but that bid cannot be priced in {} of "
+        "the day's hours: {}. Load what it lacks, and run the day again.",
         "hours",
         "reason",
     )
@@ -109,35 +105,13 @@ def unbid_minimum_load(obliged: pl.DataFrame, bids: Submitted) -> pl.DataFrame:
     """Warn of unbid obligations that end at or below PMin, where no energy curve can show them."""
     unbid = obliged.filter(pl.col("pmin_mw") >= _OBLIGATION).join(bids.energy_hours(), HOUR, "anti")
     message = pl.format(
-        "It did not bid its obligation of {} MW, which lies within its PMin of {} MW. "
-        "Its Generated Bid has no energy curve: see its commitment_costs.",
+        "It did not bid its obligation of {} MW. That is no more than its PMin of {} MW, so its "
+        "Generated Bid has no energy curve, only the costs in commitment_costs.",
         number_text(_OBLIGATION),
         number_text("pmin_mw"),
     )
     units = unbid.unique(["resource_id", "obligation_mw"])
     return exceptions_for(units, "resource_id", "unbid_minimum_load", "warning", message)
-
-
-def generated_ancillary(
-    obliged: pl.DataFrame, certifications: pl.DataFrame, bids: Submitted, parameters: Parameters
-) -> pl.DataFrame:
-    """Offer the certified part of each obligation that is neither bid nor self-provided."""
-    names = "generated_bid.ancillary_price", "bid_limit.ancillary_cap"
-    price = exact(min(map(parameters.number, names)))
-    offered = bids.capacity.group_by(*HOUR, "product").agg(from_mw=exact("capacity_mw").sum())
-    return (
-        obliged.join(certifications, "resource_id")
-        .join(offered, [*HOUR, "product"], "left")
-        .select(
-            *HOUR,
-            "product",
-            _OBLIGATION,
-            from_mw=to_float(_FROM).fill_null(0),
-            to_mw=pl.min_horizontal("certified_mw", _OBLIGATION),
-        )
-        .filter(_TO > _FROM)
-        .with_columns(price_usd_per_mwh=to_cents(price), basis=_RESOURCE_ADEQUACY)
-    )
 
 
 def calculated_energy(
@@ -152,7 +126,7 @@ def calculated_energy(
     This takes the place of any curve that it submitted (27.7.1), and of a Generated Bid. Like
     a Generated Bid, it is held to the soft cap.
     """
-    unbid = obliged.join(bids.self_schedules.filter(pl.col("self_scheduled_mw") != 0), HOUR, "anti")
+    unbid = obliged.join(bids.self_schedules.filter(SCHEDULED != 0), HOUR, "anti")
     hours = (
         pl.concat([bids.energy.select(HOUR), unbid.select(HOUR)])
         .join(units, "resource_id", "semi")
@@ -182,7 +156,8 @@ def calculated_energy(
         "no_calculated_energy_bid",
         "error",
         "It is a Constrained Output Generator, but commitment_costs has no Minimum Load Cost for "
-        "it. Load its start_up_steps, or mend what that job's exceptions name, and restate.",
+        "it. Load its start_up_steps, or correct what the exceptions of that job name, and then "
+        "run `mpm restate`.",
     )
     free = exceptions_for(
         units.filter(basis="no_data"),
@@ -193,13 +168,6 @@ def calculated_energy(
         "Minimum Load Cost of zero. The note on its commitment_costs says what to load.",
     )
     return hours.join(curves, "resource_id"), [missing, free]
-
-
-def numbered(*parts: pl.DataFrame) -> pl.DataFrame:
-    """Put the inserted bids in one table, and number the segments of each."""
-    bid = [*HOUR, "product"]
-    rows = pl.concat(parts, how="diagonal_relaxed").sort(*bid, _FROM)
-    return rows.with_columns(segment=pl.int_range(1, pl.len() + 1).over(bid))
 
 
 def _limit(name: str, parameters: Parameters) -> pl.Expr:

@@ -1,4 +1,4 @@
-"""Which capacity must be bid in which hours (40.6.8)."""
+"""Which Resource Adequacy capacity must be bid, and in which hours (40.6.8)."""
 
 from datetime import date
 
@@ -7,13 +7,13 @@ import polars as pl
 from caiso_mpm.definitions.business_days import is_business_day
 from caiso_mpm.definitions.capacity_contracts import CONTRACTED, RA, with_contracts
 from caiso_mpm.definitions.exceptions import exceptions_for
-from caiso_mpm.definitions.plants import with_parents
+from caiso_mpm.definitions.plants import with_parents, with_plant
 from caiso_mpm.exact import to_float
 from caiso_mpm.market_time import PACIFIC_NAME, interval_starts
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.bidding.submitted import HOUR, Submitted
+from caiso_mpm.rules.bidding.submitted import HOUR, IS_IMPORT, REACH, Submitted
 
-_IS_IMPORT = pl.col("technology") == "import"
+_OBLIGATION = pl.col("obligation_mw")
 
 
 def contracted_capacity(
@@ -59,7 +59,7 @@ def day_ahead_hours(units: pl.DataFrame, day: date, parameters: Parameters) -> p
     )
     ending = pl.col("interval_start").dt.convert_time_zone(PACIFIC_NAME).dt.hour() + 1
     is_assessed = ending.is_between(first, last) & is_business_day(day, parameters)
-    return hours.filter(~_IS_IMPORT | is_assessed)
+    return hours.filter(~IS_IMPORT | is_assessed)
 
 
 def real_time_hours(
@@ -73,7 +73,7 @@ def real_time_hours(
     is_short = (start_up <= parameters.integer("generated_bid.short_start_minutes")).fill_null(
         False
     )
-    units = units.filter(~_IS_IMPORT)
+    units = units.filter(~IS_IMPORT)
     scheduled = schedules.filter(pl.col("dispatch_mw") > 0).select(*HOUR, is_scheduled=True)
     hours = (
         units.join(interval_starts(day, day).to_frame(), how="cross")
@@ -93,7 +93,8 @@ def real_time_hours(
         "table",
         "no_day_ahead_schedules",
         "warning",
-        "It has no DAM rows for the day, so only Short Start Units get real-time bids. Load them.",
+        "No Day-Ahead Schedules are loaded for the day, so only Short Start Units get Generated "
+        "Bids in real time. Load the DAM rows of dispatch.",
     )
     return hours, [unknown_start, unknown_schedule]
 
@@ -110,17 +111,41 @@ def obligations(hours: pl.DataFrame, availability: pl.DataFrame) -> pl.DataFrame
         .select(
             *HOUR, "pmin_mw", obligation_mw=pl.min_horizontal("contracted_mw", "pmax_mw", available)
         )
-        .filter(pl.col("obligation_mw") > 0)
+        .filter(_OBLIGATION > 0)
     )
 
 
-def hours_without_bidders(obliged: pl.DataFrame, bids: Submitted) -> pl.DataFrame:
+def unreflected(obliged: pl.DataFrame, bids: Submitted, units: pl.DataFrame) -> pl.DataFrame:
+    """Return the obligations that the rest of a plant does not already reflect (40.6.8(a)).
+
+    A plant counts once. `reflected_mw` is the output that it reaches without this configuration:
+    by a bid under another of its ids, or by the Generated Bid of a smaller configuration.
+    """
+    plant_hour = ["plant", "interval_start"]
+    reaches = with_plant(bids.levels(), units).select(
+        *plant_hour, bidder="resource_id", reach=REACH
+    )
+    is_own, reach = pl.col("bidder") == pl.col("resource_id"), pl.col("reach")
+    smaller = _OBLIGATION.shift().over(plant_hour)
+    return (
+        with_plant(obliged, units)
+        .join(reaches, plant_hour, "left")
+        .with_columns(own=pl.when(is_own).then(reach), others=pl.when(~is_own).then(reach))
+        .group_by(*obliged.columns, "plant")
+        .agg(pl.col("own", "others").max())
+        .sort(_OBLIGATION, -pl.col("own").fill_null(0), "pmin_mw", "resource_id")
+        .select(*obliged.columns, reflected_mw=pl.max_horizontal("others", smaller))
+        .filter(pl.col("reflected_mw").fill_null(0) < _OBLIGATION)
+    )
+
+
+def hours_without_bidders(due: pl.DataFrame, bids: Submitted) -> pl.DataFrame:
     """Warn of hours in which nobody bid: their bids may only be missing from the home."""
-    silent = obliged.join(bids.energy_hours(), "interval_start", "anti")
+    silent = due.join(bids.energy_hours(), "interval_start", "anti")
     hours = silent.select(table=pl.lit("energy_bids"), count=pl.col("interval_start").n_unique())
     message = pl.format(
-        "No resource has a bid in {} of the day's hours, and their obligations count as not bid. "
-        "If those bids exist, load them.",
+        "No resource has a bid in {} of the day's hours, so bids were inserted as if none had "
+        "been submitted. If those bids exist, load them.",
         "count",
     )
     hours = hours.filter(pl.col("count") > 0)
