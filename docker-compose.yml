@@ -28,6 +28,13 @@ x-airflow: &airflow
     migrate:
       condition: service_completed_successfully
 
+# Each of Airflow's commands takes seconds to start, and more while a task uses every core.
+x-patient: &patient
+  interval: 30s
+  timeout: 30s
+  retries: 5
+  start_period: 2m
+
 services:
   postgres:
     image: postgres:15
@@ -55,19 +62,39 @@ services:
     command: [api-server]
     ports:
       - 127.0.0.1:8080:8080
+    healthcheck:
+      <<: *patient
+      # The image has no curl.
+      test: [CMD, python, -c, "import urllib.request as web; web.urlopen('http://127.0.0.1:8080/api/v2/monitor/health')"]
 
   scheduler:
     <<: *airflow
     command: [scheduler, --skip-serve-logs]
+    depends_on:
+      # A task cannot start without the API server.
+      api-server:
+        condition: service_healthy
+    healthcheck:
+      <<: *patient
+      test: [CMD, airflow, jobs, check, --job-type, SchedulerJob, --local]
 
   dag-processor:
     <<: *airflow
     command: [dag-processor]
+    healthcheck:
+      <<: *patient
+      test: [CMD, airflow, jobs, check, --job-type, DagProcessorJob, --local]
 
   redis:
     profiles: [celery]
     image: redis:7
     command: [redis-server, --requirepass, "${REDIS_PASSWORD:?Run make .env}"]
+    environment:
+      REDISCLI_AUTH: ${REDIS_PASSWORD:?Run make .env}
+    healthcheck:
+      test: [CMD-SHELL, redis-cli ping | grep -q PONG]
+      interval: 5s
+      retries: 20
     restart: unless-stopped
 
   worker:
@@ -75,10 +102,15 @@ services:
     profiles: [celery]
     command: [celery, worker, --skip-serve-logs]
     depends_on:
-      migrate:
-        condition: service_completed_successfully
+      api-server:
+        condition: service_healthy
       redis:
-        condition: service_started
+        condition: service_healthy
+    healthcheck:
+      <<: *patient
+      test:
+        - CMD-SHELL
+        - celery --app airflow.providers.celery.executors.celery_executor.app inspect ping --destination "celery@$$(hostname)"
 
 volumes:
   airflow:

@@ -1,19 +1,22 @@
 """The Airflow DAG that publishes a range of days, in chunks that any worker may take."""
 
 from datetime import timedelta
-from typing import Any
 
 from airflow.sdk import DAG, Param, chain, task
 
 from caiso_mpm.scheduling import tasks
 from caiso_mpm.scheduling.outline import outlines
-from caiso_mpm.scheduling.wiring import BACKFILLED, DEFAULT_ARGS, TAGS, fail_with_any_task
+from caiso_mpm.scheduling.wiring import (
+    DAG_ARGS,
+    DEFAULT_ARGS,
+    deliver_and_announce,
+    fail_with_any_task,
+)
 
 with DAG(
     "mpm_backfill",
     description="Publish a range of days from the inputs that the home holds",
     schedule=None,
-    max_active_runs=1,
     params={
         "first_day": Param(type="string", format="date", title="First trading day"),
         "last_day": Param(type="string", format="date", title="Last trading day"),
@@ -22,16 +25,16 @@ with DAG(
         "days_per_task": Param(14, type="integer", minimum=1, title="Days for each task"),
     },
     default_args=DEFAULT_ARGS | {"execution_timeout": timedelta(hours=3)},
-    tags=TAGS,
+    **DAG_ARGS,
 ) as dag:
-    began_at: Any = task(tasks.begin)()
     chunks = task(tasks.split_range)()
+    # One pass in order does what a lost chunk left, and any day that read another chunk's.
+    whole_range = task(task_id="whole_range")(tasks.backfill)()
     chain(
-        began_at,
+        task(tasks.begin)(),
         chunks,
         task(task_id="chunk", trigger_rule="all_success")(tasks.backfill).expand(days=chunks),
-        # One pass in order does what a lost chunk left, and any day that read another chunk's.
-        task(task_id="whole_range")(tasks.backfill)(),
-        task(outlets=[BACKFILLED])(tasks.announce)(began_at),
+        whole_range,
     )
+    deliver_and_announce(dag, whole_range)
     fail_with_any_task(dag)

@@ -1,14 +1,20 @@
 """The scheduled Airflow DAGs: the steps of `mpm nightly`, with a task for each source and job."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 from typing import Any
 
 from airflow.sdk import DAG, CronTriggerTimetable, Param, chain, task
 
 from caiso_mpm.intake.fetching import SOURCES
 from caiso_mpm.scheduling import tasks
+from caiso_mpm.scheduling.assets import asset_of
 from caiso_mpm.scheduling.outline import JobOutline, outlines
-from caiso_mpm.scheduling.wiring import DEFAULT_ARGS, TAGS, asset_of, fail_with_any_task
+from caiso_mpm.scheduling.wiring import (
+    DAG_ARGS,
+    DEFAULT_ARGS,
+    deliver_and_announce,
+    fail_with_any_task,
+)
 
 
 def scheduled(
@@ -25,35 +31,36 @@ def scheduled(
     with DAG(
         dag_id,
         description=description,
-        schedule=CronTriggerTimetable(cron, timezone="America/Los_Angeles"),
-        start_date=datetime(2013, 11, 1, tzinfo=UTC),
+        # With a start_date, Airflow would run a DAG as soon as it is first unpaused.
+        schedule=CronTriggerTimetable(
+            cron, timezone="America/Los_Angeles", run_immediately=timedelta(hours=1)
+        ),
         catchup=False,  # The next night makes up for missed ones.
-        max_active_runs=1,
         max_active_tasks=4,
         params={"on": evening},
         default_args=DEFAULT_ARGS,
-        tags=TAGS,
+        **DAG_ARGS,
     ) as dag:
-        began_at: Any = task(tasks.begin)()
         # The sources take turns, as they share one rate limit.
         inputs = [task(tasks.load_inbox)()] + [
             task(task_id=f"fetch_{each}", execution_timeout=timedelta(hours=2))(tasks.fetch)(each)
             for each in sources
         ]
-        chain(began_at, *inputs)
+        chain(task(tasks.begin)(), *inputs)
         runs: dict[str, Any] = {
             job.name: task(
                 task_id=job.name,
                 doc_md=job.description,
                 outlets=[asset_of(table) for table in job.tables],
-            )(tasks.publish)(job.name, began_at)
+            )(tasks.publish)(job.name)
             for job in jobs
         }
         for job in jobs:
             chain([inputs[-1], *(runs[up] for up in job.upstream if up in runs)], runs[job.name])
         if any(job.cadence == "day" for job in jobs):
-            chain(list(runs.values()), task(tasks.write_reports)(began_at))
+            chain(list(runs.values()), task(tasks.write_reports)())
         task(tasks.take_stock)(list(runs.values()))
+        deliver_and_announce(dag, list(runs.values()))
         fail_with_any_task(dag)
     return dag
 

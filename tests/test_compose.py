@@ -44,6 +44,13 @@ def test_the_file_resolves_with_a_shared_home_and_one_port_on_loopback(config, t
     assert {name for name in services if "profiles" in services[name]} == {"redis", "worker"}
 
 
+def test_each_lasting_service_has_a_health_check_that_others_wait_for(config):
+    services = yaml.safe_load(config().stdout)["services"]
+    assert [name for name, each in services.items() if "healthcheck" not in each] == ["migrate"]
+    for name in ("scheduler", "worker"):
+        assert services[name]["depends_on"]["api-server"]["condition"] == "service_healthy"
+
+
 def test_no_secret_has_a_default(config):
     text = (ROOT / "docker-compose.yml").read_text()
     assert all(text.count(f"${{{name}:?") == text.count(f"${{{name}") > 0 for name in SECRETS)

@@ -2,6 +2,7 @@ import shutil
 import subprocess
 import sys
 from datetime import UTC, date, datetime, timedelta
+from itertools import count
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -13,7 +14,9 @@ from caiso_mpm.engine import publishing, runner
 from caiso_mpm.intake.fetching import SOURCES
 from caiso_mpm.intake.fetching.results import FetchResult
 from caiso_mpm.market_time import PACIFIC
+from caiso_mpm.operations.nightly import NightShift
 from caiso_mpm.scheduling.outline import outlines
+from tests.operations.destinations import assert_delivered, deliver_to, files_in
 from tests.tables import assert_same_tables, new_home, one_unit_market, published
 
 DAGS = Path(__file__).parents[2] / "dags"
@@ -66,7 +69,10 @@ def run(dags, monkeypatch):
             events = session.query(AssetEvent).filter_by(
                 source_dag_id=dag_id, source_run_id=done.run_id
             )
-            fired = {each.asset.name.split("/")[-1]: each.extra["periods"] for each in events}
+            fired = {}
+            for each in events:
+                table = each.asset.name.split("/")[-1]
+                fired[table] = sorted(fired.get(table, []) + each.extra["periods"])
         tasks = {each.task_id: each for each in done.get_task_instances()}
         return SimpleNamespace(state=done.state, tasks=tasks, fired=fired)
 
@@ -84,14 +90,18 @@ def night_of(logical_date=None, run_after=None, on=None):
     return night_of({"params": {"on": on}, "dag_run": run})
 
 
-def ticks(dag, first, count):
-    """The runs that the scheduler, or `airflow backfill create`, makes from a day on."""
+def stored(dag):
+    """A DAG as the scheduler sees it."""
     from airflow.serialization.serialized_objects import DagSerialization
 
-    stored = DagSerialization.deserialize_dag(DagSerialization.serialize_dag(dag))
+    return DagSerialization.deserialize_dag(DagSerialization.serialize_dag(dag))
+
+
+def ticks(dag, first, number):
+    """The runs that the scheduler, or `airflow backfill create`, makes from a day on."""
     start = datetime(first.year, first.month, first.day, tzinfo=PACIFIC)
-    infos = stored.iter_dagrun_infos_between(start, start + timedelta(days=400))
-    return [next(infos) for _ in range(count)]
+    infos = stored(dag).iter_dagrun_infos_between(start, start + timedelta(days=400))
+    return [next(infos) for _ in range(number)]
 
 
 def test_there_are_four_dags_with_a_task_for_each_source_and_job(dags):
@@ -140,6 +150,22 @@ def test_months_and_quarters_are_scheduled_on_the_day_they_fall_due(dags):
     assert days("mpm_quarterly") == ["2021-03-01", "2021-06-01"]
 
 
+@pytest.mark.parametrize(("hour", "day"), [(9, 10), (19, 10), (21, 11)])
+def test_a_dag_that_is_unpaused_waits_for_its_time_unless_that_has_just_passed(
+    dags, monkeypatch, hour, day
+):
+    from airflow.timetables import trigger
+
+    now = datetime(2021, 4, 10, hour, 30, tzinfo=PACIFIC)
+    monkeypatch.setattr(trigger, "utcnow", lambda: now)
+    firsts = [
+        stored(dags[name]).next_dagrun_info(last_automated_run_info=None).run_after
+        for name in ("mpm_nightly", "mpm_monthly", "mpm_quarterly")
+    ]
+    expected = [(4, day, 19), (5, 1, 12), (6, 1, 11)]
+    assert firsts == [datetime(2021, *each, tzinfo=PACIFIC) for each in expected]
+
+
 def test_the_nightly_dag_publishes_what_the_command_does_before_the_short_day(
     home, run, tmp_path, hurry
 ):
@@ -180,6 +206,52 @@ def test_the_quarterly_dag_fires_its_asset_only_when_it_publishes(home, run, hur
     assert again.fired == {}
 
 
+def test_a_run_announces_nothing_that_others_published_even_if_begin_fails(
+    home, run, dags, monkeypatch, hurry
+):
+    def begin():
+        home.run("2021-Q2", job="net_buyers")
+        raise OSError
+
+    hurry()
+    home.run("2020-Q4", job="net_buyers")
+    monkeypatch.setattr(dags["mpm_quarterly"].task_dict["begin"], "python_callable", begin)
+    done = run("mpm_quarterly", on="2021-06-01")
+    assert files(home, "net_buyer_flags") == ["2020-Q4", "2021-Q2", "2021-Q3"]
+    assert (done.state, done.fired["net_buyer_flags"]) == ("failed", ["2021-Q3"])
+
+
+@pytest.mark.parametrize("deaths", [1, 3])
+def test_what_a_task_published_before_it_died_is_announced_once(
+    home, run, monkeypatch, hurry, deaths
+):
+    def dying(shift, jobs, *rest, publish=NightShift.publish, **named):
+        publish(shift, jobs, *rest, **named)
+        if next(tries) < deaths:
+            raise OSError
+
+    hurry()
+    tries = count()
+    monkeypatch.setattr(NightShift, "publish", dying)
+    done = run("mpm_quarterly", on="2021-06-01")
+    assert done.tasks["net_buyers"].state == ("success" if deaths == 1 else "failed")
+    assert done.fired["net_buyer_flags"] == ["2021-Q2", "2021-Q3"]
+
+
+def test_a_failed_delivery_fails_one_task_and_the_next_run_makes_it_up(
+    home, run, webhook, hurry, tmp_path
+):
+    hurry()
+    deliver_to(home, (tmp_path / "out").as_uri())
+    (tmp_path / "out").write_text("A file is in the way.")
+    done = run("mpm_quarterly", on="2021-06-01")
+    assert (done.state, done.fired["net_buyer_flags"]) == ("failed", ["2021-Q2", "2021-Q3"])
+    assert [post["task_id"] for post in webhook.posts] == ["deliver"]
+    (tmp_path / "out").unlink()
+    assert run("mpm_backfill", first_day="2021-06-02", last_day="2021-06-02").state == "success"
+    assert_delivered(home, files_in(tmp_path / "out"))
+
+
 def test_the_monthly_dag_announces_one_month_though_another_fails(home, run, monkeypatch, hurry):
     def faulty(job, period, *rest, evaluate=runner.evaluate):
         is_broken = (job.name, str(period)) == ("bid_adders", "2021-06")
@@ -215,6 +287,25 @@ def test_chunks_cover_a_range_and_split_no_period(airflow, monkeypatch, job, chu
     form = {"first_day": "2021-03-30", "last_day": "2021-04-01", "job": job, "days_per_task": 2}
     monkeypatch.setattr(tasks, "get_current_context", lambda: {"params": form})
     assert tasks.split_range() == chunks
+
+
+@pytest.mark.parametrize(
+    ("states", "alerted"),
+    [
+        ({"begin": "failed", "chunk_0": "failed", "chunk_1": "failed"}, ["chunk"]),
+        ({"begin": "success", "chunk_0": "skipped"}, [None]),
+        (None, ["announce"]),
+    ],
+)
+def test_a_failed_run_alerts_for_each_task_that_has_not(dags, webhook, states, alerted):
+    last = SimpleNamespace(
+        task_id="announce",
+        get_task_states=lambda *_, run_ids: {run_ids[0]: states},
+        xcom_pull=lambda task, key, map_indexes: (task, map_indexes) != ("chunk", 1),
+    )
+    dag = dags["mpm_backfill"]
+    dag.on_failure_callback({"dag": dag, "run_id": "r", "ti": last})
+    assert [post["task_id"] for post in webhook.posts] == alerted
 
 
 def test_a_failed_alert_is_logged_without_its_url(airflow, webhook, monkeypatch):

@@ -120,6 +120,7 @@ def commit(store: Store, batch: Sequence[Staged], staleness: Staleness, own: set
                         each.changed,
                         run.is_provisional,
                         basis,
+                        store.publisher,
                     )
                 )
             elif each.verdict == "unchanged" and current:

@@ -1,19 +1,18 @@
 """The body of each Airflow task. The home is `MPM_HOME`."""
 
 import logging
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 from math import ceil
 from typing import TYPE_CHECKING
 
-from airflow.sdk import Context, get_current_context
+from airflow.sdk import AssetAlias, Context, get_current_context
 from airflow.sdk.exceptions import AirflowFailException, AirflowSkipException
 
 import caiso_mpm
 from caiso_mpm.errors import FetchError, MpmError, RunError, UsageError
-from caiso_mpm.scheduling.wiring import BACKFILLED, asset_of
+from caiso_mpm.scheduling.assets import unannounced
 
 if TYPE_CHECKING:
     from caiso_mpm.operations.nightly import NightShift
@@ -36,9 +35,9 @@ def night_of(context: Context) -> date:
     return (run.logical_date or run.run_after).astimezone(PACIFIC).date()
 
 
-def begin() -> int:
-    """Return the length of the home's log, by which later tasks tell what is new."""
-    return len(_store().log.entries)
+def begin() -> None:
+    """Check that this worker can open the home, so that the first failure names the cause."""
+    _store()
 
 
 def load_inbox() -> None:
@@ -57,7 +56,7 @@ def fetch(source: str) -> None:
         raise FetchError("\n".join(shift.night.errors))
 
 
-def publish(job: str, began_at: int) -> list[str]:
+def publish(job: str) -> list[str]:
     """Run what is due of one job. Only success fires an Asset, so with nothing new it skips.
 
     If some periods were published and others failed, it returns the errors for `take_stock`.
@@ -67,19 +66,32 @@ def publish(job: str, began_at: int) -> list[str]:
     context = get_current_context()
     with _step() as shift:
         shift.publish([job_named(job)])
-    if not (tables := _published_since(began_at, job)):
+    if not (events := unannounced(shift.store, job)):
         if shift.night.errors:
             raise RunError("\n".join(shift.night.errors))
         raise AirflowSkipException(f"{job} has nothing new to publish.")
-    for table, periods in tables.items():
-        context["outlet_events"][asset_of(table)].extra = {"periods": [*periods]}
+    for asset, extra in events.items():
+        context["outlet_events"][asset].extra = extra
     return shift.night.errors
 
 
-def write_reports(began_at: int) -> None:
-    """Write the page of each trading day that the run published. A failure is a warning."""
+def write_reports() -> None:
+    """Write the page of each trading day published since this DAG run first published one."""
+    from caiso_mpm.store.entries import Published
+
     with _step() as shift:
-        shift.write_reports(caiso_mpm.Home().report, began_at)
+        entries, own = shift.store.log.entries, shift.store.publisher
+        made = (n for n, e in enumerate(entries) if isinstance(e, Published) and e.publisher == own)
+        shift.write_reports(caiso_mpm.Home().report, next(made, len(entries)))
+
+
+def deliver() -> None:
+    """Send the destination what the earlier tasks could not. Only this task fails for that."""
+    from caiso_mpm.cli.console import report
+    from caiso_mpm.cli.deliver import print_deliveries
+    from caiso_mpm.operations.delivery import sending
+
+    report(lambda: sending.deliver(_store()), print_deliveries)
 
 
 def take_stock(errors: Sequence[list[str] | None]) -> None:
@@ -111,32 +123,44 @@ def split_range() -> list[list[str]]:
 
 def backfill(days: Sequence[str] | None = None) -> None:
     """Publish one chunk, or the whole range, skipping what is published and current."""
-    from caiso_mpm.cli.console import report
+    from caiso_mpm.api.base import as_range
     from caiso_mpm.cli.run import print_runs
+    from caiso_mpm.engine.job import job_named
+    from caiso_mpm.engine.runner import raise_if_failed, run_tasks
+    from caiso_mpm.operations.delivery.sending import try_to_deliver
+    from caiso_mpm.store.disk import plain_disk_errors
 
-    form = get_current_context()["params"]
-    first, last = days or (form["first_day"], form["last_day"])
-    market = None if form["market"] == "both" else form["market"]
+    form, store = get_current_context()["params"], _store()
+    job, market = job_named(form["job"]), None if form["market"] == "both" else form["market"]
     try:
-        report(
-            lambda: caiso_mpm.Home().run(first, last, market=market, job=form["job"]), print_runs
-        )
+        periods = job.periods(*as_range(*days or (form["first_day"], form["last_day"])), market)
+        with plain_disk_errors(store.root):
+            work = [(job, period) for period in periods]
+            results = run_tasks(store, work, reason="backfill", skip_current=True)
+        print_runs(results)
+        try_to_deliver(store)
+        raise_if_failed(results)
     except (RunError, UsageError) as error:
         # The same inputs would fail in the same way.
         raise AirflowFailException(str(error)) from None
 
 
-def announce(began_at: int) -> None:
-    """Fire the Asset of each table that the backfill published."""
+def announce() -> None:
+    """Fire the Assets of whatever this DAG run published and no earlier task announced.
+
+    That is all of a backfill, a period that another job ran because it needed it, and the work of
+    a task that died after publishing.
+    """
     context = get_current_context()
-    for table, periods in _published_since(began_at).items():
-        context["outlet_events"][BACKFILLED].add(asset_of(table), extra={"periods": [*periods]})
+    for asset, extra in unannounced(_store()).items():
+        context["outlet_events"][AssetAlias(context["ti"].dag_id)].add(asset, extra=extra)
 
 
 def _store() -> "Store":
     from caiso_mpm.store.home import Store
 
-    return Store(caiso_mpm.Home().path)
+    running = get_current_context()["ti"]
+    return Store(caiso_mpm.Home().path, f"{running.dag_id}/{running.run_id}")
 
 
 @contextmanager
@@ -151,18 +175,6 @@ def _step() -> Iterator["NightShift"]:
         raise AirflowFailException(str(error)) from None
     yield shift
     print_steps(shift.night)
-
-
-def _published_since(position: int, job: str | None = None) -> dict[str, list[str]]:
-    """Return each table's new periods. The log also knows those of an attempt that died."""
-    from caiso_mpm.operations.nightly import published_since
-
-    periods = defaultdict(set)
-    for entry in published_since(_store(), position):
-        if job in (None, entry.job):
-            for table in entry.tables:
-                periods[table].add(entry.period)
-    return {table: sorted(each) for table, each in periods.items()}
 
 
 def _fail_for_good(errors: list[str]) -> None:

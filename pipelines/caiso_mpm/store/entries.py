@@ -117,7 +117,10 @@ class Basis:
 
 @dataclass(frozen=True)
 class Published:
-    """A run became the current one of its job and period."""
+    """A run became the current one of its job and period.
+
+    `publisher` names the DAG run that made the publication, if one did.
+    """
 
     at: datetime
     run_id: str
@@ -128,6 +131,7 @@ class Published:
     changed: list[str]
     is_provisional: bool
     basis: Basis
+    publisher: str | None = None
     kind: Literal["published"] = "published"
 
 

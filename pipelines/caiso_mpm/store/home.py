@@ -50,9 +50,9 @@ def create(root: Path, files: dict[str, str]) -> None:
 
 
 class Store:
-    """An open home."""
+    """An open home. The log records `publisher` with each publication made through it."""
 
-    def __init__(self, root: Path) -> None:
+    def __init__(self, root: Path, publisher: str | None = None) -> None:
         if not is_home(root):
             raise HomeError(
                 f"{root} is not a home. Make it one with `mpm init`, or name yours with --home "
@@ -64,7 +64,7 @@ class Store:
                 f"{root} has format version {version[:20]!r}, and this caiso-mpm knows only "
                 f"{FORMAT_VERSION}. Upgrade caiso-mpm."
             )
-        self.root = root
+        self.root, self.publisher = root, publisher
         self.log = Log(root / "log")
         self._catalogue = Catalogue(root / "runs")
         self._lock = FileLock(root / "log" / "lock")
