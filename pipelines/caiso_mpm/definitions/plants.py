@@ -95,3 +95,9 @@ def dispatch_by_configuration(dispatch: pl.DataFrame, resources: pl.DataFrame) -
     parts = rows.join(stages, on="plant", how="anti"), own, placed, idle
     found = pl.concat(each.select(*interval, _ID, level) for each in parts)
     return found.unique([*interval, "resource_id"], keep="first")
+
+
+def named_by(resource_id: str, resources: pl.DataFrame) -> list[str]:
+    """Return an id, followed by the ids of its configurations if it is a plant's."""
+    own = resources.filter(pl.col("parent_resource_id") == resource_id, resource_id != _ID)
+    return [resource_id, *own["resource_id"].unique().sort()]

@@ -7,12 +7,14 @@ import polars as pl
 
 from caiso_mpm.contracts import contract
 from caiso_mpm.definitions.dated import in_effect
+from caiso_mpm.definitions.plants import named_by
 from caiso_mpm.engine.evaluation import EXCEPTIONS
 from caiso_mpm.engine.job import Job, job_of, jobs
 from caiso_mpm.errors import NotFoundError, UsageError, nearest
 from caiso_mpm.market_time import MARKET_RUNS, Period, trading_day_of
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.runs import Catalogue, Run, scan_runs
+from caiso_mpm.store.snapshot import Snapshot
 
 
 def read_table(
@@ -22,16 +24,17 @@ def read_table(
     resource: str | None = None,
     market: str | None = None,
     as_of: datetime | None = None,
+    to: date | None = None,
 ) -> pl.LazyFrame:
-    """Return a table's rows, of one period or of all, in key order within each day."""
+    """Return a table's rows of a period, from it through `to`, or all; each day's in key order."""
     definition, position = contract(table), store.position_at(as_of)
     market = market or (period.market if period else None)
-    first, last = (period.first, period.last) if period else (None, None)
+    first, last = (period.first, to or period.last) if period else (None, None)
     if definition.kind == "inputs":
         runs = MARKET_RUNS[market] if market else None
         rows = store.snapshot(position).scan(table, first, last, runs)
         if first and "effective_from" in definition.key:
-            rows = _in_effect(table, rows.collect(), first).lazy()
+            rows = _in_effect(table, rows.collect(), first, to or first).lazy()
         if market and "market" in definition.columns:
             rows = rows.filter(pl.col("market").fill_null(market) == market)
     else:
@@ -42,7 +45,14 @@ def read_table(
             job = job_of("default_energy_bids") if table == EXCEPTIONS else owners[0]
             raise not_published(job, table, period, market, as_of)
         rows = scan_runs(found, table)
-    return rows if resource is None else _of_resource(table, rows, resource)
+    if resource is None:
+        return rows
+    return _of_resources(table, rows, resource_ids(store.snapshot(position), resource))
+
+
+def resource_ids(snapshot: Snapshot, resource: str | None) -> list[str]:
+    """Return the ids that `--resource` names: its own, then those of a plant's configurations."""
+    return [] if resource is None else named_by(resource, snapshot.scan("resources").collect())
 
 
 def published_runs(
@@ -73,17 +83,21 @@ def run_command(job: Job, period: Period | None) -> str:
     return command + (f" --job {job.name}" if job.name != "reference_levels" else "")
 
 
-def _in_effect(table: str, rows: pl.DataFrame, day: date) -> pl.DataFrame:
-    if rows.schema["effective_from"] == pl.Date:
-        return in_effect(table, rows, day)
-    return rows.filter(trading_day_of(pl.col("effective_from")) <= day)
+def _in_effect(table: str, rows: pl.DataFrame, first: date, last: date) -> pl.DataFrame:
+    """Keep the rows that apply on the first day, and those that begin by the last."""
+    start = pl.col("effective_from")
+    if rows.schema["effective_from"] != pl.Date:
+        return rows.filter(trading_day_of(start) <= last)
+    numbered = rows.with_row_index()
+    later = numbered.filter(start.is_between(first, last, closed="right"))
+    return pl.concat([in_effect(table, numbered, first), later]).sort("index").drop("index")
 
 
-def _of_resource(table: str, rows: pl.LazyFrame, resource: str) -> pl.LazyFrame:
+def _of_resources(table: str, rows: pl.LazyFrame, ids: list[str]) -> pl.LazyFrame:
     column = "subject" if table == EXCEPTIONS else "resource_id"
     if column not in contract(table).columns:
         raise UsageError(f"{table} is not about resources. Leave out --resource.")
-    own = rows.filter(pl.col(column) == resource)
+    own, resource = rows.filter(pl.col(column).is_in(ids)), ids[0]
     if table != EXCEPTIONS and own.head(1).collect().is_empty():
         known = rows.select(pl.col(column).drop_nulls().unique()).collect()[column]
         raise NotFoundError(

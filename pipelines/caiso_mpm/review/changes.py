@@ -1,7 +1,7 @@
 """The rows that differ between two runs of a job, for any table."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -39,29 +39,36 @@ def check_output(table: str) -> None:
 
 
 def changed_tables(
-    pairs: Iterable[Pair], only: str | None = None, resource: str | None = None
+    pairs: Iterable[Pair], only: str | None = None, resource_ids: Sequence[str] = ()
 ) -> dict[str, pl.DataFrame]:
-    """Compare the runs of each pair. A side without a run has no rows."""
+    """Compare the runs of each pair. A side without a run has no rows.
+
+    `resource_ids` are those that one `--resource` names.
+    """
     parts: dict[str, list[pl.DataFrame]] = defaultdict(list)
     known: set[str] = set()
     for pair in pairs:
         runs = [run for run in pair if run]
         periods = runs[0].period, runs[-1].period
-        if pair[0] == pair[1] and not resource:
+        if pair[0] == pair[1] and not resource_ids:
             continue
         for table in (*job_named(runs[0].job).tables, EXCEPTIONS):
             about = "subject" if table == EXCEPTIONS else "resource_id"
-            if only not in (None, table) or (resource and about not in contract(table).columns):
+            is_about_others = resource_ids and about not in contract(table).columns
+            if only not in (None, table) or is_about_others:
                 continue
             if periods[0].market != periods[1].market and "market_run" in contract(table).key:
                 continue
             before, after = (_rows(each, table) for each in pair)
-            if resource:
+            if resource_ids:
                 known.update(before[about].drop_nulls(), after[about].drop_nulls())
-                before, after = (rows.filter(pl.col(about) == resource) for rows in (before, after))
+                before, after = (
+                    rows.filter(pl.col(about).is_in(resource_ids)) for rows in (before, after)
+                )
             if (rows := changed_rows(table, before, after, periods)).height:
                 parts[table].append(rows)
-    if resource and resource not in known:
+    if resource_ids and known.isdisjoint(resource_ids):
+        resource = resource_ids[0]
         raise NotFoundError(f"Neither side has a row for {resource!r}. {nearest(resource, known)}")
     order = sorted(parts, key=lambda table: (table != BIDS, table == EXCEPTIONS))
     return {table: _stacked(parts[table]) for table in order}

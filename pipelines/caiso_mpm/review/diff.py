@@ -8,7 +8,7 @@ from datetime import datetime
 from caiso_mpm.contracts import contract
 from caiso_mpm.engine.evaluation import EXCEPTIONS
 from caiso_mpm.engine.job import job_of, jobs
-from caiso_mpm.engine.tables import not_published
+from caiso_mpm.engine.tables import not_published, resource_ids
 from caiso_mpm.errors import NotFoundError, UsageError, nearest
 from caiso_mpm.market_time import Period, parse_instant
 from caiso_mpm.review.changes import Changes, changed_tables
@@ -71,7 +71,7 @@ def diff(
             f"{table} is by market run, and {a} and {b} have no market run in common. "
             "Give two sides of one market."
         )
-    return Changes(changed_tables(pairs, table, resource), notes)
+    return Changes(changed_tables(pairs, table, resource_ids(store.snapshot(), resource)), notes)
 
 
 def _named(runs: list[Run]) -> str:

@@ -3,6 +3,7 @@
 import polars as pl
 
 from caiso_mpm.exact import exact, ratio, to_cents
+from caiso_mpm.rules.default_energy_bids.offer import CAP, STORAGE_COMPONENTS
 
 BIDS = "default_energy_bids"
 MOVE = "move_usd_per_mwh"
@@ -17,7 +18,7 @@ PARTS = tuple(
     f"{part}_usd_per_mwh"
     for part in (
         *("gas", "ghg", "heat_rate", "adder", "option", "gmc", "vom", "multiplier"),
-        *(*_OWN_PARTS, "rounding"),
+        *(*_OWN_PARTS, "energy_cost", "cap", "rounding"),
     )
 )
 """The columns that add up to `MOVE`, each in whole cents."""
@@ -43,7 +44,10 @@ def with_split(rows: pl.DataFrame) -> pl.DataFrame:
     before, after = pl.col("option_before"), pl.col("option_after")
     is_alike = (before == after) | (before.is_in(COST_OPTIONS) & after.is_in(COST_OPTIONS))
     move = _change("price_usd_per_mwh")
-    parts = {name: pl.when(is_alike).then(part).otherwise(0) for name, part in _parts(rows).items()}
+    parts = _parts(rows)
+    for name, part in _storage_parts().items():
+        parts[name] = pl.when(after == "storage").then(part).otherwise(parts.get(name, 0))
+    parts = {name: pl.when(is_alike).then(part).otherwise(0) for name, part in parts.items()}
     parts["option"] = pl.when(is_alike).then(0).otherwise(move.cast(pl.Float64))
     in_cents = (
         pl.when(move.is_not_null())
@@ -82,6 +86,29 @@ def _parts(rows: pl.DataFrame) -> dict[str, pl.Expr]:
         "vom": times * _change("vom_usd_per_mwh"),
         "multiplier": _change("margin_usd_per_mwh") - (times - 1) * costs,
         **{name: _change(f"{name}_usd_per_mwh") for name in _OWN_PARTS},
+        "cap": pl.col(f"{CAP}_after").fill_null(0) - pl.col(f"{CAP}_before").fill_null(0),
+    }
+
+
+def _storage_parts() -> dict[str, pl.Expr]:
+    """Move a battery's three costs one after another, since only the highest sets its price."""
+
+    def basis(moved: int) -> pl.Expr:
+        energy, variable, opportunity = (
+            pl.col(name + ("_after" if place < moved else "_before"))
+            for place, name in enumerate(STORAGE_COMPONENTS)
+        )
+        return pl.max_horizontal(energy + variable, opportunity)
+
+    before, after = basis(0), basis(3)
+    margins = ratio(pl.col("margin_usd_per_mwh_before"), before)
+    times = 1 + pl.coalesce(margins, ratio(pl.col("margin_usd_per_mwh_after"), after), 0)
+    return {
+        "energy_cost": times * (basis(1) - before),
+        "vom": times * (basis(2) - basis(1)),
+        "opportunity_cost": times * (after - basis(2)),
+        "multiplier": _change("margin_usd_per_mwh") - (times - 1) * (after - before),
+        "heat_rate": pl.lit(0),
     }
 
 

@@ -9,6 +9,7 @@ from caiso_mpm.engine.evaluation import View
 from caiso_mpm.engine.job import in_dependency_order, jobs
 from caiso_mpm.engine.runner import Task
 from caiso_mpm.engine.staleness import Staleness
+from caiso_mpm.engine.tables import resource_ids
 from caiso_mpm.errors import InputError, RunError
 from caiso_mpm.intake.loading import LoadResult, Source, receive
 from caiso_mpm.market_time import FIRST_DAY, today
@@ -100,7 +101,7 @@ def what_if(
         read = {used.name for run in after if run for used in parameters_of(run)}
         notes += [f"Nothing in these periods reads {name}." for name in changes if name not in read]
         notes += _baseline_notes(published, before, after)
-        return Changes(changed_tables(pairs, table, resource), notes)
+        return Changes(changed_tables(pairs, table, resource_ids(laid_over, resource)), notes)
 
 
 def _with_upstream(tasks: Sequence[Task], view: View) -> list[Task]:

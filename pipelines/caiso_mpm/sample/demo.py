@@ -19,6 +19,7 @@ from caiso_mpm.progress import Progress
 from caiso_mpm.sample.market import DEMO_DAY, parts, sample_market
 from caiso_mpm.sources.files import ReadOptions
 from caiso_mpm.store.home import Store, is_home
+from caiso_mpm.store.settings import OVERRIDES_FILE
 
 _FOLDER = "sample"
 _LARGEST_CSV = 20_000
@@ -39,6 +40,7 @@ def demo(root: Path, progress: Progress) -> Demo:
         raise HomeError(f"{root} holds real data. Give the demo a new folder with --home.")
     make_home(root)
     switch_oasis_off(root)  # It knows none of these PNodes.
+    _write_overrides(root / OVERRIDES_FILE)
     store = Store(root)
     progress("Making up a market", 0, 1)
     _write_files(root / _FOLDER)
@@ -64,6 +66,12 @@ def demo(root: Path, progress: Progress) -> Demo:
         line for part in parts() if hasattr(part, "highlights") for line in part.highlights(show)
     ]
     return Demo(DEMO_DAY, runs, lines)
+
+
+def _write_overrides(file: Path) -> None:
+    text = file.read_text("utf-8")
+    wanted = (getattr(part, "OVERRIDES", "") for part in parts())
+    file.write_text(text + "".join(each for each in wanted if each not in text), "utf-8")
 
 
 def _write_files(folder: Path) -> None:

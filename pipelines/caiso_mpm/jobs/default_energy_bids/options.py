@@ -4,8 +4,8 @@ import polars as pl
 
 from caiso_mpm.engine.context import Context
 from caiso_mpm.errors import RunError
-from caiso_mpm.jobs.default_energy_bids.lmp_history import lmp_quartiles
-from caiso_mpm.jobs.default_energy_bids.storage import batteries, storage_prices
+from caiso_mpm.jobs.default_energy_bids.lmp_history import HISTORY_RUNS, lmp_quartiles, lmp_window
+from caiso_mpm.jobs.default_energy_bids.storage import batteries, storage_lmp_day, storage_prices
 from caiso_mpm.jobs.opportunity_costs.adders import opportunity_adders
 from caiso_mpm.rules.default_energy_bids.agreed import agreed
 from caiso_mpm.rules.default_energy_bids.cap import cap_warnings, capped
@@ -14,7 +14,6 @@ from caiso_mpm.rules.default_energy_bids.choice import (
     published_bids,
     ranking,
     ranks,
-    unpriced_exceptions,
 )
 from caiso_mpm.rules.default_energy_bids.curves import falling_inputs, incremental_curves
 from caiso_mpm.rules.default_energy_bids.hydro import (
@@ -26,6 +25,7 @@ from caiso_mpm.rules.default_energy_bids.hydro import (
 )
 from caiso_mpm.rules.default_energy_bids.rmr import missing_rmr_proxy, with_rmr_proxy
 from caiso_mpm.rules.default_energy_bids.storage import storage_option
+from caiso_mpm.rules.default_energy_bids.unpriced import OWN_TABLES, KnownNames, unpriced_exceptions
 from caiso_mpm.rules.default_energy_bids.variable_cost import (
     CostPrices,
     frequently_mitigated,
@@ -75,7 +75,11 @@ def energy_bids(context: Context, prices: CostPrices) -> tuple[pl.DataFrame, lis
         choice = with_rmr_proxy(choice, rmr, proxy)
         exceptions.append(missing_rmr_proxy(proxy))
     segments = capped(choice.segments, parameters)
-    exceptions += [cap_warnings(segments), unpriced_exceptions(choice.unpriced)]
+    exceptions.append(cap_warnings(segments))
+    if choice.unpriced.height:
+        unpriced = resources.join(choice.unpriced, on="resource_id", how="semi")
+        known = _known_names(context, unpriced, prices.gas)
+        exceptions.append(unpriced_exceptions(choice.unpriced, unpriced, known))
     return published_bids(segments), exceptions
 
 
@@ -89,3 +93,22 @@ def hydro(context: Context, resources: pl.DataFrame, gas: pl.DataFrame) -> Hydro
     if not (published := found.quotes["published_on"]).has_nulls():
         inputs.matters_from(min(published, default=last))
     return found
+
+
+def _known_names(context: Context, unpriced: pl.DataFrame, gas: pl.DataFrame) -> KnownNames:
+    """Gather the names among which a misspelt id, fuel region or PNode may have its match."""
+    inputs = context.inputs
+    resources = inputs.read("resources", None, None)
+    ids = {*resources["resource_id"], *resources["parent_resource_id"]}
+    stray = {
+        table: set(inputs.in_effect(table, context.day)["resource_id"]) - ids
+        for table in OWN_TABLES
+    }
+    prices = []
+    if unpriced.filter(ranks("storage")).height:
+        prices.append((storage_lmp_day(context), HISTORY_RUNS["DAM"]))
+    if unpriced.filter(ranks("lmp")).height and (window := lmp_window(context)):
+        prices.append((window[1], HISTORY_RUNS[context.market]))
+    scans = (inputs.scan("lmps", day, day, runs).select("pnode").unique() for day, runs in prices)
+    pnodes = {pnode for scan in scans for pnode in scan.collect()["pnode"]}
+    return KnownNames(stray, set(gas["fuel_region"]), pnodes)

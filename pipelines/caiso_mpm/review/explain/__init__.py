@@ -7,13 +7,15 @@ explains in `EXPLAINERS`.
 
 from collections.abc import Mapping
 from datetime import datetime
+from itertools import product
 
 from caiso_mpm.contracts import contract
 from caiso_mpm.engine.evaluation import EXCEPTIONS, package_version
 from caiso_mpm.engine.staleness import Staleness
-from caiso_mpm.engine.tables import published_runs
+from caiso_mpm.engine.tables import published_runs, resource_ids
 from caiso_mpm.errors import UsageError
 from caiso_mpm.market_time import Period
+from caiso_mpm.review.caveats import caveats
 from caiso_mpm.review.explain.any_table import any_table
 from caiso_mpm.review.explain.evidence import Evidence, loads_below
 from caiso_mpm.review.explain.mitigation.intervals import INTERVAL
@@ -49,17 +51,20 @@ def explain(
         cadence = runs[0].period.cadence
         raise UsageError(f"{table} is published by {cadence}. Name one, as {runs[0].period.label}.")
     key = typed_key(table, where, runs)
-    subject = written({name: key[name] for name in key if name not in INTERVAL})
+    # A plant's id stands for each of its configurations.
+    ids = resource_ids(store.snapshot(store.position_at(as_of)), key.get("resource_id"))
+    keys = [key | {"resource_id": each} for each in ids] or [key]
     found = []
     snapshots: dict[int, Snapshot] = {}
-    for run in runs:
-        rows, exceptions = chosen_rows(run, table, key), exceptions_about(run, table, key)
+    for one, run in product(keys, runs):
+        subject = written({name: one[name] for name in one if name not in INTERVAL})
+        rows, exceptions = chosen_rows(run, table, one), exceptions_about(run, table, one)
         if rows.height or exceptions:
             evidence = Evidence(store, run, snapshots)
             own = entry_for(table, __name__, "EXPLAINERS")
             explainer = own or (lambda evidence, rows: any_table(evidence, table, rows))
             steps = explainer(evidence, rows) if rows.height else []
-            notes = _cautions(store, run, as_of)
+            notes = [*_cautions(store, run, as_of), *caveats(table, rows)]
             found.append(_explanation(store, run, table, subject, notes, steps + exceptions))
     if not found:
         raise not_found(store, table, key, runs)

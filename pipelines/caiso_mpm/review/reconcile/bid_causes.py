@@ -16,6 +16,7 @@ _TERMS = {
     "opportunity_cost": "their figure is ours without the opportunity cost",
     "margin": "their figure is ours without the multiplier, as for an RMR resource",
     "ghg": "their figure is ours without the GHG cost",
+    "cap": "their figure is ours before it is cut to the cap",
     "lift": "their figure is ours before it is raised to the price on its left",
 }
 

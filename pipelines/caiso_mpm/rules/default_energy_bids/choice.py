@@ -6,7 +6,7 @@ from datetime import date
 
 import polars as pl
 
-from caiso_mpm.definitions.exceptions import exceptions_for, first_reason
+from caiso_mpm.definitions.exceptions import first_reason
 from caiso_mpm.definitions.resources import is_cost_only_rmr
 from caiso_mpm.exact import to_cents
 from caiso_mpm.parameters import Parameters
@@ -21,7 +21,11 @@ _WHY_NOT = pl.format("{}: {}", _RANKED, _REASON).sort_by(_RANK).str.join("; ")
 
 @dataclass(frozen=True)
 class Choice:
-    """The chosen `segments`, with `passed_over`, and why the `unpriced` curves have none."""
+    """The chosen `segments`, with `passed_over`, and the `unpriced` curves.
+
+    Each of those lists as `tried` its `ranked` options, with the `reason` that each failed and
+    whether it `is_closed` to the resource by the tariff.
+    """
 
     segments: pl.DataFrame
     unpriced: pl.DataFrame
@@ -57,6 +61,7 @@ def ranking(resources: pl.DataFrame, day: date, parameters: Parameters) -> pl.Da
         resources.with_columns(ranked=order.list.unique(maintain_order=True))
         .explode("ranked")
         .select("resource_id", "ranked", reason, rank=pl.int_range(pl.len()).over("resource_id"))
+        .with_columns(is_closed=_REASON.is_not_null())
     )
 
 
@@ -93,7 +98,8 @@ def choose(
         .join(passed_over, on=CURVE, how="left")
         .with_columns(passed_over=why)
     )
-    unpriced = ranked.join(chosen, on=CURVE, how="anti").group_by(CURVE).agg(reason=_WHY_NOT)
+    tried = pl.struct(_RANKED, _REASON, "is_closed").sort_by(_RANK)
+    unpriced = ranked.join(chosen, on=CURVE, how="anti").group_by(CURVE).agg(tried=tried)
     return Choice(segments, unpriced)
 
 
@@ -104,18 +110,6 @@ def published_bids(segments: pl.DataFrame) -> pl.DataFrame:
         price_usd_per_mwh=to_cents(PRICE),
         rounding_usd_per_mwh=to_cents(PRICE) - PRICE,
     )
-
-
-def unpriced_exceptions(unpriced: pl.DataFrame) -> pl.DataFrame:
-    """Say, once for each resource, what each option lacks."""
-    hours = pl.when(pl.len() == 1).then(pl.col("time_of_use").first() + " ").otherwise(pl.lit(""))
-    resources = unpriced.sort(CURVE).group_by("resource_id").agg(_REASON.first(), hours=hours)
-    message = pl.format(
-        "No {}Default Energy Bid. {}. Load what one of these lacks, and run the day again.",
-        "hours",
-        _REASON,
-    )
-    return exceptions_for(resources, "resource_id", "unpriced", "error", message)
 
 
 def _with_reasons(ranked: pl.DataFrame, offers: Mapping[str, Offer]) -> pl.DataFrame:

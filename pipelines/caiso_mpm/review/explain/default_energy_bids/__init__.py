@@ -14,13 +14,14 @@ from caiso_mpm.review.explain.default_energy_bids.lmp import (
     lmp_history,
     lowest_quartile,
 )
+from caiso_mpm.review.explain.default_energy_bids.storage import storage_basis, storage_terms
 from caiso_mpm.review.explain.default_energy_bids.variable_cost import CostBasis
 from caiso_mpm.review.explain.evidence import Evidence, given, loads_of
 from caiso_mpm.review.explain.tree import Row, Step, megawatts, number
 from caiso_mpm.review.moves import COST_OPTIONS
 from caiso_mpm.rules.default_energy_bids.agreed import agreed
 from caiso_mpm.rules.default_energy_bids.choice import ranking
-from caiso_mpm.rules.default_energy_bids.offer import TERMS
+from caiso_mpm.rules.default_energy_bids.offer import CAP, TERMS
 
 _SECTIONS = {
     "variable_cost": "39.7.1.1",
@@ -30,6 +31,7 @@ _SECTIONS = {
     "temporary": "39.7.1.5",
     "rmr_proxy": "39.7.1.6",
     "hydro": "39.7.1.7",
+    "storage": "39.7.1, assumed",
 }
 _AGREED = ("negotiated", "temporary", "rmr_proxy")
 _NEXT_REASON = re.compile(f"; (?=(?:{'|'.join(_SECTIONS)}): )")
@@ -38,6 +40,7 @@ _MEANINGS = {
     "bid_adder": "outside the multiplier",
     "opportunity_cost": "outside the multiplier",
     "lift": "raises it to the price on its left, so that the curve does not fall",
+    "cap": "cuts it to the cap on Default Energy Bids",
     "rounding": "to the cent",
 }
 
@@ -61,7 +64,12 @@ def default_energy_bid(evidence: Evidence, rows: pl.DataFrame) -> list[Step]:
     if "hydro" in rows["option"]:
         basis = hydro_basis(evidence, resource, rows.filter(option="hydro").row(0, named=True))
         steps += [step for step in basis if step not in steps]
-    if rows["opportunity_cost_usd_per_mwh"].ne(0).any():
+    if "storage" in rows["option"]:
+        steps.append(storage_basis(evidence, rows.filter(option="storage").row(0, named=True)))
+    if rows[CAP].is_not_null().any():
+        cap = evidence.parameters_named("deb_cap.price", "deb_cap.applies")
+        steps.append(Step("note", "Cap", steps=cap))
+    if rows.filter(pl.col("option") != "storage")["opportunity_cost_usd_per_mwh"].ne(0).any():
         steps += _opportunity_cost(evidence, resource)
     steps += [_agreed(evidence, resource, kind) for kind in _AGREED if kind in rows["option"]]
     if "frequently_mitigated" in tried and (month := evidence.upstream("bid_adders")):
@@ -81,7 +89,9 @@ def _curve(evidence: Evidence, name: str, rows: pl.DataFrame, costs: CostBasis |
             "$/MWh",
             f"by {row['option']}" if len(options) > 1 else "",
             steps=list(_terms(evidence, row, costs)),
-            is_brief=not is_first and row["lmp_observations"] is None,
+            is_brief=not is_first
+            and row["lmp_observations"] is None
+            and row["option"] != "storage",
         )
         for row, is_first in zip(
             rows.rows(named=True), rows["option"].is_first_distinct(), strict=True
@@ -100,7 +110,9 @@ def _terms(evidence: Evidence, row: Row, costs: CostBasis | None) -> Iterator[St
         own = {"lmp": lowest_quartile(evidence, row)}
     elif row["option"] == "hydro":
         own = {"hydro": largest_component(row)}
-    for column in (*TERMS, "rounding_usd_per_mwh"):
+    elif row["option"] == "storage":
+        own = storage_terms(evidence, row)
+    for column in (*TERMS, CAP, "rounding_usd_per_mwh"):
         term = column.removesuffix("_usd_per_mwh")
         if term in own or row[column]:
             name = _NAMES.get(term, term.replace("_", " "))

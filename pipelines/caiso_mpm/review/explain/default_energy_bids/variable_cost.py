@@ -48,7 +48,8 @@ class CostBasis:
     def steps(self) -> Iterator[Step]:
         """Yield the rates, prices and charges behind the terms."""
         evidence, unit = self._evidence, self._unit
-        yield self._rates()
+        if self._points.height:
+            yield self._rates()
         if unit["is_gas"]:
             regions = evidence.run.read("gas_price_indices")
             yield from gas_prices(evidence, regions.filter(fuel_region=unit["fuel_region"]))
@@ -57,6 +58,8 @@ class CostBasis:
         yield Step("note", "Other costs", steps=list(self._others()))
 
     def _fuel(self, row: Row, segment: Row) -> str:
+        if self._points.is_empty():
+            return f"a {self._unit['technology']} plant without operating_points has no fuel cost"
         gas = row["gas_price_usd_per_mmbtu"]
         scale = gas / 1000 if self._unit["is_gas"] else 1
         # The published term shows whose rate it was: its own, or that of a segment to its left.

@@ -36,7 +36,7 @@ _KINDS = (
     Kind("BIO", "biomass", 2, 35, 0.4, cost=31.0),
     Kind("SOLAR", "solar", 4, 200, 0, cost=0.0),
     Kind("WIND", "wind", 3, 150, 0, cost=0.0),
-    Kind("BESS", "storage", 2, 100, 0),
+    Kind("BESS", "storage", 2, 100, -1),
 )
 _FREQUENTLY_MITIGATED = "frequently_mitigated>variable_cost"
 # One resource or two for each path through the rules.
@@ -52,7 +52,7 @@ _SPECIAL: dict[str, dict[str, Any]] = {
     "NORTH_CT2": {"baa": "PACW", "has_ghg_obligation": False},
     "SOUTH_CT2": {"vom_usd_per_mwh": 6.15},
     "NORTH_GEO1": {"deb_ranking": "negotiated>variable_cost"},
-    "NORTH_BESS1": {"deb_ranking": "negotiated"},
+    "NORTH_BESS1": {"deb_ranking": "storage>negotiated"},
     "VALLEY_BESS1": {"deb_ranking": "negotiated"},
 }
 _AGREED = (

@@ -1,0 +1,101 @@
+"""Tell why a resource has no Default Energy Bid, beginning with the cause that matters most."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Any
+
+import polars as pl
+
+from caiso_mpm.definitions.exceptions import exceptions_for
+
+_OWN_TABLES = {
+    "variable_cost": "operating_points",
+    "frequently_mitigated": "operating_points",
+    "negotiated": "agreed_bids",
+    "temporary": "agreed_bids",
+    "hydro": "hydro_resources",
+    "storage": "storage_resources",
+}
+OWN_TABLES = tuple(dict.fromkeys(_OWN_TABLES.values()))
+"""The tables in which an option looks a resource up by its id."""
+
+_SIMILAR = 0.75
+# Looking for near matches is slow, and when this many are unpriced, spelling is not the cause.
+_MOST_SEARCHES = 200
+_UNRANKED_STORAGE = (
+    "It is a battery, and its deb_ranking does not name the storage option. Set deb_ranking to "
+    "storage in resources, and give its size in storage_resources"
+)
+
+
+@dataclass(frozen=True)
+class KnownNames:
+    """The names that the home does hold, among which to look for what was meant.
+
+    `stray_ids` has, for each of `OWN_TABLES`, the ids that belong to no resource.
+    """
+
+    stray_ids: Mapping[str, Collection[str]]
+    priced_regions: Collection[str]
+    priced_pnodes: Collection[str]
+
+
+def unpriced_exceptions(
+    unpriced: pl.DataFrame, resources: pl.DataFrame, known: KnownNames
+) -> pl.DataFrame:
+    """Give each unpriced resource one error. `unpriced` is that of a `Choice`."""
+    curves = unpriced.sort("resource_id", "time_of_use").with_columns(
+        is_partly_priced=pl.len().over("resource_id") == 1
+    )
+    units = curves.unique("resource_id", keep="first").join(resources, on="resource_id")
+    messages = []
+    for place, unit in enumerate(units.sort("resource_id").iter_rows(named=True)):
+        hours = f"{unit['time_of_use']} " if unit["is_partly_priced"] else ""
+        causes = _causes(unit, known if place < _MOST_SEARCHES else None)
+        messages.append((unit["resource_id"], f"No {hours}Default Energy Bid. {causes}"))
+    rows = pl.DataFrame(messages, ["id", "text"], orient="row")
+    return exceptions_for(rows, "id", "unpriced", "error", pl.col("text"))
+
+
+def _causes(unit: dict[str, Any], known: KnownNames | None) -> str:
+    """Lead with an option that a misspelt name closed, else with the first that is open to it."""
+    tried = [
+        each | {"hint": _near_match(unit, each, known) if known else ""} for each in unit["tried"]
+    ]
+    lead = min(tried, key=lambda each: (each["is_closed"], not each["hint"]))
+    is_battery = unit["technology"] == "storage" and not unit["deb_ranking"]
+    if is_battery and not lead["hint"] and not unit["is_rmr"]:
+        first = f"{_UNRANKED_STORAGE}."
+    else:
+        first = f"{lead['ranked']}: {lead['reason']}.{lead['hint']}"
+        tried.remove(lead)
+    rest = "; ".join(f"{each['ranked']}: {each['reason']}" for each in tried)
+    return f"{first} Mend that and run the day again. The other options fail too ({rest})."
+
+
+def _near_match(unit: dict[str, Any], option: dict[str, Any], known: KnownNames) -> str:
+    name, reason = option["ranked"], option["reason"]
+    table = _OWN_TABLES.get(name)
+    if table and table in reason:
+        match = _closest(unit["resource_id"], known.stray_ids[table])
+        if match:
+            return f" {table} has rows for {match}, which is not a resource: is that this one?"
+    if "has no gas price" in reason and (
+        match := _closest(unit["fuel_region"], known.priced_regions)
+    ):
+        return f" Did you mean {match}, which has a price?"
+    reads_lmps = name == "lmp" or "has no day-ahead price" in reason
+    if reads_lmps and name in (unit["deb_ranking"] or ""):
+        match = _closest(unit["pnode"], known.priced_pnodes)
+        if match:
+            return f" Its PNode is {unit['pnode']}: did you mean {match}, which has prices?"
+    return ""
+
+
+def _closest(name: str | None, names: Collection[str]) -> str | None:
+    if name is None or name in names:
+        return None
+    by_fold = {each.casefold(): each for each in sorted(names)}
+    found = get_close_matches(name.casefold(), by_fold, n=1, cutoff=_SIMILAR)
+    return by_fold[found[0]] if found else None
