@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '39.7.1.3, 39.7.1.5, 39.7.1.6'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [from_mw, to_mw, price_usd_per_mwh, effective_to]}
       - {property: setOrder, value: [from_mw]}
     properties:
       - name: resource_id

@@ -15,6 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 30.7.6.1}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [certified_mw, effective_to]}
     properties:
       - name: resource_id
         description: The resource.

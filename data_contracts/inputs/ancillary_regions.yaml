@@ -15,6 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '27.1.2.1'}
       - {property: classification, value: public}
+      - {property: mainColumns, value: [pnode]}
       - {property: setOrder, value: [pnode]}
     properties:
       - name: region

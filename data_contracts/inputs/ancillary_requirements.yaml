@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '27.1.2'}
       - {property: classification, value: public}
+      - {property: mainColumns, value: [minimum_mw]}
     properties:
       - name: market_run
         description: 'The market run: DAM is hourly, HASP and FMM 15-minute, RTD 5-minute.'

@@ -15,6 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '40.6.8(e), 30.7.3.4'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [exemption, effective_to]}
     properties:
       - name: resource_id
         description: The resource.

@@ -15,6 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '27.5.1, 27.5.6'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [branch_id, coefficient, limit_mw]}
       - {property: setOrder, value: [branch_id]}
     properties:
       - name: constraint_id

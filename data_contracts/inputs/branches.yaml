@@ -15,6 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '27.5.1'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [from_pnode, to_pnode, reactance_pu, limit_mw]}
     properties:
       - name: branch_id
         description: The line or transformer. It also names the constraint that its limit makes.

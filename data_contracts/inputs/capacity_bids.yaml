@@ -15,6 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '30.5.2.6, 30.5.2.7'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [capacity_mw, price_usd_per_mw]}
       - {property: setOrder, value: [capacity_mw, price_usd_per_mw]}
     properties:
       - name: market

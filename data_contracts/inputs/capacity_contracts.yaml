@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.8.1}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [ra_mw, cpm_mw, has_must_offer]}
     properties:
       - name: month
         description: The month, as 2024-07.

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.3.1(4)}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [bid_usd]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '30.4'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [min_up_minutes, min_down_minutes, auxiliary_power_usd_per_mwh]}
     properties:
       - name: resource_id
         description: The resource.

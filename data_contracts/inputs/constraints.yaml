@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.7.3}
       - {property: classification, value: public}
+      - {property: mainColumns, value: [path, baa]}
     properties:
       - name: constraint_id
         description: The constraint. Inner spaces need not be typed.

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '27.5.1, 27.5.6'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [branch_id]}
       - {property: setOrder, value: [branch_id]}
     properties:
       - name: contingency_id

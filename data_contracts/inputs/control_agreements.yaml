@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.7.2.2(a)(v)}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [scheduling_coordinator, effective_to]}
     properties:
       - name: resource_id
         description: The resource.

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '39.9'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [source_pnode, sink_pnode, crr_mw, time_of_use]}
     properties:
       - name: crr_id
         description: The CRR.

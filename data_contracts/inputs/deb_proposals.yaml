@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.7.1.3.1}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [responded_on, agreed_on, filed_on, closed_on]}
     properties:
       - name: resource_id
         description: The resource.

@@ -16,6 +16,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '30.5.3'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [from_mw, to_mw, price_usd_per_mwh]}
       - {property: setOrder, value: [from_mw, to_mw, price_usd_per_mwh]}
     properties:
       - name: market

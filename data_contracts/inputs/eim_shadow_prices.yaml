@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: Appendix C}
       - {property: classification, value: public}
+      - {property: mainColumns, value: [power_balance_usd_per_mwh, export_allocation_usd_per_mwh]}
     properties:
       - name: market_run
         description: 'The market run: DAM is hourly, HASP and FMM 15-minute, RTD 5-minute.'

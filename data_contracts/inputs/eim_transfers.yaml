@@ -15,6 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 29.39(e)}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [net_transfer_mw, base_transfer_mw, is_import_constrained]}
     properties:
       - name: market_run
         description: The real-time market run.

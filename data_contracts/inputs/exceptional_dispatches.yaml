@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '39.10'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [purpose, from_mw, to_mw, energy_mwh]}
     properties:
       - name: interval_start
         description: Start of the hour, a UTC instant.

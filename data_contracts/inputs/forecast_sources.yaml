@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 30.4.1.1.6.2.2}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [power_hub, comparable_pnode]}
     properties:
       - name: resource_id
         description: The resource; of a multi-stage resource, the parent.

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.7.1.1.1.3}
       - {property: classification, value: public}
+      - {property: mainColumns, value: [hub, transport_usd_per_mmbtu]}
     properties:
       - name: fuel_region
         description: The CAISO fuel region, such as FRSCE1.

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '39.6.1.6.1, 30.4.1.1.6.2.2'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [price_usd_per_mmbtu]}
     properties:
       - name: published_on
         description: The day of the closing price.

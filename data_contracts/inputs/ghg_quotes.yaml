@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.7.1.1.1.4}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [price_usd_per_tonne]}
     properties:
       - name: published_on
         description: The day on which the vendor published the price.

@@ -14,6 +14,8 @@ schema:
     customProperties:
       - {property: tariffSection, value: '39.7.1.1.1.1(c), 29.39(d)'}
       - {property: classification, value: public}
+      - property: mainColumns
+        value: [market_services_usd_per_mwh, system_operations_usd_per_mwh, bid_segment_fee_usd]
     properties:
       - name: area
         description: Whose charges.

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.7.1.7}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [default_hub, storage_horizon_months]}
     properties:
       - name: resource_id
         description: The resource.

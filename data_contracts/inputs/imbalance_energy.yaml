@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 11.5.4.1.1(b)}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [imbalance_mwh]}
     properties:
       - name: market_run
         description: 'The market run: FMM is 15-minute, RTD 5-minute.'

@@ -15,6 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 11.5.4.1.1(c)}
       - {property: classification, value: public}
+      - {property: mainColumns, value: [baa, side, transfer_limit_mw]}
       - {property: setOrder, value: [side, baa]}
     properties:
       - name: constraint_id

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 27.2.2}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [demand_mw, excluded_mw]}
     properties:
       - name: market_run
         description: 'The market run: DAM is hourly, HASP and FMM 15-minute, RTD 5-minute.'

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 30.4.1.1.6.2}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [starts, run_hours, energy_mwh]}
     properties:
       - name: month
         description: The month, as 2024-07.

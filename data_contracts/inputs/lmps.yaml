@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.7.1.2}
       - {property: classification, value: public}
+      - {property: mainColumns, value: [lmp_usd_per_mwh, congestion_usd_per_mwh, loss_usd_per_mwh]}
     properties:
       - name: market_run
         description: 'The market run: DAM is hourly, HASP and FMM 15-minute, RTD 5-minute.'

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '30.4.1.1.4, 39.6.1.6.3'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [adder_usd, set_on, is_interim, effective_to]}
     properties:
       - name: resource_id
         description: The resource.

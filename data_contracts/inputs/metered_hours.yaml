@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.8.1}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [metered_mwh, is_mitigated]}
     properties:
       - name: interval_start
         description: Start of the interval, a UTC instant.

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.7.2.2(a)(vi)}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [measured_demand_mwh, supply_mwh]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '31.2.3, 34.1.5'}
       - {property: classification, value: public}
+      - {property: mainColumns, value: [lmp_usd_per_mwh]}
     properties:
       - name: market_run
         description: 'The market run: DAM is hourly, HASP and FMM 15-minute, RTD 5-minute.'

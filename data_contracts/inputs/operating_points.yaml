@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.7.1.1.1}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [mw, heat_rate_btu_per_kwh, average_cost_usd_per_mwh]}
       - {property: setOrder, value: [mw]}
     properties:
       - name: resource_id

@@ -15,6 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 40.6.8}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [ends_at, available_mw]}
     properties:
       - name: resource_id
         description: The resource.

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 27.1.1}
       - {property: classification, value: public}
+      - {property: mainColumns, value: [baa]}
     properties:
       - name: pnode
         description: The pricing node.

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.7.1.1.1.3}
       - {property: classification, value: public}
+      - {property: mainColumns, value: [price_usd_per_mmbtu]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.7.1.7.1}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [price_usd_per_mwh]}
     properties:
       - name: published_on
         description: The day on which the price was published.

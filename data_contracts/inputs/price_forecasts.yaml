@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 30.4.1.1.6.2.2}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [lmp_usd_per_mwh]}
     properties:
       - name: interval_start
         description: Start of the interval, a UTC instant.

@@ -15,6 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 30.4(2)}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [component, step, cost_usd, effective_to]}
       - {property: setOrder, value: [component, step]}
     properties:
       - name: resource_id

@@ -14,6 +14,8 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.7.1}
       - {property: classification, value: confidential}
+      - property: mainColumns
+        value: [technology, pmin_mw, pmax_mw, scheduling_coordinator, deb_ranking, effective_to]
     properties:
       - name: resource_id
         description: The resource.

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '30.2'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [self_scheduled_mw]}
     properties:
       - name: market
         description: The market.

@@ -15,6 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.7.2.2}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [pnode, shift_factor]}
       - {property: setOrder, value: [pnode]}
     properties:
       - name: constraint_id

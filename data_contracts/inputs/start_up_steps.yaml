@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '30.4, 30.7.9'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [down_time_minutes, start_up_minutes, fuel_mmbtu, fuel_cost_usd]}
       - {property: setOrder, value: [down_time_minutes]}
     properties:
       - name: resource_id

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.7.1}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [energy_mwh, round_trip_efficiency, variable_cost_usd_per_mwh]}
     properties:
       - name: resource_id
         description: The resource. In resources, its pmin_mw is the most that it can charge, as a negative

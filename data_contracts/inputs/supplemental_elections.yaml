@@ -15,6 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.10.3}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [is_elected]}
     properties:
       - name: resource_id
         description: The resource.

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '27.3'}
       - {property: classification, value: public}
+      - {property: mainColumns, value: [pnode]}
       - {property: setOrder, value: [pnode]}
     properties:
       - name: trading_hub

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '30.4, 29.30'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [multiplier, effective_to]}
     properties:
       - name: resource_id
         description: The configuration moved to.

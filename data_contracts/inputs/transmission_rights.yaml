@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.7.1.7.2}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [rights_mw]}
     properties:
       - name: resource_id
         description: The resource.

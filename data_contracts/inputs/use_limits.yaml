@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 30.4.1.1.6.1}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [amount, cause, year_starts_in, effective_to]}
     properties:
       - name: resource_id
         description: The resource; of a multi-stage resource, the parent.

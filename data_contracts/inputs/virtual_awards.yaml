@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.7.2.2(a)}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [supply_mw, demand_mw]}
     properties:
       - name: interval_start
         description: Start of the hour, a UTC instant.

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 11.5.4.1.1(d)}
       - {property: classification, value: public}
+      - {property: mainColumns, value: [adjustment_usd]}
     properties:
       - name: interval_start
         description: Start of the hour, a UTC instant.

@@ -15,6 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '27.2.2, 27.3'}
       - {property: classification, value: public}
+      - {property: mainColumns, value: [lmp_usd_per_mwh, congestion_usd_per_mwh, loss_usd_per_mwh]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '39.8'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [is_eligible, adder_usd_per_mwh, run_hours, mitigated_hours]}
     properties:
       - name: month
         description: The month, as 2024-07.

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '39.6.1, 30.5, 30.7'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [effect, message]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '30.4, 30.7.9, 30.7.10, 29.30'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [cost_usd, basis]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.

@@ -15,6 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '39.3.1, 39.9, 39.11'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [value_usd, evidence]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.

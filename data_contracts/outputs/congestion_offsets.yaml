@@ -15,6 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 11.5.4.1.1}
       - {property: classification, value: public}
+      - {property: mainColumns, value: [own_revenue_usd, shared_revenue_usd, offset_usd]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.

@@ -15,6 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.7.1}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [from_mw, to_mw, price_usd_per_mwh, option]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.

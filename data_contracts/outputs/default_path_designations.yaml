@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.7.3}
       - {property: classification, value: public}
+      - {property: mainColumns, value: [is_competitive, binding_hours, competitive_hours]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.

@@ -15,6 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 29.39(e)}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [transfer_mw, limit_mw]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.

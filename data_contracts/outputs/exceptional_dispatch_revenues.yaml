@@ -15,6 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '39.10'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [eligible_mwh, revenue_usd, running_total_usd]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '39'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [severity, message]}
     properties:
       - name: job
         description: The job.

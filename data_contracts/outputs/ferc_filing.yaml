@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.7.1.3.2}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [value_usd, due_on]}
     properties:
       - name: month
         description: The month, as 2024-07.

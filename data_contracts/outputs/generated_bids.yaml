@@ -15,6 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '40.6.8, 30.7.3, 30.7.6.1, 27.7'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [from_mw, to_mw, price_usd_per_mwh, basis]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.7.1.1.1.4}
       - {property: classification, value: public}
+      - {property: mainColumns, value: [price_usd_per_tonne, published_on, source]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.

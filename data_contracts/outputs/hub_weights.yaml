@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '27.3'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [weight]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.

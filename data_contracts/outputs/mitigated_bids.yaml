@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '31.2.3, 34.1.5'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [from_mw, to_mw, bid_usd_per_mwh, mitigated_usd_per_mwh]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.

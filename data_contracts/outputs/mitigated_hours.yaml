@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.8.1}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [is_mitigated]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.7.2.2(a)(vi)}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [is_net_buyer, average_daily_net_mwh, is_provisional]}
     properties:
       - name: quarter
         description: The quarter, as 2024-Q3.

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 30.4.1.1.6}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [adder_usd, status, remaining]}
     properties:
       - name: month
         description: The month, as 2024-07.

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.7.2.2}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [is_competitive, residual_supply_index, pivotal_portfolios]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.

@@ -15,6 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '27.1.1, Appendix C'}
       - {property: classification, value: public}
+      - {property: mainColumns, value: [failed_intervals, difference_usd_per_mwh]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.

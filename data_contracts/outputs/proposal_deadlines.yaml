@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.7.1.3.1}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [status, response_due_on, negotiation_ends_on]}
     properties:
       - name: month
         description: The month, as 2024-07.

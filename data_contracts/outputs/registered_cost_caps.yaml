@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: 39.6.1.6}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [projected_proxy_usd, cap_usd]}
     properties:
       - name: month
         description: The month, as 2024-07.

@@ -1,10 +1,14 @@
-"""The method of `Home` for `show`."""
+"""The methods of `Home` for `show` and `sql`, and the streams that their commands print."""
+
+from collections.abc import Generator, Sequence
 
 import polars as pl
 
-from caiso_mpm.api.base import Base, Day, Moment, as_moment, as_period
+from caiso_mpm.api.base import Base, Day, Moment, as_moment, as_period, as_range
 from caiso_mpm.engine.tables import read_table
+from caiso_mpm.errors import UsageError
 from caiso_mpm.market_time import parse_market
+from caiso_mpm.review.overview import named_columns
 
 
 class Show(Base):
@@ -12,15 +16,53 @@ class Show(Base):
         self,
         table: str,
         day: Day | None = None,
+        to: Day | None = None,
         *,
         resource: str | None = None,
         market: str | None = None,
         as_of: Moment | None = None,
+        columns: Sequence[str] | None = None,
     ) -> pl.DataFrame:
-        """Return an input or output table, for one day, month or quarter, or whole."""
-        with self._open() as store:
-            period = None if day is None else as_period(day)
-            rows = read_table(
-                store, table, period, resource, parse_market(market), as_moment(as_of)
-            )
+        """Return an input or output table: for a day, month or quarter, through `to`, or whole."""
+        rows = table_rows(self, table, day, to, resource, market, as_of)
+        if columns is not None:
+            rows = rows.select(named_columns(columns, rows.collect_schema().names(), table))
+        with self._open():
             return rows.collect()
+
+    def sql(self, query: str, *, as_of: Moment | None = None) -> pl.DataFrame:
+        """Run a read-only DuckDB query, in which every input and published table has its name."""
+        from caiso_mpm.review.sql import answer
+
+        with self._open() as store:
+            return answer(store, query, as_moment(as_of))
+
+
+def table_rows(
+    home: Base,
+    table: str,
+    day: Day | None,
+    to: Day | None,
+    resource: str | None,
+    market: str | None,
+    as_of: Moment | None,
+) -> pl.LazyFrame:
+    """Return what `Home.show` does, without reading it yet."""
+    if day is None and to is not None:
+        raise UsageError("--to needs a first day too, as in: 2024-07-01 --to 2024-07-31")
+    period = None if day is None else as_period(day)
+    last = None if day is None or to is None else as_range(day, to)[1]
+    with home._open() as store:
+        return read_table(
+            store, table, period, resource, parse_market(market), as_moment(as_of), last
+        )
+
+
+def query_batches(
+    home: Base, query: str, as_of: Moment | None
+) -> Generator[pl.DataFrame, None, None]:
+    """Yield what `Home.sql` returns, a part at a time."""
+    from caiso_mpm.review.sql import answer_in_batches
+
+    with home._open() as store:
+        yield from answer_in_batches(store, query, as_moment(as_of))

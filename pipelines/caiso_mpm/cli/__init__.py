@@ -2,7 +2,7 @@
 
 import os
 import sys
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
@@ -21,7 +21,7 @@ from caiso_mpm.cli import (
     show,
     status,
 )
-from caiso_mpm.cli.console import complain
+from caiso_mpm.cli.console import complain, say
 from caiso_mpm.cli.options import HomeOption, choose_home
 from caiso_mpm.errors import MpmError, UsageError
 
@@ -39,7 +39,6 @@ class _Commands(TyperGroup):
 app = typer.Typer(
     cls=_Commands,
     no_args_is_help=True,
-    add_completion=False,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
@@ -48,8 +47,24 @@ for module in (demo, load, run, show, status, fetch, nightly, explain, diff, rec
 app.add_typer(deliver.app)
 
 
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib.metadata import version
+
+        say(f"caiso-mpm {version('caiso-mpm')}")
+        raise typer.Exit
+
+
 @app.callback()
-def root(home: HomeOption = None) -> None:
+def root(
+    home: HomeOption = None,
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", help="Print the version.", callback=_print_version, is_eager=True
+        ),
+    ] = False,
+) -> None:
     """Compute and publish what Section 39 of the CAISO tariff prescribes. Try: mpm demo"""
     choose_home(home)
 

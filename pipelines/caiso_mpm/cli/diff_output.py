@@ -5,6 +5,7 @@ import polars as pl
 from caiso_mpm.cli.console import cell, print_table, say, warn
 from caiso_mpm.cli.show_output import print_csv
 from caiso_mpm.market_time import INSTANT, PACIFIC_NAME
+from caiso_mpm.review.caveats import caveats
 from caiso_mpm.review.changes import Changes, has_changed, without_unchanged
 from caiso_mpm.review.moves import BIDS, MOVE, PARTS
 
@@ -35,6 +36,9 @@ def print_changes(changes: Changes, *, as_csv: bool, in_full: bool) -> None:
             is_cut |= _print_moves(rows.filter(has_moved), in_full)
             rows = _as_curves(rows.filter(~has_moved))
         is_cut |= _print_rows(rows, _ROWS_OF_ONE if in_full else _SHOWN_ROWS)
+    for table, rows in changes.tables.items():
+        for caveat in caveats(table, rows):
+            say(caveat, "dim")
     if is_cut:
         say("\nThese are the largest. --resource ID shows more of one, and --csv every row.", "dim")
 

@@ -1,7 +1,8 @@
 """The arguments that several commands share."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,22 +14,48 @@ from caiso_mpm.errors import UsageError
 if TYPE_CHECKING:
     from caiso_mpm.api import Home
 
+
+def tables_of(*kinds: str) -> Callable[[str], list[str]]:
+    """Return what completes a table's name in a shell. It reads no contract, to be quick."""
+
+    def complete(incomplete: str) -> list[str]:
+        folders = (files("caiso_mpm.data_contracts") / kind for kind in kinds)
+        names = (each.name.removesuffix(".yaml") for folder in folders for each in folder.iterdir())
+        return sorted(name for name in names if name.startswith(incomplete))
+
+    return complete
+
+
 HomeOption = Annotated[
-    Path | None, typer.Option("--home", help="The home; else MPM_HOME, else the current folder.")
+    Path | None,
+    typer.Option("--home", help="The home folder. Without it, MPM_HOME or the current folder."),
 ]
-DayArgument = Annotated[str, typer.Argument(metavar="DAY", help="A trading day, as 2024-07-01.")]
+DayArgument = Annotated[
+    str, typer.Argument(metavar="DAY", help="A trading day, as 2024-07-01 or 7/1/2024.")
+]
 ToOption = Annotated[
     str | None, typer.Option("--to", metavar="DAY", help="The last day of a range.")
 ]
-MarketOption = Annotated[str | None, typer.Option("--market", help="DAM or RTM; else both.")]
+MarketOption = Annotated[
+    str | None,
+    typer.Option(
+        "--market", help="DAM or RTM. Without it, both.", autocompletion=lambda: ["DAM", "RTM"]
+    ),
+]
 ResourceOption = Annotated[
-    str | None, typer.Option("--resource", metavar="ID", help="One resource.")
+    str | None,
+    typer.Option("--resource", metavar="ID", help="One resource, or a plant by its parent id."),
 ]
 AsOfOption = Annotated[
     str | None,
-    typer.Option("--as-of", metavar="TIME", help="Use only what the home held then (Pacific)."),
+    typer.Option(
+        "--as-of", metavar="TIME", help="Use only what the home held at this Pacific time."
+    ),
 ]
-OutputArgument = Annotated[str, typer.Argument(metavar="TABLE", help="An output table.")]
+OutputArgument = Annotated[
+    str,
+    typer.Argument(metavar="TABLE", help="An output table.", autocompletion=tables_of("outputs")),
+]
 CsvOption = Annotated[bool, typer.Option("--csv", help="Write every row as CSV, unrounded.")]
 
 _chosen: list[Path | None] = [None]
@@ -53,7 +80,7 @@ def named_home(path: Path | None) -> Path | None:
 
 @contextmanager
 def open_home(path: Path | None) -> Iterator["Home"]:
-    """Lend the home, with its long work shown on standard error."""
+    """Open the home, and show the progress of its long work on standard error."""
     from caiso_mpm.api import Home
 
     with progress_display() as progress:

@@ -1,26 +1,32 @@
-"""Print a frame: as CSV for programs, or fitted to the screen for people."""
+"""Print rows: as CSV for programs, or fitted to the screen for people."""
 
+import os
 import sys
+import textwrap
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
 
-from caiso_mpm.cli.console import cell, console, plain, print_table, say
+import polars as pl
+
+from caiso_mpm.cli.console import cell, console, plain, say
+from caiso_mpm.contracts.csv_text import as_csv_text
 from caiso_mpm.errors import MpmError
+from caiso_mpm.market_time import INSTANT, PACIFIC_NAME
+from caiso_mpm.review.labels import split_unit
 
-if TYPE_CHECKING:
-    import polars as pl
-
-_SHOWN_ROWS = 60
-_PROSE_WIDTH = 30
-_IDS = ("run_id", "load_id")
+_CSV_ROWS = 100_000
+_GAP, _INDENT = "  ", "    "
+_PROSE_LENGTH = 40
+_UNBOUNDED = 10_000
 
 
-def print_csv(rows: "pl.DataFrame") -> None:
-    """Write every row and column, unrounded."""
-    from caiso_mpm.contracts.csv_text import as_csv_text
-
+def print_csv(rows: pl.DataFrame | Iterable[pl.DataFrame]) -> None:
+    """Write every row and column, unrounded. Rows that come in batches are written as they come."""
+    batches = [rows] if isinstance(rows, pl.DataFrame) else rows
+    parts = (part for each in batches for part in list(each.iter_slices(_CSV_ROWS)) or [each])
     try:
-        for number, part in enumerate(rows.iter_slices(100_000) if rows.height else [rows]):
+        for number, part in enumerate(parts):
             sys.stdout.write(as_csv_text(part).write_csv(include_header=number == 0))
         sys.stdout.flush()
     except BrokenPipeError:
@@ -33,44 +39,142 @@ def print_csv(rows: "pl.DataFrame") -> None:
         ) from error
 
 
-def print_frame(rows: "pl.DataFrame") -> None:
-    """Print the first rows. What all rows share stands once above them."""
-    if rows.is_empty():
-        say("No rows.")
-        return
-    filled = [each for each in rows if each.name not in _IDS and each.null_count() < rows.height]
-    shared = [each for each in filled if rows.height == 1 or each.n_unique() == 1]
-    varied = [each.head(_SHOWN_ROWS) for each in filled if rows.height > 1 and each.n_unique() > 1]
-    facts = [f"{each.name}: {cell(each.head(1).to_list()[0])}" for each in shared]
-    heading = plain(("\n" if rows.height == 1 else ", ").join(facts))
-    console().print(heading, soft_wrap=not console().is_terminal)
-    if not varied:
-        return
-    say()
-    kept = _fitting(varied) if console().is_terminal else varied
-    print_table(
-        [_header(each.name) for each in kept], zip(*(each.to_list() for each in kept), strict=True)
-    )
-    cuts = [f"{_SHOWN_ROWS} of {rows.height:,} rows"] * (rows.height > _SHOWN_ROWS)
-    cuts += [f"{len(kept)} of {len(varied)} columns"] * (len(kept) < len(varied))
-    if cuts:
-        say(f"Showing {' and '.join(cuts)}. --csv gives them all.", "dim")
+@dataclass(frozen=True)
+class _Column:
+    """One column as text. Its `header` may have several lines."""
+
+    name: str
+    header: list[str]
+    cells: list[str]
+    is_number: bool
+
+    @classmethod
+    def of(cls, values: pl.Series) -> "_Column":
+        if values.dtype == INSTANT:
+            values = values.dt.convert_time_zone(PACIFIC_NAME)
+        cells = [plain(" ".join(cell(value).splitlines())).plain for value in values.to_list()]
+        return cls(values.name, [plain(values.name).plain], cells, values.dtype.is_numeric())
+
+    @property
+    def width(self) -> int:
+        return max(map(len, [*self.header, *self.cells]))
+
+    @property
+    def is_prose(self) -> bool:
+        return any(len(text) > _PROSE_LENGTH and " " in text for text in self.cells)
+
+    def narrowed(self) -> "_Column":
+        """Return the column with its header broken between words, and its unit on the last line."""
+        name, unit = split_unit(self.header[0])
+        room = max(map(len, [*self.cells, *name.split("_")]))
+        lines = textwrap.wrap(name.replace("_", " "), room)
+        return replace(self, header=[*lines, unit] if unit else lines or [""])
+
+    def padded(self, text: str) -> str:
+        return text.rjust(self.width) if self.is_number else text.ljust(self.width)
 
 
-def _header(name: str) -> str:
-    """On a terminal, put a column's unit on a line of its own."""
-    return name.replace("_usd_per_", "\nusd_per_") if console().is_terminal else name
+def screen_width() -> int:
+    """Return how wide a line may be. In a pipe or a file it has no limit, unless COLUMNS is set."""
+    out = console()
+    return out.width if out.is_terminal or os.environ.get("COLUMNS") else _UNBOUNDED
 
 
-def _fitting(columns: list["pl.Series"]) -> list["pl.Series"]:
-    room = console().width + 2
-    kept: list[pl.Series] = []
-    for column in columns:
-        widest = max(len(cell(value)) for value in column.to_list())
-        is_prose = column.name in ("message", "reason", "passed_over")
-        header = max(map(len, _header(column.name).splitlines()))
-        room -= max(header, min(widest, _PROSE_WIDTH) if is_prose else widest) + 2
-        if room < 0 and kept:
-            break
-        kept.append(column)
-    return kept
+def say_fitted(text: str, style: str = "", indent: str = "") -> None:
+    """Print a paragraph, broken between words to fit the screen."""
+    for line in textwrap.wrap(
+        plain(text).plain,
+        screen_width(),
+        initial_indent=indent,
+        subsequent_indent=indent,
+        break_on_hyphens=False,
+    ):
+        say(line, style)
+
+
+def print_facts(rows: pl.DataFrame) -> None:
+    """Print the values that all rows share, as `name: value`, keeping each pair on one line."""
+    lines: list[str] = []
+    for column in map(_Column.of, rows.head(1)):
+        fact = f"{column.name}: {column.cells[0]}"
+        if lines and len(lines[-1]) + len(fact) + len(", ,") <= screen_width():
+            lines[-1] += f", {fact}"
+        else:
+            lines.append(fact)
+    for line in lines:
+        say_fitted(line)
+    if lines:
+        say()
+
+
+def print_rows(
+    rows: pl.DataFrame, key: Sequence[str] = (), optional: Sequence[str] = ()
+) -> list[str]:
+    """Print rows within the screen's width, and return the `optional` columns that did not fit.
+
+    Other columns that do not fit go on in a further table, which repeats the `key`.
+    """
+    columns, width = [_Column.of(each) for each in rows], screen_width()
+    if _span(columns) <= width:
+        _print_grid(columns, [])
+        return []
+    prose = [each for each in columns if each.is_prose and each.name not in key]
+    grid = [each for each in columns if each not in prose]
+    if _span(grid) > width:
+        grid = [each.narrowed() for each in grid]
+    left_out: list[str] = []
+    while _span(grid) > width and (spare := [each for each in grid if each.name in optional]):
+        grid.remove(spare[-1])
+        left_out.insert(0, spare[-1].name)
+    keys = [each for each in grid if each.name in key]
+    rest = [each for each in grid if each not in keys]
+    if not grid or any(_span([*keys, *each]) > width for each in [[], *zip(rest)]):
+        _print_records(columns)
+        return []
+    panels = [grid] if _span(grid) <= width else _panels(keys, rest, width)
+    for number, panel in enumerate(panels, 1):
+        _print_grid(panel, prose if number == len(panels) else [])
+        if number < len(panels):
+            say()
+    return left_out
+
+
+def _span(columns: Sequence[_Column]) -> int:
+    return sum(each.width + len(_GAP) for each in columns) - len(_GAP)
+
+
+def _panels(keys: list[_Column], rest: list[_Column], width: int) -> list[list[_Column]]:
+    panels = [list(keys)]
+    for column in rest:
+        if _span([*panels[-1], column]) > width:
+            panels.append(list(keys))
+        panels[-1].append(column)
+    return panels
+
+
+def _print_grid(columns: list[_Column], prose: list[_Column]) -> None:
+    """Print aligned columns, with each row's long texts beneath it."""
+
+    def line(texts: Iterable[str]) -> str:
+        return _GAP.join(each.padded(text) for each, text in zip(columns, texts, strict=True))
+
+    height = max(len(each.header) for each in columns)
+    headers = ([""] * (height - len(each.header)) + each.header for each in columns)
+    for texts in zip(*headers, strict=True):
+        say(line(texts).rstrip(), "bold")
+    say("─" * min(_span(columns), screen_width(), 120))
+    for row, texts in enumerate(zip(*(each.cells for each in columns), strict=True)):
+        say(line(texts).rstrip())
+        for each in prose:
+            if text := each.cells[row]:
+                say_fitted(f"{each.name}: {text}" if len(prose) > 1 else text, "dim", _INDENT)
+
+
+def _print_records(columns: list[_Column]) -> None:
+    """Print a line for each value, on a screen too narrow for a table."""
+    for row in range(len(columns[0].cells)):
+        if row:
+            say()
+        for each in columns:
+            if each.cells[row]:
+                say_fitted(f"{each.name}: {each.cells[row]}")

@@ -105,6 +105,8 @@ class Contract:
     """The date or month that places a row in time, where the table has one."""
     interval_minutes: int
     """The length of an interval, in a table with `interval_start` and no `market_run`."""
+    main_columns: tuple[str, ...]
+    """The few columns beside the key that `mpm show` prints."""
 
     @cached_property
     def key(self) -> list[str]:
@@ -196,7 +198,13 @@ def contract(table: str) -> Contract:
         set_order=tuple(custom.get("setOrder", ())),
         day_column=dated[0] if dated else None,
         interval_minutes=custom.get("intervalMinutes", 60),
+        main_columns=tuple(custom.get("mainColumns", ())),
     )
+
+
+def unit_in_name(name: str) -> str | None:
+    """Return the unit with which a column's name ends."""
+    return next((unit for suffix, unit in _UNITS.items() if f"_{name}".endswith(suffix)), None)
 
 
 def _custom(element: dict[str, Any]) -> dict[str, Any]:
@@ -219,7 +227,6 @@ def _column(element: dict[str, Any], is_key: bool) -> Column:
     name, custom = element["name"], _custom(element)
     options, values = element.get("logicalTypeOptions", {}), element.get("enum", ())
     decimal = re.fullmatch(r"decimal\((\d+),(\d+)\)", element.get("physicalType", ""))
-    units = (unit for suffix, unit in _UNITS.items() if f"_{name}".endswith(suffix))
     return Column(
         name=name,
         dtype=(
@@ -228,7 +235,7 @@ def _column(element: dict[str, Any], is_key: bool) -> Column:
             else _TYPES[element["logicalType"]]
         ),
         description=element["description"],
-        unit=custom.get("unit") or next(units, None),
+        unit=custom.get("unit") or unit_in_name(name),
         is_key=is_key,
         is_required=element.get("required", False),
         default=custom.get("default"),

@@ -39,15 +39,20 @@ def read_table(
             rows = rows.filter(pl.col("market").fill_null(market) == market)
     else:
         catalogue = store.catalogue(position)
-        owners = list(jobs().values()) if table == EXCEPTIONS else [job_of(table)]
-        found = [run for job in owners for run in catalogue.between(job.name, first, last, market)]
+        owners = (job.name for job in jobs_of(table))
+        found = [run for name in owners for run in catalogue.between(name, first, last, market)]
         if not found:
-            job = job_of("default_energy_bids") if table == EXCEPTIONS else owners[0]
+            job = job_of("default_energy_bids") if table == EXCEPTIONS else job_of(table)
             raise not_published(job, table, period, market, as_of)
         rows = scan_runs(found, table)
     if resource is None:
         return rows
     return _of_resources(table, rows, resource_ids(store.snapshot(position), resource))
+
+
+def jobs_of(table: str) -> list[Job]:
+    """Return the jobs that publish a table: one, or for `exceptions` all."""
+    return [job for job in jobs().values() if table in (*job.tables, EXCEPTIONS)]
 
 
 def resource_ids(snapshot: Snapshot, resource: str | None) -> list[str]:

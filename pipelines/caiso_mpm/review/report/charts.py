@@ -7,7 +7,7 @@ import altair as alt
 
 from caiso_mpm.contracts import contract
 from caiso_mpm.review.extract import BIDS
-from caiso_mpm.review.report.packing import in_words, label_of
+from caiso_mpm.review.labels import in_words, label_of
 
 TERMS = {
     name: label_of(column)

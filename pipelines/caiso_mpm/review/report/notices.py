@@ -9,7 +9,7 @@ from typing import Literal
 import polars as pl
 
 from caiso_mpm.review.extract import Extract
-from caiso_mpm.review.report.packing import in_words
+from caiso_mpm.review.labels import in_words
 
 Level = Literal["error", "warning", "note"]
 

@@ -2,22 +2,19 @@
 
 import gzip
 import json
-import re
 from base64 import b64encode
 from dataclasses import dataclass
 
 import polars as pl
 
-from caiso_mpm.contracts import Column, Contract, contract
+from caiso_mpm.contracts import Contract, contract
 from caiso_mpm.market_time import PACIFIC_NAME
 from caiso_mpm.review.extract import BIDS, Extract
+from caiso_mpm.review.labels import label_of
 
 _MOST_ROWS, _FEWEST_ROWS = 100_000, 200
 _PLACES = 4
 _STATED_ELSEWHERE = ("trading_day", "run_id")
-_UNIT_SUFFIX = r"_(usd(_per_\w+)?|btu_per_kwh|mwh?)$"
-_ABBREVIATIONS = "BAA CPM CRR DEB EIM FERC GHG GMC LMP LMPs PNode PNodes RA RMR RUC VOM"
-_SPELLINGS = {word.lower(): word for word in _ABBREVIATIONS.split()}
 
 
 @dataclass(frozen=True)
@@ -45,12 +42,6 @@ def by_column(rows: pl.DataFrame) -> dict[str, list[object]]:
         pl.col(pl.List(pl.String)).list.join(", "),
         local.dt.to_string("%Y-%m-%d %H:%M %Z"),
     ).to_dict(as_series=False)
-
-
-def in_words(name: str, is_title: bool = True) -> str:
-    """Write a table, column or code for a reader: `competitive_lmps` is `Competitive LMPs`."""
-    text = " ".join(_SPELLINGS.get(word, word) for word in name.replace("non_", "non-").split("_"))
-    return text[:1].upper() + text[1:] if is_title else text
 
 
 def packed_tables(extract: Extract, room: int) -> list[PackedTable]:
@@ -91,12 +82,6 @@ def _packed(table: Contract, rows: pl.DataFrame) -> str:
             for column in [table.columns[name]]
         ]
     )
-
-
-def label_of(column: Column) -> str:
-    """Return a column's heading, which leaves its unit to a line of its own."""
-    name = re.sub(_UNIT_SUFFIX, "", column.name.removeprefix("is_").removesuffix("_id"))
-    return in_words(name)
 
 
 def _places(values: pl.Series) -> int | None:

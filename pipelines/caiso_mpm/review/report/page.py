@@ -15,10 +15,11 @@ import vl_convert
 from caiso_mpm.engine.evaluation import package_version
 from caiso_mpm.market_time import PACIFIC, now
 from caiso_mpm.review.extract import BIDS, Extract
+from caiso_mpm.review.labels import in_words
 from caiso_mpm.review.private_files import check_file_name, private_files
 from caiso_mpm.review.report import charts, overnight, provenance, series
 from caiso_mpm.review.report.attention import attention
-from caiso_mpm.review.report.packing import by_column, in_words, pack, packed_tables
+from caiso_mpm.review.report.packing import by_column, pack, packed_tables
 
 PAGE_BYTES = 4_800_000
 

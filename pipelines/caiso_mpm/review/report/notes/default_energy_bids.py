@@ -4,10 +4,10 @@ import polars as pl
 
 from caiso_mpm.review.changes import has_changed
 from caiso_mpm.review.extract import BIDS
+from caiso_mpm.review.labels import in_words
 from caiso_mpm.review.moves import MOVE, PARTS
 from caiso_mpm.review.report.notices import dollars
 from caiso_mpm.review.report.overnight import comparison
-from caiso_mpm.review.report.packing import in_words
 
 BIG_MOVE_USD_PER_MWH, BIG_MOVE_PERCENT = 5, 10
 
