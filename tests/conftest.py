@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, settings
 
 from caiso_mpm import Home
 from caiso_mpm.cli import main
+from tests.fleet import fleet_home
 
 # No test, and no process that one starts, may reach the real OASIS.
 os.environ["MPM_OASIS_URL"] = "off"
@@ -48,6 +49,12 @@ def demo(tmp_path_factory):
             home.demo()
             (root / "demo.done").touch()
     return home
+
+
+@pytest.fixture(scope="session")
+def fleet(tmp_path_factory):
+    """The home of tests/fleet.py. Do not change it."""
+    return fleet_home(tmp_path_factory.mktemp("fleet"))
 
 
 @pytest.fixture

@@ -182,7 +182,7 @@ def parse_day(day: str | date) -> date:
     try:
         parsed = date.fromisoformat(day.strip())
     except ValueError:
-        raise UsageError(f"{day!r} is not a day. Write it as 2024-07-01.") from None
+        raise UsageError(f"{day!r} is not a day. Write it as 2024-07-01 or 7/1/2024.") from None
     if not 2000 <= parsed.year < 2100:
         raise UsageError(f"{day} is not in this century. Check the year.")
     return parsed

@@ -49,7 +49,7 @@ def test_the_home_is_the_flag_in_either_place_else_the_environment(mpm, home, mo
 @pytest.mark.parametrize(
     ("arguments", "code", "message"),
     [
-        ("run 6/2/2020", 2, "Write it as 2024-07-01"),
+        ("run 13/2/2020", 2, "Write it as 2024-07-01"),
         ("run 2020-06-02 --to 2020-06-01", 2, "Swap them"),
         ("run 2014-01-01 --to 2026-01-01", 2, "limit of 3,660 days"),
         ("run 2020-06-02 --market FMM", 2, "DAM or RTM"),

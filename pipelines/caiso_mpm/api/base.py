@@ -7,8 +7,9 @@ from datetime import date, datetime
 from pathlib import Path
 
 from caiso_mpm.errors import UsageError
-from caiso_mpm.market_time import Period, parse_day, parse_instant
 from caiso_mpm.progress import Progress, silent
+from caiso_mpm.sources.arguments import as_instant
+from caiso_mpm.sources.arguments import as_period as as_period
 from caiso_mpm.store.disk import plain_disk_errors
 from caiso_mpm.store.home import Store
 
@@ -35,11 +36,6 @@ class Base:
             yield Store(self.path)
 
 
-def as_period(day: Day) -> Period:
-    """Read a day, or a month or quarter such as `2024-07` or `2024-Q3`."""
-    return Period.parse(day) if isinstance(day, str) else Period("day", parse_day(day))
-
-
 def as_range(day: Day, to: Day | None) -> tuple[date, date]:
     """Read the first and last day of `DAY --to DAY`."""
     first, last = as_period(day).first, as_period(day if to is None else to).last
@@ -55,4 +51,4 @@ def as_range(day: Day, to: Day | None) -> tuple[date, date]:
 
 def as_moment(as_of: Moment | None) -> datetime | None:
     """Read `--as-of`."""
-    return None if as_of is None else parse_instant(as_of)
+    return None if as_of is None else as_instant(as_of)

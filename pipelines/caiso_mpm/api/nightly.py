@@ -3,15 +3,16 @@
 from caiso_mpm.api.base import Day
 from caiso_mpm.api.report import Report
 from caiso_mpm.engine.job import jobs
-from caiso_mpm.market_time import parse_day, today
+from caiso_mpm.market_time import today
 from caiso_mpm.operations.nightly import Night, NightShift
+from caiso_mpm.sources.arguments import as_day
 
 
 class Nightly(Report):
     def nightly(self, on: Day | None = None) -> Night:
         """Do an evening's work, today's unless `on` names another. It never restates."""
         with self._open() as store:
-            shift = NightShift(store, today() if on is None else parse_day(on), self._progress)
+            shift = NightShift(store, today() if on is None else as_day(on), self._progress)
             began_at = len(store.log.entries)
             # The inbox comes first, since `resources` says which PNodes to fetch.
             shift.load_inbox()

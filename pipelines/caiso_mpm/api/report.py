@@ -4,8 +4,8 @@ from pathlib import Path
 
 from caiso_mpm.api.base import Base, Day, PathLike
 from caiso_mpm.errors import UsageError
-from caiso_mpm.market_time import parse_day
 from caiso_mpm.review.extract import Extract
+from caiso_mpm.sources.arguments import as_day
 
 
 class Report(Base):
@@ -18,7 +18,7 @@ class Report(Base):
 
         if out is None and coordinator is not None:
             raise UsageError("Give --out too: the home's reports/ is for the whole market's pages.")
-        day = parse_day(day)
+        day = as_day(day)
         path = _as_path(self.path / "reports" / f"{day}.html" if out is None else out)
         with self._open() as store:
             write_report(Extract.of(store, day, coordinator), path)
@@ -30,7 +30,7 @@ class Report(Base):
 
         path = _as_path(out)
         with self._open() as store:
-            export(Extract.of(store, parse_day(day), coordinator), path, self._progress)
+            export(Extract.of(store, as_day(day), coordinator), path, self._progress)
         return path
 
 

@@ -102,6 +102,9 @@ def sql(
     if rows.is_empty():
         say("No rows.")
         return
+    if rows.columns == ["explain_key", "explain_value"]:
+        say("\n".join(rows["explain_value"]))
+        return
     print_rows(rows.head(_SHOWN_RESULTS))
     if rows.height > _SHOWN_RESULTS:
         say_fitted(f"Showing the first {_SHOWN_RESULTS} rows. --csv gives them all.", "dim")

@@ -108,7 +108,7 @@ def print_facts(rows: pl.DataFrame) -> None:
 
 
 def print_rows(
-    rows: pl.DataFrame, key: Sequence[str] = (), optional: Sequence[str] = ()
+    rows: pl.DataFrame, key: Sequence[str] = (), optional: Sequence[str] | None = None
 ) -> list[str]:
     """Print rows within the screen's width, and return the `optional` columns that did not fit.
 
@@ -120,15 +120,19 @@ def print_rows(
         return []
     prose = [each for each in columns if each.is_prose and each.name not in key]
     grid = [each for each in columns if each not in prose]
-    if _span(grid) > width:
-        grid = [each.narrowed() for each in grid]
+    narrow = [each.narrowed() for each in grid]
+    # Headers are kept whole, as a user would type them, unless breaking them saves a table.
+    if _span(grid) > width and (optional is not None or _span(narrow) <= width):
+        grid = narrow
     left_out: list[str] = []
-    while _span(grid) > width and (spare := [each for each in grid if each.name in optional]):
+    while _span(grid) > width and (
+        spare := [each for each in grid if each.name in (optional or ())]
+    ):
         grid.remove(spare[-1])
         left_out.insert(0, spare[-1].name)
     keys = [each for each in grid if each.name in key]
     rest = [each for each in grid if each not in keys]
-    if not grid or any(_span([*keys, *each]) > width for each in [[], *zip(rest)]):
+    if not grid or max(_span(keys), *(_span([*keys, each]) for each in rest), 0) > width:
         _print_records(columns)
         return []
     panels = [grid] if _span(grid) <= width else _panels(keys, rest, width)
@@ -167,7 +171,7 @@ def _print_grid(columns: list[_Column], prose: list[_Column]) -> None:
         say(line(texts).rstrip())
         for each in prose:
             if text := each.cells[row]:
-                say_fitted(f"{each.name}: {text}" if len(prose) > 1 else text, "dim", _INDENT)
+                say_fitted(f"{each.name}: {text}", "dim", _INDENT)
 
 
 def _print_records(columns: list[_Column]) -> None:

@@ -10,9 +10,10 @@ from caiso_mpm.engine.evaluation import EXCEPTIONS
 from caiso_mpm.engine.job import job_of, jobs
 from caiso_mpm.engine.tables import not_published, resource_ids
 from caiso_mpm.errors import NotFoundError, UsageError, nearest
-from caiso_mpm.market_time import Period, parse_instant
+from caiso_mpm.market_time import Period
 from caiso_mpm.review.changes import Changes, changed_tables
 from caiso_mpm.review.moves import BIDS
+from caiso_mpm.sources.arguments import as_instant, as_period
 from caiso_mpm.store.entries import Published
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.runs import Catalogue, Run
@@ -92,12 +93,12 @@ def _side(store: Store, name: str) -> _Side:
         (run,) = Catalogue(store.root / "runs", named)
         return _Side(name, run.period, [run], job=run.job)
     label, is_past, when = name.partition("@")
-    period, moment = Period.parse(label), None
+    period, moment = as_period(label), None
     if when.lower() == "first":
         # A catalogue keeps the entry that it meets last.
         catalogue = Catalogue(store.root / "runs", published[::-1])
     else:
-        moment = parse_instant(when) if is_past else None
+        moment = as_instant(when) if is_past else None
         catalogue = store.catalogue(store.position_at(moment))
     runs = [
         run

@@ -22,18 +22,19 @@ _IMPLIED_BY = {"trading_day": "interval_start", "market": "market_run"}
 class Overview:
     """The first `rows` of a table, below the values that they all have in `shared`.
 
-    `key` tells the rows apart, and the `optional` columns may give way on a narrow screen.
+    `key` tells the rows apart, and the `optional` columns may give way on a narrow screen. They
+    are None where the user chose the columns.
     """
 
     shared: pl.DataFrame
     rows: pl.DataFrame
     key: list[str]
-    optional: list[str]
+    optional: list[str] | None
     notes: list[str]
 
 
 def main_columns(table: Contract) -> list[str]:
-    """Return the columns that matter beside the key: those that the contract names, else a guess."""
+    """Return the columns that matter beside the key: those of the contract, else a guess."""
     if table.main_columns:
         return list(table.main_columns)
     others = [name for name in table.columns if name not in (*table.key, *_SELDOM_MAIN)]
@@ -69,7 +70,9 @@ def overview(
     if (covered := int(lines["_rows"].sum())) < count:
         notes.append(f"Showing {covered:,} of {count:,} rows. --csv gives them all.")
     if columns:
-        return Overview(pl.DataFrame(), lines[wanted], [e for e in wanted if e in key], [], notes)
+        return Overview(
+            pl.DataFrame(), lines.select(wanted), [e for e in wanted if e in key], None, notes
+        )
 
     empty = [name for name in wanted if lines[name].null_count() == lines.height]
     if all_columns and empty:
@@ -79,8 +82,10 @@ def overview(
     shared = [name for name in filled if name not in in_rows and lines[name].n_unique() == 1]
     varied = [name for name in filled if name not in shared]
     figure = _figures(table, in_rows)
-    optional = [] if all_columns else [name for name in in_rows if name not in figure]
-    return Overview(lines[shared], lines[varied], [e for e in varied if e in key], optional, notes)
+    optional = None if all_columns else [name for name in in_rows if name not in figure]
+    return Overview(
+        lines.select(shared), lines.select(varied), [e for e in varied if e in key], optional, notes
+    )
 
 
 def _figures(table: Contract, main: list[str]) -> list[str]:
@@ -101,13 +106,7 @@ def _both_hours_once(table: Contract, rows: pl.DataFrame, shown: list[str]) -> p
     others = [name for name in table.row_key if name != _HOURS]
     alike = [name for name in dict.fromkeys([*others, *shown]) if name != _HOURS]
     is_pair = pl.col(_HOURS).count().over(alike) == 2
-    return (
-        rows.with_row_index("_place")
-        .with_columns(
-            pl.when(is_pair).then(pl.lit("both")).otherwise(_HOURS).alias(_HOURS),
-            _rows=1 + is_pair.cast(pl.Int64),
-            _place=pl.col("_place").min().over(others),
-        )
-        .unique([*alike, _HOURS], keep="first", maintain_order=True)
-        .sort("_place", maintain_order=True)
-    )
+    return rows.with_columns(
+        pl.when(is_pair).then(pl.lit("both")).otherwise(_HOURS).alias(_HOURS),
+        _rows=1 + is_pair.cast(pl.Int64),
+    ).unique([*alike, _HOURS], keep="first", maintain_order=True)

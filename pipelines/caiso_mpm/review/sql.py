@@ -37,6 +37,7 @@ _SETTINGS: dict[str, str | bool | int | float | list[str]] = {
 }
 # The types that a CSV cell cannot hold as they are.
 _NOT_PLAIN = re.compile(r"INTERVAL|BLOB|BIT|TIME WITH|STRUCT|MAP|UNION|.*\[\d*\]$")
+_QUERY_START = re.compile(r"(\s|\(|--.*\n)*(select|from|with|pivot)\b", re.IGNORECASE)
 
 Files = dict[Path, list[ds.Expression]]
 """A table's files, each with the conditions that all its rows meet."""
@@ -52,7 +53,7 @@ def answer_in_batches(store: Store, query: str, as_of: datetime | None) -> Itera
     """Yield the result for printing: at least one batch, with lists and durations as text."""
     with _result(store, query, as_of) as result:
         # Selecting from the result gives a name of its own to each column that repeats one.
-        result = result.select("*").query("answer", "FROM answer")
+        result = result.select("*")
         columns = (
             column.cast(duckdb.sqltypes.VARCHAR).alias(name) if _needs_text(str(kind)) else column
             for name, kind in zip(result.columns, result.types, strict=True)
@@ -85,14 +86,14 @@ def _result(store: Store, query: str, as_of: datetime | None) -> Iterator[duckdb
 
 
 def _check_reads_only(connection: duckdb.DuckDBPyConnection, query: str) -> None:
-    # DuckDB prepares a PIVOT with statements of its own, which have no text.
-    kinds = [each.type for each in connection.extract_statements(query) if each.query.strip()]
-    expanded = connection.extract_statements(query)
-    if not kinds and expanded:
-        kinds = [expanded[-1].type]
-    if len(kinds) != 1:
+    """Refuse in plain words what is no query. It could not have reached a file in any case."""
+    statements = connection.extract_statements(query)
+    if len(statements) != 1:
         raise UsageError("Give exactly one query, such as: SELECT * FROM resources")
-    if kinds[0] not in (StatementType.SELECT, StatementType.EXPLAIN):
+    kind = statements[0].type
+    # DuckDB turns a query with a PIVOT into several statements.
+    is_pivot = kind == StatementType.MULTI and _QUERY_START.match(query)
+    if kind not in (StatementType.SELECT, StatementType.EXPLAIN) and not is_pivot:
         raise UsageError(
             "mpm sql is read-only, so it runs only queries such as SELECT. To keep a result, "
             "add --csv and send it to a file. To change an input, use `mpm load`."

@@ -1,28 +1,10 @@
-from datetime import date
 from decimal import Decimal
 
 import polars as pl
 import pytest
 
-from caiso_mpm.contracts import contract
-from caiso_mpm.market_time import interval_starts
+from tests.fleet import BATTERY, PRICES, SIZE, hourly
 from tests.tables import one_unit_market, rows
-
-# The cheapest five hours average $20, and the dearest four are $120, $100, $90 and $70.
-PRICES = [40] * 9 + [25, 20, 10, 20, 25] + [40] * 3 + [120, 100, 90, 70] + [40] * 3
-BATTERY = {"technology": "storage", "pmin_mw": -100, "pmax_mw": 100, "deb_ranking": "storage"}
-SIZE = {"energy_mwh": 400, "round_trip_efficiency": 0.85, "variable_cost_usd_per_mwh": 15}
-
-
-def hourly(day, prices=PRICES, table="lmps", pnode="NODE"):
-    day = date.fromisoformat(day)
-    frame = interval_starts(day, day).to_frame()
-    frame = frame.with_columns(
-        pl.Series("lmp_usd_per_mwh", prices, pl.Float64),
-        market_run=pl.lit("DAM"),
-        pnode=pl.lit(pnode),
-    )
-    return contract(table).conform(frame.drop_nulls())
 
 
 def battery_market(unit=(), size=(), **tables):
@@ -152,3 +134,29 @@ def test_only_sun_and_wind_need_no_curve(run, unit, price):
     found = run("reference_levels", "2020-06-02_DAM", tables)
     segments = found["from_mw", "to_mw", "fuel_usd_per_mwh", "price_usd_per_mwh"].unique().rows()
     assert segments == ([(0, 100, 0, Decimal(price))] if price else [])
+
+
+def test_mitigation_cuts_the_charging_range_as_it_does_the_discharging_range(fleet):
+    cut = fleet.show("mitigated_bids", "2026-12-15", resource="BESS")
+    assert cut["from_mw", "to_mw", "bid_usd_per_mwh", "mitigated_usd_per_mwh"].rows() == [
+        (-100, 0, 150, 77),
+        (0, 100, 300, 77),
+    ]
+
+
+def test_a_batterys_move_is_put_down_to_the_cost_that_sets_its_price(fleet):
+    moved = fleet.diff("2026-12-14", "2026-12-15", resource="BESS").tables["default_energy_bids"]
+    parts = [f"{part}_usd_per_mwh" for part in ("move", "opportunity_cost", "energy_cost")]
+    assert moved[parts].unique().rows() == [(-11, -11, 0)]
+
+
+def test_a_batterys_explanation_names_its_hours_and_says_that_the_rule_is_assumed(fleet, mpm):
+    chosen = ("--resource", "BESS", "--market", "RTM", "--home", fleet.path)
+    told = " ".join(mpm("explain", "default_energy_bids", "2026-12-15", *chosen).out.split())
+    for words in (
+        "storage (39.7.1, assumed)",
+        "energy cost: 23.529412 $/MWh = 20 / 0.85 efficiency",
+        "the cheapest 5 hours, 09:00 to 14:00 PST: 25, 20, 10, 20, 25",
+        "the dearest 4 hours, 17:00 to 21:00 PST: 120, 100, 90, 70",
+    ):
+        assert words in told

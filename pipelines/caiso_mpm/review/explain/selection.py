@@ -9,10 +9,10 @@ import polars as pl
 from caiso_mpm.contracts import Column, contract
 from caiso_mpm.engine.evaluation import EXCEPTIONS
 from caiso_mpm.errors import NotFoundError, UsageError, nearest
-from caiso_mpm.market_time import parse_day, parse_instant
 from caiso_mpm.names import unspaced
 from caiso_mpm.review.explain.evidence import has_values
 from caiso_mpm.review.explain.tree import Row, Step, clock
+from caiso_mpm.sources.arguments import as_day, as_instant
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.runs import Run, scan_runs
 
@@ -104,9 +104,9 @@ def _typed(column: Column, value: object, run: Run) -> object:
     text = value.isoformat() if isinstance(value, date) else str(value).strip()
     if column.dtype == pl.Datetime:
         time = re.fullmatch(r"(\d\d?)(:\d\d([-+Z].*)?)", text)
-        return parse_instant(f"{run.period.first}T{time[1]:0>2}{time[2]}" if time else text)
+        return as_instant(f"{run.period.first}T{time[1]:0>2}{time[2]}" if time else text)
     if column.dtype == pl.Date:
-        return parse_day(text)
+        return as_day(text)
     if column.dtype == pl.String:
         return {each.casefold(): each for each in column.allowed}.get(text.casefold(), text)
     try:

@@ -60,10 +60,10 @@ def unpriced_exceptions(
 
 def _causes(unit: dict[str, Any], known: KnownNames | None) -> str:
     """Lead with an option that a misspelt name closed, else with the first that is open to it."""
-    tried = [
-        each | {"hint": _near_match(unit, each, known) if known else ""} for each in unit["tried"]
-    ]
-    lead = min(tried, key=lambda each: (each["is_closed"], not each["hint"]))
+    tried = [each | {"hint": _near_match(unit, each, known)} for each in unit["tried"]]
+    lead = min(
+        tried, key=lambda each: (each["is_closed"], not each["hint"], each["ranked"] == "temporary")
+    )
     is_battery = unit["technology"] == "storage" and not unit["deb_ranking"]
     if is_battery and not lead["hint"] and not unit["is_rmr"]:
         first = f"{_UNRANKED_STORAGE}."
@@ -74,7 +74,9 @@ def _causes(unit: dict[str, Any], known: KnownNames | None) -> str:
     return f"{first} Mend that and run the day again. The other options fail too ({rest})."
 
 
-def _near_match(unit: dict[str, Any], option: dict[str, Any], known: KnownNames) -> str:
+def _near_match(unit: dict[str, Any], option: dict[str, Any], known: KnownNames | None) -> str:
+    if known is None:
+        return ""
     name, reason = option["ranked"], option["reason"]
     table = _OWN_TABLES.get(name)
     if table and table in reason:
