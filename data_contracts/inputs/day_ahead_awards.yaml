@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '30.7.3.1, 30.7.6.1'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [interval_start, resource_id, product, award_mw]}
     properties:
       - name: interval_start
         description: Start of the hour, a UTC instant.

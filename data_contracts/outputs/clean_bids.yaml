@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '30.5, 30.7, 30.8'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [from_mw, to_mw, price_usd_per_mwh, status]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.

@@ -83,9 +83,7 @@ def overview(
     varied = [name for name in filled if name not in shared]
     figure = _figures(table, in_rows)
     optional = None if all_columns else [name for name in in_rows if name not in figure]
-    return Overview(
-        lines.select(shared), lines.select(varied), [e for e in varied if e in key], optional, notes
-    )
+    return Overview(lines.select(shared), lines.select(varied), key, optional, notes)
 
 
 def _figures(table: Contract, main: list[str]) -> list[str]:
