@@ -5,7 +5,7 @@ from typing import Any
 
 from airflow.sdk import DAG, CronTriggerTimetable, Param, chain, task
 
-from caiso_mpm.intake.fetching import SOURCES
+from caiso_mpm.intake.fetching import BY_URGENCY
 from caiso_mpm.scheduling import tasks
 from caiso_mpm.scheduling.assets import asset_of
 from caiso_mpm.scheduling.outline import JobOutline, outlines
@@ -15,6 +15,12 @@ from caiso_mpm.scheduling.wiring import (
     deliver_and_announce,
     fail_with_any_task,
 )
+
+
+def fetching(source: str | None = None) -> Any:
+    """Return the task that fetches what the bids need of one source, or else all the rest."""
+    name = f"fetch_{source or 'rest'}"
+    return task(task_id=name, execution_timeout=timedelta(hours=2))(tasks.fetch)(source)
 
 
 def scheduled(
@@ -42,10 +48,7 @@ def scheduled(
         **DAG_ARGS,
     ) as dag:
         # The sources take turns, as they share one rate limit.
-        inputs = [task(tasks.load_inbox)()] + [
-            task(task_id=f"fetch_{each}", execution_timeout=timedelta(hours=2))(tasks.fetch)(each)
-            for each in sources
-        ]
+        inputs = [task(tasks.load_inbox)()] + [fetching(each) for each in sources]
         chain(task(tasks.begin)(), *inputs)
         runs: dict[str, Any] = {
             job.name: task(
@@ -57,6 +60,11 @@ def scheduled(
         }
         for job in jobs:
             chain([inputs[-1], *(runs[up] for up in job.upstream if up in runs)], runs[job.name])
+        if sources:
+            # Nothing that the bids do not need starts before they are published.
+            bids = next(job for job in jobs if job.name == "reference_levels")
+            later = [runs[job.name] for job in jobs if job.name not in (bids.name, *bids.upstream)]
+            chain(runs[bids.name], fetching(), later)
         if any(job.cadence == "day" for job in jobs):
             chain(list(runs.values()), task(tasks.write_reports)())
         task(tasks.take_stock)(list(runs.values()))
@@ -66,7 +74,7 @@ def scheduled(
 
 
 # Every job is in the night, because a month's inputs may arrive on any day.
-nightly = scheduled("mpm_nightly", "The whole night's work", "0 19 * * *", outlines(), SOURCES)
+nightly = scheduled("mpm_nightly", "The whole night's work", "0 19 * * *", outlines(), BY_URGENCY)
 monthly = scheduled("mpm_monthly", "The monthly jobs", "0 12 1 * *", outlines("month"))
 quarterly = scheduled(
     "mpm_quarterly", "The quarterly jobs, a month ahead", "0 11 1 3,6,9,12 *", outlines("quarter")

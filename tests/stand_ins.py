@@ -13,15 +13,16 @@ from urllib.parse import parse_qsl, urlsplit
 import polars as pl
 
 from caiso_mpm.contracts import contract
-from caiso_mpm.market_time import PACIFIC_NAME, trading_day_of
+from caiso_mpm.market_time import DAY, PACIFIC, PACIFIC_NAME, day_start, trading_day_of
 
 THROTTLE_PAGE = b"<html><body><h1>CAISO Acceptable Use Policy Violation</h1></body></html>"
 _GMT = "%Y-%m-%dT%H:%M:%S-00:00"
 _LMP_REPORTS = {
-    ("PRC_LMP", "DAM"): ("DAM", "MW"),
-    ("PRC_RTPD_LMP", "RTPD"): ("FMM", "PRC"),
-    ("PRC_INTVL_LMP", "RTM"): ("RTD", "MW"),
+    ("PRC_LMP", "DAM"): ("DAM", "MW", 12),
+    ("PRC_RTPD_LMP", "RTPD"): ("FMM", "PRC", 3),
+    ("PRC_INTVL_LMP", "RTM"): ("RTD", "VALUE", 3),
 }
+"""Each one's market run, price column, and the version that has the GHG component."""
 _PATH_REPORTS = {
     ("PRC_MPM_NOMOGRAM_CMP", "DAM"): "DAM",
     ("PRC_MPM_RTM_NOMOGRAM_CMP", "RTPD"): "FMM",
@@ -63,6 +64,10 @@ class Request:
     def nodes(self):
         return self.query["node"].split(",") if "node" in self.query else []
 
+    @property
+    def is_for_all_nodes(self):
+        return self.query.get("grp_type") == "ALL_APNODES"
+
 
 class Server:
     """Answers with `answer(request)`. Each of `faults` spoils one reply; None spares one."""
@@ -77,7 +82,7 @@ class Server:
                 query = dict(parse_qsl(urlsplit(self.path).query))
                 reply = stand_in._reply(Request(self.path, query, dict(self.headers), time.time()))
                 time.sleep(reply.delay)
-                with suppress(ConnectionError):
+                with suppress(OSError):
                     self.send_response(reply.status)
                     headers = {"Content-Length": len(reply.body), **reply.headers}
                     for name in filter(headers.get, headers):
@@ -183,7 +188,7 @@ class Oasis(Server):
         if not request.path.startswith("/oasisapi/SingleZip?") or "version" not in request.query:
             return self._refuse("malformed", error_reply(1001))
         is_csv = request.query.get("resultformat") == "6"
-        if report in _LMP_REPORTS and is_csv and request.nodes:
+        if report in _LMP_REPORTS and is_csv and bool(request.nodes) != request.is_for_all_nodes:
             members = _csv(self._lmps(request, *_LMP_REPORTS[report]))
         elif name == "PRC_FUEL" and is_csv and request.query.get("fuel_region_id") == "ALL":
             members = _csv(self._fuel(request))
@@ -209,9 +214,21 @@ class Oasis(Server):
             rows = rows.with_columns(interval_start=start)
         return rows.filter(pl.col("interval_start").is_between(*request.span, closed="left"))
 
-    def _lmps(self, request, run, price):
-        rows = self._within("lmps", request)
-        rows = rows.filter(pl.col("pnode").is_in(request.nodes), market_run=run)
+    def prices(self, run, start, end, nodes):
+        """The rows of `lmps` at some nodes, or at all if none is named."""
+        rows = self.tables.get("lmps", contract("lmps").empty())
+        rows = rows.filter(pl.col("interval_start").is_between(start, end, "left"), market_run=run)
+        return rows.filter(pl.col("pnode").is_in(nodes)) if nodes else rows
+
+    def _lmps(self, request, run, price, ghg_version):
+        start, end = request.span
+        if request.is_for_all_nodes and run == "DAM":
+            end = day_start(start.astimezone(PACIFIC).date() + DAY)
+        elif request.is_for_all_nodes:
+            end = start + timedelta(hours=1)
+        rows = self.prices(run, start, end, request.nodes)
+        if int(request.query["version"]) < ghg_version:
+            rows = rows.with_columns(ghg_usd_per_mwh=pl.lit(None, pl.Float64))
         rows = rows.unpivot(list(_COMPONENTS), index=["interval_start", "pnode"]).drop_nulls()
         return rows.select(
             _START,

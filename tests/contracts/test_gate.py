@@ -97,16 +97,19 @@ def test_a_value_of_the_wrong_type_publishes_nothing(home, monkeypatch):
     assert "default_energy_bids/2020-06-03_DAM.parquet" not in published(home)
 
 
-def test_a_run_whose_upstream_has_a_malformed_value_is_not_published_either(home, monkeypatch):
+def test_the_bids_are_published_with_an_exception_though_an_upstream_job_fails(home, monkeypatch):
     plant(
         monkeypatch,
         "bid_adders",
         "bid_adders",
         lambda adders: adders.with_columns(month=pl.lit("July")),
     )
-    with pytest.raises(ContractError, match=r"(?s)month has its form.*needs bid_adders of 2020-07"):
+    with pytest.raises(ContractError, match="month has its form"):
         home.run("2020-07-01", market="DAM")
-    assert not [name for name in published(home) if "2020-07" in name]
+    assert "bid_adders/2020-07.parquet" not in published(home)
+    assert home.show("default_energy_bids", "2020-07-01").height == 4
+    failed = home.show("exceptions", "2020-07-01").filter(code="upstream_failed")
+    assert failed["subject", "severity"].rows() == [("bid_adders", "error")]
 
 
 def test_one_bad_day_does_not_stop_the_others_of_a_backfill(home, monkeypatch):

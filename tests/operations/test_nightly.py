@@ -54,8 +54,8 @@ def test_a_first_night_publishes_from_the_inbox_and_a_rerun_changes_nothing(home
 
 def test_a_later_night_catches_up_and_lists_what_is_stale_without_restating(home, monkeypatch):
     home.nightly("2020-06-02")
-    asked = []
-    monkeypatch.setattr(nightly, "fetch_evenings", lambda *a, **_: asked.append(a[1:3]) or [])
+    asked, fetcher = [], nightly.Fetcher
+    monkeypatch.setattr(nightly, "Fetcher", lambda *a: asked.append(a[1:3]) or fetcher(*a))
     corrected = one_unit_market()["posted_gas_prices"].with_columns(price_usd_per_mmbtu=5.0)
     corrected.write_csv(home.path / "inbox" / "posted_gas_prices.csv")
     night = home.nightly("2020-06-04")
@@ -84,7 +84,7 @@ def test_a_provisional_month_is_computed_again_when_its_data_comes(home):
 def test_a_refused_file_and_a_failed_fetch_fail_the_night_but_not_the_bids(home, mpm, monkeypatch):
     down = FetchResult("lmps", "PRC_LMP", "failed", error="OASIS did not answer.")
     late = FetchResult("vendors", "ngi", "unavailable", warnings=("ngi did not answer.",))
-    monkeypatch.setattr(nightly, "fetch_evenings", lambda *_, **__: [down, late])
+    monkeypatch.setattr(nightly.Fetcher, "results", lambda _: [down, late])
     (home.path / "inbox" / "notes.csv").write_text("a,b\n1,2\n")
     done = mpm("nightly", "--on", "2020-06-02", "--home", home.path)
     assert done.code == 1

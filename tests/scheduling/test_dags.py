@@ -114,6 +114,16 @@ def test_there_are_four_dags_with_a_task_for_each_source_and_job(dags):
     assert all(each.retries and each.execution_timeout for d in dags.values() for each in d.tasks)
 
 
+def test_the_bids_wait_only_for_what_they_need_and_all_else_waits_for_them(dags):
+    tasks = dags["mpm_nightly"].task_dict
+    before, after = (
+        tasks["reference_levels"].get_flat_relative_ids(upstream=up) for up in (True, False)
+    )
+    needed = {"net_buyers", "bid_adders", "opportunity_costs"}
+    assert before == {"begin", "load_inbox", *(f"fetch_{each}" for each in SOURCES), *needed}
+    assert set(tasks) == {*before, "reference_levels", *after} and "fetch_rest" in after
+
+
 def test_the_dag_files_import_nothing_heavy(airflow):
     script = "import sys, mpm_schedules, mpm_backfill; print(*sys.modules)"
     done = subprocess.run([sys.executable, "-Bc", script], cwd=DAGS, capture_output=True, text=True)
@@ -184,10 +194,11 @@ def test_the_nightly_dag_publishes_what_the_command_does_before_the_short_day(
 def test_a_bad_night_before_the_long_day_alerts_and_still_publishes(
     home, run, webhook, monkeypatch, hurry
 ):
-    def fetch(*_, source):
-        return [FetchResult(source, source, "failed", error="Down.")] * (source == "lmps")
+    def fetch(fetcher, source, *_):
+        down = [FetchResult(source, source, "failed", error="Down.")]
+        fetcher.results = lambda: down * (source == "lmps")
 
-    monkeypatch.setattr("caiso_mpm.operations.nightly.fetch_evenings", fetch)
+    monkeypatch.setattr("caiso_mpm.operations.nightly.Fetcher.for_bids", fetch)
     hurry()
     (home.path / "inbox" / "notes.csv").write_text("a,b\n1,2\n")
     done = run("mpm_nightly", on="2021-11-06")

@@ -2,9 +2,9 @@
 
 from caiso_mpm.api.base import Day
 from caiso_mpm.api.report import Report
-from caiso_mpm.engine.job import jobs
+from caiso_mpm.engine.job import job_named, jobs
 from caiso_mpm.market_time import today
-from caiso_mpm.operations.nightly import Night, NightShift
+from caiso_mpm.operations.nightly import BIDS, Night, NightShift
 from caiso_mpm.sources.arguments import as_day
 
 
@@ -16,8 +16,10 @@ class Nightly(Report):
             began_at = len(store.log.entries)
             # The inbox comes first, since `resources` says which PNodes to fetch.
             shift.load_inbox()
-            shift.fetch()
-            shift.publish(jobs().values())
+            shift.fetch_for_bids()
+            shift.publish([job_named(BIDS)])
+            shift.fetch_rest()
+            shift.publish(job for job in jobs().values() if job.name != BIDS)
             shift.write_reports(self.report, began_at)
             shift.deliver()
             shift.take_stock()

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from caiso_mpm import expectations
 from caiso_mpm.cli.console import report, say, warn
 from caiso_mpm.cli.fetch import print_fetches
 from caiso_mpm.cli.load import print_loads
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 _SHOWN_STALE = 10
+_AMISS = ("unfinished", "unavailable", "failed")
 
 
 @app.command()
@@ -27,6 +29,7 @@ def nightly(
     home: HomeOption = None,
 ) -> None:
     """Load inbox/, fetch, publish what is due or was missed, and list what is stale."""
+    expectations.start()  # Before our own imports, which take a second.
     with open_home(home) as opened:
         report(lambda: opened.nightly(on), _print_night)
 
@@ -53,6 +56,6 @@ def _print_night(night: "Night") -> None:
     print_steps(night)
     counts = Counter(each.status for each in night.loads) + Counter(e.status for e in night.runs)
     done = [f"{count} {status}" for status, count in counts.items()] or ["nothing new"]
-    done += [f"{e.name} {e.status}" for e in night.fetches if e.status in ("unavailable", "failed")]
+    done += [f"{e.name} {e.status}" for e in night.fetches if e.status in _AMISS]
     done += [f"{len(night.stale)} stale"] * bool(night.stale)
     say(f"Night of {night.on}{', with errors' * bool(night.errors)}: {', '.join(done)}.", "bold")

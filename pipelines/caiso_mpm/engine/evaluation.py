@@ -1,7 +1,7 @@
 """Compute one job for one period, and write its tables and manifest to a folder."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -65,8 +65,18 @@ def package_version() -> str:
     return version("caiso-mpm")
 
 
-def evaluate(job: Job, period: Period, view: View, parent: Path, reason: str) -> Run:
-    """Write a run's tables and manifest to a new folder under `parent`. Nothing is published."""
+def evaluate(
+    job: Job,
+    period: Period,
+    view: View,
+    parent: Path,
+    reason: str,
+    known: Sequence[pl.DataFrame] = (),
+) -> Run:
+    """Write a run's tables and manifest to a new folder under `parent`. Nothing is published.
+
+    `known` are exceptions that the caller adds to the job's own.
+    """
     started_at, context = now(), view.context(period)
     run_id = f"{started_at:%Y%m%dT%H%M%S}-{token()}"
     for upstream, each in job.upstream_tasks(context):
@@ -74,6 +84,7 @@ def evaluate(job: Job, period: Period, view: View, parent: Path, reason: str) ->
             # This records a read, so that loading that job's first inputs makes this run stale.
             upstream.lacks(context.inputs, each)
     outcome = job.compute(context)
+    outcome = replace(outcome, exceptions=[*known, *outcome.exceptions])
     used = sorted(context.parameters.used.values(), key=lambda each: (each.name, each.day))
     reads = list(dict.fromkeys([*context.inputs.reads, *context.outputs.reads]))
     basis = Basis(

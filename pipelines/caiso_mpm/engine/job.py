@@ -56,6 +56,8 @@ class Job:
     has_markets: bool = False
     upstream: tuple[str, ...] = ()
     """The jobs whose results it reads. They are run first if they are not yet published."""
+    survives_upstream: bool = False
+    """Whether it is published, with an exception, when one of those jobs fails."""
     requires: tuple[str | tuple[str, ...], ...] = ()
     """The input tables that it needs. Of the tables in an inner tuple, any one will do.
 

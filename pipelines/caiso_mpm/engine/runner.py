@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
@@ -11,16 +11,18 @@ from typing import Literal
 import polars as pl
 
 from caiso_mpm import expectations
+from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.engine.context import Inputs
 from caiso_mpm.engine.evaluation import EXCEPTIONS, View, evaluate
 from caiso_mpm.engine.job import Job, job_named
 from caiso_mpm.engine.publishing import Staged, commit, gate
 from caiso_mpm.engine.settings import run_settings
 from caiso_mpm.engine.staleness import Staleness
-from caiso_mpm.errors import ContractError, RunError
+from caiso_mpm.errors import ContractError, MpmError, RunError
 from caiso_mpm.exact import fraction
 from caiso_mpm.market_time import FIRST_DAY, Period, today
 from caiso_mpm.progress import Progress, silent
+from caiso_mpm.store.disk import plain_disk_errors
 from caiso_mpm.store.entries import Span
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.runs import Run
@@ -65,6 +67,12 @@ def raise_if_failed(results: list[RunResult], result: object = None) -> None:
         raise error("\n".join(lines), results if result is None else result)
 
 
+def described(error: Exception) -> str:
+    """Return the message of one of our errors, or say that an error was not expected."""
+    is_ours = isinstance(error, MpmError)
+    return str(error) if is_ours else f"Unexpected {type(error).__name__}: {error}"
+
+
 def run_tasks(
     store: Store,
     tasks: Iterable[Task],
@@ -98,7 +106,7 @@ def open_runner(
 
 
 class Runner:
-    """Inputs are pinned once. A run sees those staged before it, as if they were published."""
+    """Runs jobs on one version of the inputs. Each run can read the runs staged before it."""
 
     def __init__(
         self, store: Store, folder: Path, reason: str, strict: bool, as_of: datetime | None
@@ -114,6 +122,7 @@ class Runner:
         self.staleness = Staleness(store, self.view.overrides)
         self._settled = self.view.catalogue.copy()
         self._batch: list[Staged] = []
+        self._is_committing = False
         self._own: set[str] = set()
         self._tries: dict[tuple[str, Period], int] = {}
         self._results: dict[tuple[str, Period], RunResult | None] = {}
@@ -143,14 +152,14 @@ class Runner:
             return
         try:
             self._refuse_if_impossible(job, period)
-            self._run_upstream(job, period)
+            failed_upstream = self._run_upstream(job, period)
             held = self.view.catalogue.get(job.name, period)
             if skip_current and held and self.is_current(held):
                 self._refuse_errors(held)
                 self._results[job.name, period] = _result(held, "unchanged")
                 return
             expectations.start()
-            run = evaluate(job, period, self.view, self._folder, self._reason)
+            run = evaluate(job, period, self.view, self._folder, self._reason, failed_upstream)
             self._refuse_errors(run)
         except RunError as error:
             self._fail(job.name, period, str(error), isinstance(error, ContractError))
@@ -165,12 +174,32 @@ class Runner:
         if len(self._batch) >= _BATCH_RUNS or rows >= _BATCH_ROWS:
             self.flush()
 
+    def run_guarded(self, job: Job, period: Period) -> None:
+        """Do as `run`, but report any fault in computing as this period's failure."""
+        try:
+            with plain_disk_errors(self._store.root):
+                self.run(job, period)
+        except Exception as error:
+            if self._is_committing:
+                raise  # Other runs were lost with it, and later ones must not build on them.
+            self._fail(job.name, period, described(error), False)
+
+    def confirm(self, job: Job, period: Period) -> None:
+        """Compute a published period again, and mark it current if its rows are the same."""
+        with suppress(RunError):
+            run = evaluate(job, period, self.view, self._folder, self._reason)
+            staged = Staged.against(run, self._store.current_run(job.name, period))
+            if not staged.is_new:
+                commit(self._store, [staged], self.staleness, {run.run_id})
+
     def flush(self) -> None:
         """Gate and commit the staged runs, and compute again those that lost a race."""
         while batch := self._batch:
             self._batch = []
+            self._is_committing = True
             gate(self._store, batch)
             commit(self._store, batch, self.staleness, self._own)
+            self._is_committing = False
             again = [each.run for each in batch if not self._settle(each)]
             if self._as_of is None:
                 self._settled.follow(self._store.log.entries)
@@ -205,7 +234,7 @@ class Runner:
     def _refuse_if_impossible(self, job: Job, period: Period) -> None:
         if period.last < FIRST_DAY:
             raise RunError(
-                f"The rules follow tariff texts from {FIRST_DAY} on. Choose a later day."
+                f"No tariff text from before {FIRST_DAY} is built in. Choose a later day."
             )
         if (due := job.due_on(period)) > today():
             raise RunError(f"It is calculated on {due}, which is still to come. Run it then.")
@@ -218,16 +247,32 @@ class Runner:
                 "Load them with `mpm load`; templates/ has an empty file for each table."
             )
 
-    def _run_upstream(self, job: Job, period: Period) -> None:
-        """A published period holds, unless it is provisional and its data has changed."""
+    def _run_upstream(self, job: Job, period: Period) -> list[pl.DataFrame]:
+        """Run the upstream periods that are missing, or provisional with data that has changed.
+
+        Return an exception for each that failed, if the job survives that.
+        """
+        exceptions = []
         for upstream, each in job.upstream_tasks(self.view.context(period)):
             held = self.view.catalogue.get(upstream.name, each)
             is_wanted = held is None or (held.is_provisional and not self.is_current(held))
-            if is_wanted and upstream.due_on(each) <= today() and not self.lacks(upstream, each):
-                self.run(upstream, each)
-                result = self._results[upstream.name, each]
-                if result and result.status == "failed" and each.last >= period.first:
-                    raise RunError(f"It needs {upstream.name} of {each}, which failed.")
+            if not is_wanted or upstream.due_on(each) > today() or self.lacks(upstream, each):
+                continue
+            (self.run_guarded if job.survives_upstream else self.run)(upstream, each)
+            result = self._results[upstream.name, each]
+            if not result or result.status != "failed" or each.last < period.first:
+                continue
+            if not job.survives_upstream:
+                raise RunError(f"It needs {upstream.name} of {each}, which failed.")
+            effect = "A resource that needs its figures falls to its next option"
+            if held:
+                effect = "Its earlier, provisional figures are used"
+            message = (
+                f"The job {upstream.name} failed for {each}. {effect}. Run `mpm run {each} --job "
+                f"{upstream.name}` to see why, mend that, and then run this day again."
+            )
+            exceptions.append(exception(upstream.name, "upstream_failed", "error", message))
+        return exceptions
 
     def _refuse_errors(self, run: Run) -> None:
         exceptions = run.read(EXCEPTIONS)

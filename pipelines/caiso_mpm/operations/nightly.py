@@ -1,37 +1,43 @@
 """The steps of a night. `mpm nightly` takes them in turn, and Airflow as one task each."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cache
 from pathlib import Path
 
 from pydantic import Field
 
 from caiso_mpm.engine.job import Job, job_named
-from caiso_mpm.engine.runner import Runner, RunResult, open_runner, raise_if_failed
-from caiso_mpm.errors import MpmError, RunError
-from caiso_mpm.intake.fetching.evenings import fetch_evenings
+from caiso_mpm.engine.runner import Runner, RunResult, described, open_runner, raise_if_failed
+from caiso_mpm.errors import RunError
+from caiso_mpm.intake.fetching.clock import FetchClock
+from caiso_mpm.intake.fetching.evenings import FOLDER, Fetcher
+from caiso_mpm.intake.fetching.needs import BidNodes
 from caiso_mpm.intake.fetching.results import FetchResult, raise_if_fetch_failed
 from caiso_mpm.intake.inbox import load_inbox
 from caiso_mpm.intake.loading import LoadResult, raise_if_refused
 from caiso_mpm.market_time import FIRST_DAY, Period, today
 from caiso_mpm.operations.agenda import Agenda, first_night, plan, reason_of
+from caiso_mpm.operations.bid_nodes import bid_nodes
 from caiso_mpm.operations.delivery.sending import deliver, try_to_deliver
 from caiso_mpm.operations.restatement import StalePeriod, stale_runs
 from caiso_mpm.progress import Progress
+from caiso_mpm.sources.web.deadline import Deadline
 from caiso_mpm.store.disk import plain_disk_errors
 from caiso_mpm.store.entries import Published
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.settings import Section, read_section
 
-_BIDS = "reference_levels"
+BIDS = "reference_levels"
 
 
 class NightlySettings(Section):
     """The `[nightly]` section of `mpm.toml`."""
 
     catch_up_days: int = Field(default=14, ge=0, le=366)
+    fetch_minutes: float = Field(default=60, ge=0, le=24 * 60)
     settle_seconds: float = Field(default=5, ge=0, le=600)
 
 
@@ -57,14 +63,21 @@ def published_since(store: Store, position: int) -> list[Published]:
 
 
 class NightShift:
-    """Each step adds to `night`. One that fails leaves its error there, and the next can go on."""
+    """Each step adds to `night`. One that fails leaves its error there, and the next can go on.
 
-    def __init__(self, store: Store, on: date, progress: Progress) -> None:
+    Shifts in several processes share their time for fetching if they have the same `shared` name.
+    """
+
+    def __init__(
+        self, store: Store, on: date, progress: Progress, shared: str | None = None
+    ) -> None:
         if not FIRST_DAY <= on <= today():
             raise RunError(f"There is no night of {on}. Choose one from {FIRST_DAY} to {today()}.")
         self.night = Night(on)
         self.store, self._progress = store, progress
         self._settings = read_section(store.root, "nightly", NightlySettings)
+        self._clock = FetchClock(self._settings.fetch_minutes, store.root / FOLDER, shared)
+        self._fetcher: Fetcher | None = None
 
     def load_inbox(self) -> None:
         """Load and put away the files in `inbox/`."""
@@ -76,36 +89,55 @@ class NightShift:
             self.night.warnings.extend(warnings)
             raise_if_refused(loads)
 
-    def fetch(self, source: str | None = None) -> None:
-        """Download what tonight's bids read, and those of the missed nights."""
-        night, bids = self.night, job_named(_BIDS)
-        with self._noting_errors():
-            with open_runner(self.store, reason=reason_of(night.on)) as runner:
-                evenings = [bids.due_on(period) for _, period in self._plan(runner, [bids]).tasks]
-            first = min(evenings, default=night.on)
-            fetches = fetch_evenings(self.store, first, night.on, self._progress, source=source)
-            night.fetches.extend(fetches)
-            raise_if_fetch_failed(fetches)
+    def fetch_for_bids(self, source: str | None = None) -> None:
+        """Download what tonight's bids and those of missed nights read, and the home lacks."""
+
+        @cache
+        def nodes() -> BidNodes:
+            with self._runner() as runner:
+                return bid_nodes(runner.view, self._unpublished_bids(runner))
+
+        self._fetch("before", lambda fetcher, deadline: fetcher.for_bids(source, nodes, deadline))
+
+    def fetch_rest(self) -> None:
+        """Download the other PNodes and days and ask for corrections, in the time that is left."""
+        self._fetch("after", lambda fetcher, deadline: fetcher.after_bids(deadline))
+        if not any(each.rows for each in self.night.fetches):
+            return
+        # Prices at other PNodes touch the days that the bids read, but seldom change a bid.
+        bids, on = job_named(BIDS), self.night.on
+        with self._noting_errors(), self._runner() as runner:
+            for run in runner.view.catalogue.between(BIDS, on, None):
+                if bids.due_on(run.period) == on and not runner.is_current(run):
+                    runner.confirm(bids, run.period)
+
+    @property
+    def fetch_seconds_left(self) -> float:
+        """What the fetching so far has left of `fetch_minutes`."""
+        return self._clock.left
 
     def publish(self, chosen: Iterable[Job]) -> None:
         """Run what is due of some jobs, missed nights included."""
-        night, crashed = self.night, []
+        night = self.night
+        done = {(each.job, each.period) for each in night.runs}
         with self._noting_errors():
-            with open_runner(self.store, reason=reason_of(night.on)) as runner:
+            with self._runner() as runner:
                 agenda = self._plan(runner, chosen)
-                for done, (job, period) in enumerate(agenda.tasks):
-                    self._progress("Running", done, len(agenda.tasks))
-                    try:
-                        runner.run(job, period)
-                    except OSError:
-                        raise
-                    except Exception as error:
-                        # A fault in one job must not hold back the bids.
-                        cause = f"Unexpected {type(error).__name__}: {error}"
-                        crashed.append(RunResult(job.name, str(period), "failed", error=cause))
-            self._progress("Running", len(agenda.tasks), len(agenda.tasks))
+                tasks = [
+                    (job, each) for job, each in agenda.tasks if (job.name, str(each)) not in done
+                ]
+                for number, task in enumerate(tasks):
+                    self._progress("Running", number, len(tasks))
+                    runner.run_guarded(*task)
+            self._progress("Running", len(tasks), len(tasks))
             try_to_deliver(self.store, self._progress)
-            night.runs.extend(runs := runner.results + crashed)
+            night.runs.extend(
+                runs := [
+                    e
+                    for e in runner.results
+                    if (e.job, e.period) not in done or e.status != "failed"
+                ]
+            )
             night.waiting.extend(agenda.waiting)
             night.warnings.extend(agenda.left)
             raise_if_failed(runs)
@@ -128,7 +160,7 @@ class NightShift:
             deliver(self.store, self._progress)
 
     def take_stock(self) -> None:
-        """Note what has gone stale. A home that publishes nothing is not working."""
+        """List the stale periods, and report an error if the home has never published anything."""
         self.store.refresh()
         self.night.stale.extend(
             StalePeriod(run.job, str(run.period), why) for run, why in stale_runs(self.store)
@@ -145,6 +177,25 @@ class NightShift:
             raise RunError("\n".join(self.night.errors), self.night)
         return self.night
 
+    def _fetch(self, stage: str, step: Callable[[Fetcher, Deadline], None]) -> None:
+        night = self.night
+        reported = {each.name for each in night.fetches if each.error}
+        with self._noting_errors(), self._clock.running(stage) as deadline:
+            if self._fetcher is None:
+                with self._runner() as runner:
+                    evenings = map(job_named(BIDS).due_on, self._unpublished_bids(runner))
+                first = min(evenings, default=night.on)
+                self._fetcher = Fetcher(self.store, first, night.on, self._progress)
+            step(self._fetcher, deadline)
+            night.fetches[:] = self._fetcher.results()
+            raise_if_fetch_failed([each for each in night.fetches if each.name not in reported])
+
+    def _unpublished_bids(self, runner: Runner) -> list[Period]:
+        return [period for _, period in self._plan(runner, [job_named(BIDS)]).tasks]
+
+    def _runner(self) -> AbstractContextManager[Runner]:
+        return open_runner(self.store, reason=reason_of(self.night.on))
+
     def _plan(self, runner: Runner, chosen: Iterable[Job]) -> Agenda:
         on = self.night.on
         return plan(runner, chosen, on, first_night(self.store, on), self._settings.catch_up_days)
@@ -154,5 +205,7 @@ class NightShift:
         try:
             with plain_disk_errors(self.store.root):
                 yield
-        except MpmError as error:
-            self.night.errors.append(str(error))
+        except Exception as error:
+            # Not even a fault of our own in one step may hold back the bids.
+            if described(error) not in self.night.errors:
+                self.night.errors.append(described(error))

@@ -48,10 +48,16 @@ def load_inbox() -> None:
     _fail_for_good(shift.night.errors)
 
 
-def fetch(source: str) -> None:
-    """Download one source. A retry asks only for the rest."""
+def fetch(source: str | None = None) -> None:
+    """Download what the bids need of one source, or else the rest. A retry goes on from there."""
     with _step() as shift:
-        shift.fetch(source)
+        if source:
+            shift.fetch_for_bids(source)
+        else:
+            shift.fetch_rest()
+    if shift.fetch_seconds_left <= get_current_context()["task"].retry_delay.total_seconds():
+        # A retry would have no time to fetch anything, and would only delay the jobs.
+        _fail_for_good(shift.night.errors)
     if shift.night.errors:
         raise FetchError("\n".join(shift.night.errors))
 
@@ -169,8 +175,12 @@ def _step() -> Iterator["NightShift"]:
     from caiso_mpm.operations.nightly import NightShift
     from caiso_mpm.progress import silent
 
+    context = get_current_context()
+    run = context["dag_run"]
     try:
-        shift = NightShift(_store(), night_of(get_current_context()), silent)
+        # A run that has been cleared gets its time for fetching afresh.
+        name = f"{run.run_id} {run.clear_number}"
+        shift = NightShift(_store(), night_of(context), silent, name)
     except MpmError as error:
         raise AirflowFailException(str(error)) from None
     yield shift

@@ -20,7 +20,7 @@ def get(tmp_path, monkeypatch):
 
     def get(url, pause=0, timeout=30, attempts=1, ca_bundle=None):
         client = Client(Pace(pause, tmp_path), timeout, attempts, 1, ca_bundle)
-        return client.get(url, {}, tmp_path / "reply", (tmp_path / "reply").read_bytes)
+        return client.get(url, {}, tmp_path / "reply", (tmp_path / "reply").read_bytes).content
 
     return get
 

@@ -1,133 +1,171 @@
 """Ask one feed for what is due, keep each reply as it arrives, and load them together."""
 
 import hashlib
-import json
-import time
 from collections import deque
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
+from typing import Literal
 
 import polars as pl
-from filelock import FileLock
 
 from caiso_mpm.errors import FetchError, InputError
 from caiso_mpm.intake.fetching import ledger
 from caiso_mpm.intake.fetching.feed import Ask, Feed
 from caiso_mpm.intake.fetching.results import FetchResult
 from caiso_mpm.intake.fetching.storing import store_replies
-from caiso_mpm.market_time import now
+from caiso_mpm.intake.fetching.waiting import Waiting
 from caiso_mpm.progress import Progress
-from caiso_mpm.sources.web.client import HopelessError
+from caiso_mpm.sources.web.deadline import Deadline, OutOfTimeError
+from caiso_mpm.sources.web.faults import HopelessError
 from caiso_mpm.sources.web.oasis import TooMuchError
-from caiso_mpm.store.disk import put_in_place, sha256
 from caiso_mpm.store.home import Store
-from caiso_mpm.store.loads import raw_path
+
+Scope = Literal["due", "again", "bids", "lacking", "rechecks"]
+"""What to ask for. `mpm fetch` takes one of the first two, and a night the others in turn."""
 
 _MAX_FAILURES_IN_A_ROW = 3
-_ROW_GROUP = 10_000
-_ROWS, _CELLS = ".rows", ".cells"
 
 
 class Collector:
-    """One feed's part in one fetch.
+    """One feed's part in one fetch or night.
 
-    A checked reply waits as two files: its rows, then its entries for the ledger. Those that an
-    interrupted fetch left are loaded first, so nothing is asked for twice.
+    The replies that an interrupted fetch left are loaded first, so nothing is asked for twice.
     """
 
     def __init__(self, store: Store, feed: Feed, evening: date, progress: Progress) -> None:
         self.feed = feed
-        self.unanswered: list[pl.DataFrame] = []
-        """The cells for which a reply had nothing, or only a part."""
+        self.needs: list[Ask] = []
+        """What it has been told to bring."""
         self.failures: list[str] = []
+        self.unfinished: str | None = None
+        """The warning, if its time ran out."""
         self._store, self._evening, self._progress = store, evening, progress
-        self._waiting = feed.folder / "waiting"
+        self._waiting = Waiting(store, feed)
         self._result = FetchResult(feed.source, feed.name, "current")
+        self._in_a_row = 0
 
-    def collect(self, need: Ask, again: bool) -> None:
-        """Bring what is due of some days, or all of them `again`."""
-        self._waiting.mkdir(parents=True, exist_ok=True)
-        with FileLock(self.feed.folder / "lock"):
-            self._forget_if_settings_changed()
-            self._load_waiting()
-            self._store.refresh()
-            snapshot = self._store.snapshot()
-            due = need.cells() if again else ledger.due(self.feed, snapshot, need, self._evening)
-            with self._store.staging() as scratch:
-                self._ask(deque(self.feed.asks(due)), scratch / "reply")
-            self._load_waiting()
+    def collect(self, need: Ask, scope: Scope, deadline: Deadline) -> bool:
+        """Bring some days. Return false if a request failed or the time ran out."""
+        if self._in_a_row >= _MAX_FAILURES_IN_A_ROW:
+            return False
+        if need not in self.needs:
+            self.needs.append(need)
+        failures = len(self.failures)
+        self._waiting.folder.mkdir(parents=True, exist_ok=True)
+        try:
+            with deadline.holding(self.feed.folder / "lock"):
+                self._forget_if_settings_changed()
+                self._load_waiting()
+                with self._store.staging() as scratch:
+                    is_in_time = self._ask(deque(self._plan(need, scope)), scratch, scope, deadline)
+                self._load_waiting()
+        except OutOfTimeError as error:
+            self._note_unfinished(str(need), scope, error)
+            return False
+        return is_in_time and len(self.failures) == failures
 
-    def result(self, *warnings: str) -> FetchResult:
-        """Sum up."""
-        result = replace(self._result, warnings=(*self._result.warnings, *warnings))
+    def result(self, *gaps: str) -> FetchResult:
+        """Sum up, with the warnings about what the source lacks."""
+        late = [self.unfinished] if self.unfinished else []
+        result = replace(self._result, warnings=(*late, *self._result.warnings, *gaps))
         if not self.failures:
-            return replace(result, status="fetched") if result.replies or result.rows else result
+            if self.unfinished:
+                return replace(result, status="unfinished")
+            if result.replies or result.rows:
+                return replace(result, status="fetched")
+            return replace(result, status="incomplete") if gaps else result
         others = len(self.failures) - 1
-        cause = self.failures[0] + (f" {others} more failed." if others else "")
+        cause = self.failures[0] + (f" {others} more of its requests failed." if others else "")
         if self.feed.source != "vendors":
             return replace(result, status="failed", error=f"OASIS {cause}")
-        warning = f"{cause} Until it answers, the other vendors or the last prices stand in."
+        warning = (
+            f"{cause} Until this vendor answers, the indices use the other vendors' quotes or "
+            "the latest earlier prices."
+        )
         return replace(result, status="unavailable", warnings=(warning, *result.warnings))
+
+    def _plan(self, need: Ask, scope: Scope) -> list[Ask]:
+        feed = self.feed
+        if scope == "again":
+            return feed.asks(need.cells())
+        self._store.refresh()
+        due = ledger.due(feed, self._store.snapshot(), need, self._evening)
+        if scope == "due":
+            return feed.asks(due)
+        if scope == "rechecks":
+            # Oldest first, so that what a night has no time for leads the next night's.
+            return sorted(feed.asks(due.filter(why="recheck")), key=lambda ask: ask.first)
+        if scope == "lacking":
+            return feed.asks(due.filter(why="lacking"))
+        asks = feed.asks(due.filter(pl.col("why") != "recheck"))
+        # A corrected gas or GHG price enters tonight's bids, so it is taken if it costs no request.
+        if feed.market_run is None and len(with_rechecks := feed.asks(due)) <= len(asks):
+            return with_rechecks
+        return asks
 
     def _forget_if_settings_changed(self) -> None:
         mark = self.feed.folder / "settings_digest"
         digest = hashlib.sha256(repr(self.feed.reading).encode()).hexdigest()
         if not mark.exists() or mark.read_text() != digest:
             ledger.forget(self.feed.folder)
-            for file in sorted(self._waiting.iterdir()):
-                file.unlink()
+            self._waiting.clear()
             mark.write_text(digest)
 
-    def _ask(self, asks: deque[Ask], path: Path) -> None:
-        done, in_a_row, task = 0, 0, f"Fetching {self.feed.name}"
-        while asks and in_a_row < _MAX_FAILURES_IN_A_ROW:
+    def _ask(self, asks: deque[Ask], scratch: Path, scope: Scope, deadline: Deadline) -> bool:
+        done, task, is_in_time = 0, f"Fetching {self.feed.name}", True
+        while asks and is_in_time and self._in_a_row < _MAX_FAILURES_IN_A_ROW:
             self._progress(task, done, done + len(asks))
             ask = asks.popleft()
             try:
-                rows = self.feed.download(ask, path)
+                replies = self.feed.download(ask, scratch, deadline)
+            except OutOfTimeError as error:
+                first, last = min(e.first for e in (ask, *asks)), max(e.last for e in (ask, *asks))
+                self._note_unfinished(str(Ask(first, last)), scope, error)
+                is_in_time = False
             except (FetchError, InputError) as error:
-                if isinstance(error, TooMuchError) and (halves := ask.halves(error.is_about_nodes)):
-                    asks.extendleft(reversed(halves))
+                if isinstance(error, TooMuchError) and self._split(ask, asks, error):
                     continue
                 self.failures.append(f"{self.feed.name}, {ask}: {error}")
-                in_a_row += _MAX_FAILURES_IN_A_ROW if isinstance(error, HopelessError) else 1
+                self._in_a_row += _MAX_FAILURES_IN_A_ROW if isinstance(error, HopelessError) else 1
             else:
-                self._keep(ask, rows, path)
-                in_a_row = 0
+                self._waiting.add(ask, replies, self._evening, scratch)
+                self._result = replace(self._result, replies=self._result.replies + len(replies))
+                self._in_a_row = 0
             done += 1
         if done:
             self._progress(task, done, done)
+        return is_in_time
 
-    def _keep(self, ask: Ask, rows: pl.DataFrame, reply: Path) -> None:
-        self._archive(ask, reply)
-        cells = ledger.answered(self.feed, ask, rows, self._evening)
-        rows = rows.with_columns(day=self.feed.day).sort("day")
-        stem = self._waiting / str(time.time_ns())
-        for frame, suffix in ((rows, _ROWS), (cells, _CELLS)):
-            frame.write_parquet(reply, row_group_size=_ROW_GROUP)
-            put_in_place(reply, stem.with_suffix(suffix))
-        self.unanswered.append(cells.filter(~pl.col("is_whole")))
-        self._result = replace(self._result, replies=self._result.replies + 1)
+    def _split(self, ask: Ask, asks: deque[Ask], error: TooMuchError) -> bool:
+        """Put smaller requests in the place of one that was too large, if there are any."""
+        if ask.is_for_all_nodes:
+            cells = pl.concat(each.cells() for each in (ask, *asks)).unique()
+            smaller = self.feed.asks(cells, by_name=True)
+            asks.clear()
+        else:
+            smaller = ask.halves(error.is_about_nodes)
+        asks.extendleft(reversed(smaller))
+        return bool(smaller)
 
-    def _archive(self, ask: Ask, reply: Path) -> None:
-        digest = sha256(reply) if reply.exists() else None
-        if digest:
-            put_in_place(reply, raw_path(self._store, digest))
-        line = {"at": now().isoformat(timespec="seconds"), **asdict(ask), "sha256": digest}
-        with (self.feed.folder / "replies.jsonl").open("a", encoding="utf-8") as file:
-            file.write(json.dumps(line, default=str) + "\n")
+    def _note_unfinished(self, days: str, scope: Scope, error: OutOfTimeError) -> None:
+        work = "checking for corrections to" if scope == "rechecks" else "fetching"
+        cause = f" ({error})" if str(error) else ""
+        bids = "Tonight's bids use what the home already holds. " if scope == "bids" else ""
+        self.unfinished = self.unfinished or (
+            f"{self.feed.name} ran out of time while {work} {days}{cause}. {bids}The next night "
+            "goes on from there. To allow more time, raise fetch_minutes under [nightly], or run "
+            "`mpm fetch`, which has no limit."
+        )
 
     def _load_waiting(self) -> None:
-        if cells := sorted(self._waiting.glob(f"*{_CELLS}")):
-            files = [each.with_suffix(_ROWS) for each in cells]
-            for stored in store_replies(self._store, self.feed, files):
+        if files := self._waiting.rows():
+            for stored in store_replies(self._store, self.feed, files, self._waiting.archive):
                 self._result = replace(
                     self._result,
                     rows=self._result.rows + stored.rows,
                     load_ids=(*self._result.load_ids, *filter(None, [stored.load_id])),
                     warnings=(*self._result.warnings, *stored.warnings),
                 )
-            ledger.record(self.feed.folder, pl.read_parquet(cells, glob=False))
-        for file in (*cells, *self._waiting.glob(f"*{_ROWS}")):
-            file.unlink()
+            ledger.record(self.feed.folder, self._waiting.cells())
+        self._waiting.clear()

@@ -10,6 +10,7 @@ import polars as pl
 from caiso_mpm.contracts import contract
 from caiso_mpm.intake.fetching.settings import ServerSettings
 from caiso_mpm.market_time import DAY, days_between, trading_day_of
+from caiso_mpm.sources.web.deadline import Deadline
 
 CELL = ["node", "day"]
 """What is asked for or not. A feed without PNodes has the one node `""`."""
@@ -22,6 +23,10 @@ class Ask:
     first: date
     last: date
     nodes: tuple[str, ...] = ()
+    is_for_all_nodes: bool = False
+    """OASIS is asked for every node that it has, and only the rows of `nodes` are kept."""
+    is_posted_tonight: bool = False
+    """Its last day's prices appear on the evening itself, so every fetch asks until they have."""
 
     def cells(self) -> pl.DataFrame:
         """Return each node on each day."""
@@ -42,6 +47,14 @@ class Ask:
         days = f"{self.first}" if self.first == self.last else f"{self.first} to {self.last}"
         others = f" and {len(self.nodes) - 1} more" if len(self.nodes) > 1 else ""
         return f"{days} at {self.nodes[0]}{others}" if self.nodes else days
+
+
+@dataclass(frozen=True)
+class Reply:
+    """One reply's checked rows, and its file. There is no file if it may not be archived."""
+
+    rows: pl.DataFrame
+    path: Path
 
 
 class Feed(ABC):
@@ -73,12 +86,15 @@ class Feed(ABC):
         return pl.col(str(table.day_column))
 
     @abstractmethod
-    def asks(self, due: pl.DataFrame) -> list[Ask]:
-        """Return requests that cover these cells, the latest days first."""
+    def asks(self, due: pl.DataFrame, by_name: bool = False) -> list[Ask]:
+        """Return requests that cover these cells, the latest days first.
+
+        With `by_name`, none of them is for all nodes.
+        """
 
     @abstractmethod
-    def download(self, ask: Ask, path: Path) -> pl.DataFrame:
-        """Return the checked rows of one request, and leave at `path` what may be archived.
+    def download(self, ask: Ask, folder: Path, deadline: Deadline) -> list[Reply]:
+        """Return all the replies that answer an `Ask`, with their files in `folder`.
 
-        Raises `FetchError`, or `InputError` for a reply that the readers refuse.
+        Raises `FetchError`, `OutOfTimeError`, or `InputError` for a reply that the readers refuse.
         """

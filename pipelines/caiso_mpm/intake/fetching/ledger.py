@@ -1,6 +1,7 @@
 """What a feed was asked for and when, by PNode and day, and so what is due."""
 
 from datetime import date
+from functools import lru_cache
 from pathlib import Path
 
 import polars as pl
@@ -25,51 +26,54 @@ _SCHEMA = pl.Schema(
 
 
 def due(feed: Feed, snapshot: Snapshot, need: Ask, evening: date) -> pl.DataFrame:
-    """Return the cells to ask for on an evening."""
+    """Return the cells to ask for on an evening, and `why`: `lacking`, `awaited` or `recheck`."""
     recheck = DAY * feed.settings.recheck_days
     day, asked_for = pl.col("day"), pl.col("evening")
     is_lacking = ~(pl.col("is_held").fill_null(False) | pl.col("is_whole").fill_null(False))
     is_later_night = (asked_for < evening) | (pl.col("asked_on") < today())
-    is_due_again = pl.any_horizontal(
-        # Its load was taken back.
-        pl.col("held").fill_null(0) < pl.col("rows"),
-        # It may have been corrected since.
-        (asked_for < evening) & (asked_for < day + recheck),
-        is_lacking & is_later_night & (pl.col("times_asked") <= feed.settings.gap_nights),
-        # Tonight's price may be published any minute.
-        is_lacking & (day >= evening) & (feed.market_run is None),
+    has_nights_left = pl.col("times_asked") <= feed.settings.gap_nights
+    was_unloaded = pl.col("held").fill_null(0) < pl.col("rows")
+    may_be_corrected = (asked_for < evening) & (asked_for < day + recheck)
+    # Tonight's price may be published any minute.
+    is_awaited = is_lacking & (day >= evening) & (feed.market_run is None or need.is_posted_tonight)
+    why = (
+        pl.when(
+            was_unloaded | is_lacking & (asked_for.is_null() | is_later_night & has_nights_left)
+        )
+        .then(pl.lit("lacking"))
+        .when(is_awaited)
+        .then(pl.lit("awaited"))
+        .when(may_be_corrected.fill_null(day >= evening - recheck))
+        .then(pl.lit("recheck"))
     )
-    is_due = (
-        pl.when(asked_for.is_null())
-        .then(is_lacking | (day >= evening - recheck))
-        .otherwise(is_due_again)
-    )
-    cells = held(feed, snapshot, need).join(_read(feed.folder, need), on=CELL, how="left")
-    return cells.filter(is_due).select(CELL)
+    return cells(feed, snapshot, need).select(*CELL, why=why).drop_nulls("why")
 
 
-def held(feed: Feed, snapshot: Snapshot, need: Ask) -> pl.DataFrame:
-    """Return for each cell the rows `held`, and whether they leave nothing to ask (`is_held`)."""
+def is_given_up(feed: Feed) -> pl.Expr:
+    """True for a cell that no later night will ask for."""
+    is_settled = pl.col("evening") >= pl.col("day") + DAY * feed.settings.recheck_days
+    return is_settled & (pl.col("times_asked") > feed.settings.gap_nights)
+
+
+def cells(feed: Feed, snapshot: Snapshot, need: Ask) -> pl.DataFrame:
+    """Return each cell's entry, the rows `held`, and whether they leave nothing to ask for."""
     if need.nodes:
         files = snapshot.files(feed.table, need.first, need.last, feed.market_runs).values()
-        # File by file, so that a whole market's window never sits in memory.
-        parts = [[file] for file in files] or [[]]
-        counts = pl.concat(
-            _by_node(feed, scan_files(feed.table, part), pl.col("trading_day")) for part in parts
-        )
+        counts = pl.concat(_of_file(str(feed.market_run), file) for file in files or [None])
     else:
         # Several feeds can fill one table, so only the ledger knows which fetched rows are whose.
         is_by_hand = pl.col("load_id").is_in(list(loaded_by_hand(snapshot)))
         rows = snapshot.scan(feed.table, need.first, need.last, feed.market_runs)
         counts = _by_day(feed, rows, (is_by_hand & feed.own_rows).any())
     counts = counts.rename({"rows": "held", "is_whole": "is_held"})
-    return need.cells().join(counts, on=CELL, how="left")
+    entries = _read(feed.folder, need)
+    return need.cells().join(counts, on=CELL, how="left").join(entries, on=CELL, how="left")
 
 
 def answered(feed: Feed, ask: Ask, rows: pl.DataFrame, evening: date) -> pl.DataFrame:
     """Return the ledger's entries for one reply."""
     if ask.nodes:
-        counts = _by_node(feed, rows.lazy(), feed.day)
+        counts = _by_node(str(feed.market_run), rows.lazy(), feed.day)
     else:
         # A vendor may still add hubs to tonight's quotes.
         is_open = (feed.day.first() >= evening) & (feed.source == "vendors")
@@ -107,9 +111,15 @@ def forget(folder: Path) -> None:
         file.unlink()
 
 
-def _by_node(feed: Feed, rows: pl.LazyFrame, day: pl.Expr) -> pl.DataFrame:
+@lru_cache(1024)
+def _of_file(market_run: str, file: Path | None) -> pl.DataFrame:
+    """Count one stored day of LMPs, so that a whole market's window never sits in memory."""
+    return _by_node(market_run, scan_files("lmps", [file] if file else []), pl.col("trading_day"))
+
+
+def _by_node(market_run: str, rows: pl.LazyFrame, day: pl.Expr) -> pl.DataFrame:
     counts = rows.group_by(node="pnode", day=day).agg(rows=pl.len()).collect()
-    per_hour = 60 // RUN_MINUTES[str(feed.market_run)]
+    per_hour = 60 // RUN_MINUTES[market_run]
     full = {each: hours_in(each) * per_hour for each in counts["day"].unique()}
     intervals = pl.col("day").replace_strict(full, default=None, return_dtype=pl.UInt32)
     return counts.with_columns(is_whole=pl.col("rows") >= intervals)

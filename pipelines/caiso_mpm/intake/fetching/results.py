@@ -11,13 +11,17 @@ from caiso_mpm.errors import FetchError
 class FetchResult:
     """What became of one OASIS report or one vendor.
 
-    It is `current` if nothing had to be asked for. A vendor that gave no usable reply is
-    `unavailable`, which is a warning; such a report has `failed`. Either keeps what did arrive.
+    It is `current` if nothing had to be asked for, or `incomplete` if the home still lacks days
+    that are not due to be asked for again. A vendor that gave no usable reply is `unavailable`,
+    which is a warning; such a report has `failed`. One for which the night had no more time is
+    `unfinished`, also a warning. Each of these keeps what did arrive.
     """
 
     source: str
     name: str
-    status: Literal["fetched", "current", "off", "unavailable", "failed"]
+    status: Literal[
+        "fetched", "current", "incomplete", "unfinished", "off", "unavailable", "failed"
+    ]
     replies: int = 0
     rows: int = 0
     """The rows that were new or corrected."""

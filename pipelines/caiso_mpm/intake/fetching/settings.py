@@ -98,6 +98,7 @@ class OasisSettings(ServerSettings):
     timeout_seconds: float = Field(default=120, gt=0, le=3600)
     skip: tuple[Annotated[str, _one_of(*SOURCES[:-1], *_REPORTS)], ...] = ()
     versions: dict[Annotated[str, _one_of(*_REPORTS)], int] = Field(default_factory=dict)
+    all_nodes_group: str = "ALL_APNODES"
     path_tests: PathTestSettings = PathTestSettings()
 
 
@@ -111,6 +112,10 @@ class VendorSettings(ServerSettings):
     token_env: str | None = Field(default=None, pattern=r"^[A-Za-z_][A-Za-z0-9_]*$")
     headers: dict[str, Template] = Field(default_factory=dict)
     attempts: int = Field(default=3, ge=1, le=20)
+    next_page: str = ""
+    page_parameter: str = Field(default="", pattern=r"^[\w.$\[\]-]*$")
+    max_pages: int = Field(default=100, ge=1, le=10_000)
+    trust_last_line: bool = False
 
     @property
     def fields(self) -> set[str]:

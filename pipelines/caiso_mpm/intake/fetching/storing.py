@@ -1,6 +1,6 @@
 """Load the fetched rows that are new or corrected, with due regard for rows loaded by hand."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -35,16 +35,25 @@ def loaded_by_hand(snapshot: Snapshot) -> dict[str, Load]:
     return {key: load for key, load in snapshot.loads.items() if not load.name.startswith(_FETCHED)}
 
 
-def store_replies(store: Store, feed: Feed, files: Sequence[Path]) -> Iterator[Stored]:
-    """Load replies' rows, which have a `day`, some days at a time: each day is written once."""
+Archive = Callable[[list[int]], None]
+
+
+def store_replies(
+    store: Store, feed: Feed, files: Sequence[Path], archive: Archive
+) -> Iterator[Stored]:
+    """Load replies' rows some days at a time, so that each day is written once.
+
+    Each row has its `day` and `reply`. `archive` is given the replies that change something.
+    """
     table = contract(feed.table)
-    rows = scan_parquet(list(files), pl.Schema({**table.schema, "day": pl.Date()}))
+    schema = pl.Schema({**table.schema, "reply": pl.Int64(), "day": pl.Date()})
+    rows = scan_parquet(list(files), schema)
     for days in _batches(rows.group_by("day").len().sort("day").collect()):
         batch = rows.filter(pl.col("day").is_between(days.first, days.last)).collect()
         # A vendor may repeat a quote in each reply. The latest one counts.
         batch = batch.filter(pl.struct(table.identity(table.key)).is_last_distinct())
         with store.locked():
-            stored = _store(store, feed, batch, days)
+            stored = _store(store, feed, batch, days, archive)
         yield stored
 
 
@@ -54,7 +63,7 @@ def _batches(counts: pl.DataFrame) -> Iterator[Ask]:
         yield Ask(days["day"][0], days["day"][-1])
 
 
-def _store(store: Store, feed: Feed, fetched: pl.DataFrame, days: Ask) -> Stored:
+def _store(store: Store, feed: Feed, fetched: pl.DataFrame, days: Ask, archive: Archive) -> Stored:
     table, snapshot = contract(feed.table), store.snapshot()
     current = snapshot.scan(table.name, days.first, days.last, feed.market_runs)
     is_same = (pl.col(name).eq_missing(pl.col(name + _STORED)) for name in _values(table))
@@ -65,6 +74,7 @@ def _store(store: Store, feed: Feed, fetched: pl.DataFrame, days: Ask) -> Stored
     disputed = changed.filter(pl.col("load_id").is_in(list(by_hand)) & ~_agrees(table))
     is_overruled = pl.col("row").is_in(_overruled(store, feed, disputed, days).implode())
     changed = changed.filter(~is_overruled)
+    archive(changed["reply"].drop_nulls().unique().to_list())
     load_id = _load(store, feed, changed) if changed.height else None
 
     warnings = [

@@ -1,7 +1,9 @@
 """Ask the endpoint that a `[vendors.NAME]` section describes."""
 
 import os
+from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from urllib.parse import quote
@@ -10,11 +12,14 @@ import polars as pl
 
 from caiso_mpm.contracts import contract
 from caiso_mpm.errors import FetchError, InputError
-from caiso_mpm.intake.fetching.feed import Ask, Feed
+from caiso_mpm.intake.fetching.feed import Ask, Feed, Reply
 from caiso_mpm.intake.fetching.settings import VendorSettings
 from caiso_mpm.sources.files import ReadOptions, read_table
 from caiso_mpm.sources.values import reader_of
-from caiso_mpm.sources.web.client import Client, HopelessError
+from caiso_mpm.sources.web.client import Client, Page
+from caiso_mpm.sources.web.deadline import Deadline
+from caiso_mpm.sources.web.faults import HopelessError
+from caiso_mpm.sources.web.pages import Paging
 from caiso_mpm.sources.web.tokens import Token
 
 _NO_CONTENT, _NOT_FOUND = 204, 404
@@ -27,7 +32,8 @@ class VendorFeed(Feed):
 
     def __init__(self, name: str, settings: VendorSettings, client: Client, evening: date) -> None:
         self.name, self.table, self.settings = name, settings.table, settings
-        self._endpoint, self._client, self._evening = settings, client, evening
+        self._endpoint, self._evening = settings, evening
+        self._client = replace(client, trusts_last_line=settings.trust_last_line)
         self._fill = {column: str(value) for column, value in settings.fill.items()}
         self.own_rows = pl.lit(False)
         with suppress(ValueError):
@@ -37,34 +43,66 @@ class VendorFeed(Feed):
         self.folder = client.pace.folder
         self.reading = self.table, settings.url, settings.columns, self._fill
 
-    def asks(self, due: pl.DataFrame) -> list[Ask]:
+    def asks(self, due: pl.DataFrame, by_name: bool = False) -> list[Ask]:
         """Ask day by day, or once for all."""
         days = due["day"].sort(descending=True).to_list()
         if "day" in self._endpoint.fields:
             return [Ask(day, day) for day in days]
         return [Ask(days[-1], days[0])] if days else []
 
-    def download(self, ask: Ask, path: Path) -> pl.DataFrame:
+    def download(self, ask: Ask, folder: Path, deadline: Deadline) -> list[Reply]:
         """Return the quotes published by the evening. Older ones than asked for are welcome."""
         token = self._token()
         try:
             with token.kept_from_logs():
-                rows = self._get(ask, path, token)
+                return list(self._pages(ask, folder, token, deadline))
         except InputError as error:
-            advice = f"Under [vendors.{self.name}], `columns` is --map and `fill` is --fill."
+            advice = (
+                f"If the vendor's columns have other names, set `columns` or `fill` under "
+                f"[vendors.{self.name}]; they work like --map and --fill."
+            )
             raise FetchError(f"{token.masked(str(error))} {advice}") from None
         except HopelessError as error:
-            is_day_off = error.status == _NOT_FOUND and "day" in self._endpoint.fields
-            if is_day_off or error.status == _NO_CONTENT:
-                path.unlink(missing_ok=True)
-                return contract(self.table).empty()
-            raise
-        token.remove_from(path)
-        return rows.filter(self.day <= self._evening)
+            raise HopelessError(token.masked(str(error)), error.status) from None
 
-    def _get(self, ask: Ask, path: Path, token: Token) -> pl.DataFrame:
-        days = {"start": ask.first, "end": ask.last, "day": ask.first}
-        url = self._endpoint.url.format(token=quote(token.value, safe=""), **days)
+    def _pages(self, ask: Ask, folder: Path, token: Token, deadline: Deadline) -> Iterator[Reply]:
+        endpoint = self._endpoint
+        paging = Paging(endpoint.next_page, endpoint.page_parameter)
+        urls = [endpoint.url.format(token=quote(token.value, safe=""), **_days(ask))]
+        while True:
+            path = folder / str(len(urls))
+            try:
+                page = self._get(urls[-1], ask, path, token, deadline)
+            except HopelessError as error:
+                is_daily_file = "day" in endpoint.fields and len(urls) == 1
+                if error.status != _NO_CONTENT and (
+                    error.status != _NOT_FOUND or not is_daily_file
+                ):
+                    raise
+                path.unlink(missing_ok=True)
+                yield Reply(contract(self.table).empty(), path)
+                return
+            following = paging.following(urls[0], page, path)
+            token.remove_from(path)
+            yield Reply(page.content.filter(self.day <= self._evening), path)
+            if following is None:
+                return
+            if following in urls:
+                raise HopelessError(
+                    "the reply's pages lead back to an earlier page, so none of them was stored. "
+                    "Check `next_page` and `page_parameter`."
+                )
+            if len(urls) >= endpoint.max_pages:
+                raise HopelessError(
+                    f"the reply has more than {endpoint.max_pages} pages, so none of them was "
+                    "stored. Ask for larger pages in `url`, or raise `max_pages`."
+                )
+            urls.append(following)
+
+    def _get(
+        self, url: str, ask: Ask, path: Path, token: Token, deadline: Deadline
+    ) -> Page[pl.DataFrame]:
+        days = _days(ask)
         headers = {
             name: text.format(token=token.value, **days)
             for name, text in self._endpoint.headers.items()
@@ -75,7 +113,7 @@ class VendorFeed(Feed):
         options = ReadOptions(mapping=self._endpoint.columns, fill=fill)
         table = contract(self.table)
         return self._client.get(
-            url, headers, path, lambda: read_table(path, "the reply", table, options).rows
+            url, headers, path, lambda: read_table(path, "the reply", table, options).rows, deadline
         )
 
     def _token(self) -> Token:
@@ -85,3 +123,7 @@ class VendorFeed(Feed):
         if variable and not (value and value.isprintable()):
             raise HopelessError("the variable that `token_env` names holds no token. Set it.")
         return Token(value)
+
+
+def _days(ask: Ask) -> dict[str, date]:
+    return {"start": ask.first, "end": ask.last, "day": ask.first}

@@ -1,5 +1,7 @@
 """Read what each Default Energy Bid option needs, and choose among them."""
 
+from collections.abc import Callable
+
 import polars as pl
 
 from caiso_mpm.engine.context import Context
@@ -15,7 +17,7 @@ from caiso_mpm.rules.default_energy_bids.choice import (
     ranking,
     ranks,
 )
-from caiso_mpm.rules.default_energy_bids.curves import falling_inputs, incremental_curves
+from caiso_mpm.rules.default_energy_bids.curves import Curves, falling_inputs, incremental_curves
 from caiso_mpm.rules.default_energy_bids.hydro import (
     Hydro,
     hydro_components,
@@ -33,8 +35,14 @@ from caiso_mpm.rules.default_energy_bids.variable_cost import (
     with_opportunity_cost,
 )
 
+Rows = tuple[pl.DataFrame, list[pl.DataFrame]]
 
-def energy_bids(context: Context, prices: CostPrices) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+
+def energy_bids(
+    context: Context,
+    prices: CostPrices,
+    read_quartiles: Callable[[Context, pl.DataFrame, Curves], Rows] = lmp_quartiles,
+) -> Rows:
     """Return the day's Default Energy Bids and their exceptions."""
     inputs, day, parameters = context.inputs, context.day, context.parameters
     resources = inputs.in_effect("resources", day)
@@ -64,7 +72,7 @@ def energy_bids(context: Context, prices: CostPrices) -> tuple[pl.DataFrame, lis
 
     def quartiles_of(resource_ids: list[str]) -> pl.DataFrame:
         wanted = resources.filter(pl.col("resource_id").is_in(resource_ids))
-        quartiles, warnings = lmp_quartiles(context, wanted, curves)
+        quartiles, warnings = read_quartiles(context, wanted, curves)
         exceptions.extend(warnings)
         return quartiles
 

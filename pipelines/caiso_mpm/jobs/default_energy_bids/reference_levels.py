@@ -34,5 +34,6 @@ JOB = Job(
     compute=compute,
     due_on=on_calculation_day,
     upstream=("net_buyers", "bid_adders", "opportunity_costs"),
+    survives_upstream=True,
     requires=("resources",),
 )

@@ -31,12 +31,13 @@ def adders_in_force(
         else each.select(KEY)
         for each in (today, first)
     )
+    unlisted = "the month was published before its limit was loaded or corrected"
+    if published.is_empty():
+        unlisted = "the month has no published opportunity_costs"
     note = pl.format(
         "its opportunity cost on {} is missing ({})",
         "limit_type",
-        pl.when(pl.col("status") == "missing")
-        .then("reason")
-        .otherwise(pl.lit("the month was published before its limit was loaded or corrected")),
+        pl.when(pl.col("status") == "missing").then("reason").otherwise(pl.lit(unlisted)),
     )
     due = (
         now.join(then, on=KEY)

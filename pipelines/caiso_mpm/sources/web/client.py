@@ -1,76 +1,69 @@
-"""Download to a file: paced, within limits of time and size, with bounded retries.
+"""Download to a file: paced, within limits of time and size, with bounded retries."""
 
-No message repeats a URL or a library's own words, since either can hold a token.
-"""
-
+import socket
+import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, Generic, TypeVar
 from urllib.parse import urljoin, urlsplit
 
 import requests
-import urllib3
-from filelock import FileLock
+from requests.adapters import HTTPAdapter
 from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_attempt
 
 from caiso_mpm.errors import FetchError
 from caiso_mpm.sources.refusals import DamagedFileError, ThrottledError
+from caiso_mpm.sources.web.bodies import BodyLimits, save_body
+from caiso_mpm.sources.web.deadline import NEVER, Deadline, OutOfTimeError
+from caiso_mpm.sources.web.faults import HopelessError, PassingError, check_status, plain_errors
 
 Result = TypeVar("Result")
 
-_CHUNK_BYTES = 1 << 16
+_HEADERS = {"User-Agent": "caiso-mpm", "Accept-Encoding": "gzip"}
 _MAX_REDIRECTS = 5
 _LONGEST_WAIT_SECONDS = 120
 _TIMEOUTS_PER_REPLY = 5
 _OUTAGES_UNTIL_DOWN = 2
 _ATTEMPTS_WHEN_DOWN = 2
-
-
-class PassingError(FetchError):
-    """The same request may succeed a little later."""
-
-    def __init__(self, message: str, retry_after: float = 0) -> None:
-        super().__init__(message)
-        self.retry_after = retry_after
-
-
-class HopelessError(FetchError):
-    """Other requests of the same kind would fail too."""
-
-    def __init__(self, message: str, status: int | None = None) -> None:
-        super().__init__(message)
-        self.status = status
+_ARRIVAL_SECONDS = 0.05
+"""What a request is allowed for reaching the server, which counts the pause from its arrival."""
 
 
 @dataclass(frozen=True)
 class Pace:
-    """A pause between requests, kept by all processes that share `folder`."""
+    """The time from the start of one request to the next, for all processes that share `folder`."""
 
     seconds: float
     folder: Path
 
     @contextmanager
-    def turn(self) -> Iterator[None]:
+    def turn(self, deadline: Deadline = NEVER) -> Iterator[None]:
         """Wait for the pause to pass, and let nobody else ask until the reply has begun."""
         stamp = self.folder / "last_request"
-        with FileLock(self.folder / "last_request.lock"):
+        with deadline.holding(self.folder / "last_request.lock"):
+            elapsed = self.seconds
             with suppress(FileNotFoundError, ValueError):
                 elapsed = time.time() - float(stamp.read_text())
-                time.sleep(min(self.seconds, max(0.0, self.seconds - elapsed)))
+            deadline.sleep(min(self.seconds, max(0.0, self.seconds - elapsed)))
             # Written beforehand too, for a process that is killed while it waits.
             stamp.write_text(repr(time.time()))
+            arrived_by = time.time() + _ARRIVAL_SECONDS
             try:
                 yield
             finally:
-                stamp.write_text(repr(time.time()))
+                stamp.write_text(repr(min(time.time(), arrived_by)))
 
 
-class _Session(requests.Session):
-    def get_redirect_target(self, resp: requests.Response) -> None:
-        """Leave redirects to the client: requests would read their bodies without a limit."""
+@dataclass(frozen=True)
+class Page(Generic[Result]):
+    """What was read from a reply, its address after redirects, and its `Link: rel=next`."""
+
+    content: Result
+    url: str
+    link: str | None
 
 
 @dataclass
@@ -82,59 +75,81 @@ class Client:
     attempts: int
     max_reply_mb: float
     ca_bundle: Path | None = None
+    trusts_last_line: bool = False
     _outages: int = 0
 
     def get(
-        self, url: str, headers: Mapping[str, str], path: Path, read: Callable[[], Result]
-    ) -> Result:
+        self,
+        url: str,
+        headers: Mapping[str, str],
+        path: Path,
+        read: Callable[[], Result],
+        deadline: Deadline = NEVER,
+    ) -> Page[Result]:
         """Download to `path` and return what `read` makes of it, trying again where that can help.
 
-        Raises `FetchError`, or what `read` raises.
+        Raises `FetchError`, `OutOfTimeError`, or what `read` raises.
         """
         is_down = self._outages >= _OUTAGES_UNTIL_DOWN
         attempts = min(self.attempts, _ATTEMPTS_WHEN_DOWN) if is_down else self.attempts
+
+        def back_off(state: RetryCallState) -> float:
+            fault = state.outcome and state.outcome.exception()
+            own = self.pace.seconds * 2.0**state.attempt_number
+            wait = min(max(own, getattr(fault, "retry_after", 0)), _LONGEST_WAIT_SECONDS)
+            if state.attempt_number < attempts and wait >= deadline.left:
+                raise OutOfTimeError(f"the last attempt failed: {fault}")
+            return wait
+
         retrying = Retrying(
             retry=retry_if_exception_type(PassingError),
             stop=stop_after_attempt(attempts),
-            wait=self._back_off,
+            wait=back_off,
             reraise=True,
         )
         try:
-            result: Result = retrying(self._attempt, url, headers, path, read)
+            page: Page[Result] = retrying(self._attempt, url, headers, path, read, deadline)
         except PassingError as error:
             self._outages += 1
             kind = HopelessError if self._outages >= _OUTAGES_UNTIL_DOWN else FetchError
             raise kind(f"{error} (attempt {attempts} of {attempts}).") from None
         self._outages = 0
-        return result
-
-    def _back_off(self, state: RetryCallState) -> float:
-        asked = getattr(state.outcome and state.outcome.exception(), "retry_after", 0)
-        own = self.pace.seconds * 2.0**state.attempt_number
-        return min(max(own, asked), _LONGEST_WAIT_SECONDS)
+        return page
 
     def _attempt(
-        self, url: str, headers: Mapping[str, str], path: Path, read: Callable[[], Result]
-    ) -> Result:
-        with self._plain_errors(), _Session() as session, self._open(session, url, headers) as got:
-            _check_status(got)
-            self._save(got, path)
+        self,
+        url: str,
+        headers: Mapping[str, str],
+        path: Path,
+        read: Callable[[], Result],
+        deadline: Deadline,
+    ) -> Page[Result]:
+        seconds = self.timeout_seconds * _TIMEOUTS_PER_REPLY
+        with (
+            _session_until(deadline) as session,
+            plain_errors(url, self.timeout_seconds),
+            self._open(session, url, headers, deadline) as response,
+        ):
+            check_status(response)
+            save_body(response, path, BodyLimits(self.max_reply_mb, seconds, self.trusts_last_line))
         try:
-            return read()
+            return Page(read(), response.url, _next_link(response))
         except ThrottledError:
             raise PassingError("the server says that it is asked too often") from None
         except DamagedFileError:
             raise PassingError("the reply is empty, cut off or damaged") from None
 
-    def _open(self, session: _Session, url: str, headers: Mapping[str, str]) -> requests.Response:
+    def _open(
+        self, session: requests.Session, url: str, headers: Mapping[str, str], deadline: Deadline
+    ) -> requests.Response:
         for _ in range(_MAX_REDIRECTS + 1):
-            with self.pace.turn():
+            with self.pace.turn(deadline):
                 response = session.get(
                     url,
-                    headers={"User-Agent": "caiso-mpm", **headers},
+                    headers={**_HEADERS, **headers},
                     # Else an entry in ~/.netrc would replace the header.
                     auth=(lambda request: request) if headers else None,
-                    timeout=self.timeout_seconds,
+                    timeout=min(self.timeout_seconds, deadline.left),
                     verify=str(self.ca_bundle) if self.ca_bundle else True,
                     stream=True,
                 )
@@ -149,54 +164,59 @@ class Client:
                 headers = {}
         raise HopelessError(f"the server redirects more than {_MAX_REDIRECTS} times. Check `url`.")
 
-    def _save(self, response: requests.Response, path: Path) -> None:
-        announced = response.headers.get("Content-Length", "")
-        self._check_size(int(announced) if announced.isdecimal() else 0)
-        seconds = self.timeout_seconds * _TIMEOUTS_PER_REPLY
-        deadline = time.monotonic() + seconds
-        with path.open("wb") as file:
-            # read1 returns what has arrived, so a reply that trickles still meets the deadline.
-            while chunk := response.raw.read1(_CHUNK_BYTES, decode_content=True):
-                self._check_size(file.tell() + len(chunk))
-                if time.monotonic() > deadline:
-                    raise PassingError(f"the reply takes more than {seconds:g} seconds")
-                file.write(chunk)
 
-    def _check_size(self, size: int) -> None:
-        if size > self.max_reply_mb * 1_000_000:
-            raise HopelessError(
-                f"the reply is over the limit of {self.max_reply_mb:g} MB. "
-                "Check `url`, or raise `max_reply_mb`."
-            )
+def _next_link(response: requests.Response) -> str | None:
+    links = (link for rel, link in response.links.items() if "next" in rel.lower().split())
+    return next((link["url"] for link in links), None)
 
-    @contextmanager
-    def _plain_errors(self) -> Iterator[None]:
+
+class _Session(requests.Session):
+    def get_redirect_target(self, resp: requests.Response) -> None:
+        """Leave redirects to the client: requests would read their bodies without a limit."""
+
+
+class _Adapter(HTTPAdapter):
+    """Remembers its sockets, so that a timer can cut them off."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._sockets: list[Any] = []
+
+    def get_connection_with_tls_context(self, *arguments: Any, **options: Any) -> Any:
+        pool: Any = super().get_connection_with_tls_context(*arguments, **options)
+        sockets = self._sockets
+
+        class Connection(type(pool).ConnectionCls):  # type: ignore[misc]
+            def connect(self) -> None:
+                super().connect()
+                # TLS within a proxy's TLS keeps its socket one level down.
+                sockets.append(getattr(self.sock, "socket", self.sock))
+
+        pool.ConnectionCls = Connection
+        return pool
+
+    def cut_off(self) -> None:
+        for each in self._sockets:
+            with suppress(OSError):
+                socket.socket.shutdown(each, socket.SHUT_RDWR)
+
+
+@contextmanager
+def _session_until(deadline: Deadline) -> Iterator[requests.Session]:
+    """Open a session whose reply is cut off at the deadline, even one that trickles in."""
+    adapter = _Adapter()
+    timer = threading.Timer(min(deadline.left, threading.TIMEOUT_MAX), adapter.cut_off)
+    with _Session() as session:
+        session.mount("http://", adapter)
+        session.mount("https://", adapter)
+        timer.start()
         try:
-            yield
-        except requests.exceptions.SSLError as error:
-            if "CERTIFICATE_VERIFY_FAILED" not in str(error):
-                raise PassingError("no secure connection can be made") from None
-            raise HopelessError(
-                "the server's certificate is not trusted. Name a file with its authority's "
-                "certificate as `ca_bundle`."
-            ) from None
-        except (requests.Timeout, urllib3.exceptions.TimeoutError):
-            raise PassingError(f"no answer within {self.timeout_seconds:g} seconds") from None
-        except requests.ConnectionError:
-            raise PassingError("the server cannot be reached") from None
-        except (ValueError, requests.RequestException):
-            raise HopelessError(
-                "the address, a header or a redirect is malformed. Check the settings."
-            ) from None
-        except urllib3.exceptions.HTTPError:
-            raise PassingError("the reply is cut off") from None
-
-
-def _check_status(response: requests.Response) -> None:
-    status = response.status_code
-    if status in (408, 429) or status >= 500:
-        wait = response.headers.get("Retry-After", "")[:9]
-        raise PassingError(f"HTTP status {status}", int(wait) if wait.isdecimal() else 0)
-    if status != 200:
-        mend = "Check the token and `url`" if status in (401, 403) else "Check `url`"
-        raise HopelessError(f"HTTP status {status}. {mend}.", status)
+            yield session
+        except FetchError:
+            if deadline.left:
+                raise
+        finally:
+            timer.cancel()
+    # A reply without a length seems to end normally when we cut it off.
+    if not deadline.left:
+        raise OutOfTimeError("the server had not finished answering")

@@ -1,8 +1,8 @@
 """OASIS's reports, its limits on a request, and what its error replies ask of a client."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -13,7 +13,7 @@ from caiso_mpm.errors import FetchError, InputError
 from caiso_mpm.market_time import DAY, day_start
 from caiso_mpm.sources.files import ReadOptions, read_table
 from caiso_mpm.sources.refusals import OasisReplyError, ThrottledError
-from caiso_mpm.sources.web.client import HopelessError, PassingError
+from caiso_mpm.sources.web.faults import HopelessError, PassingError
 
 MAX_NODES = 10
 _MAX_SPAN = timedelta(days=30)
@@ -46,17 +46,16 @@ class Report:
     market_run: str | None = None
     query: tuple[tuple[str, str], ...] = ()
 
-    def url(self, base: str, first: date, last: date, nodes: Sequence[str]) -> str:
-        """Return the address of whole trading days, of 23, 24 or 25 hours."""
-        start, end = (f"{day_start(day):%Y%m%dT%H:%M}-0000" for day in (first, last + DAY))
+    def url(self, base: str, start: datetime, end: datetime, nodes: Mapping[str, str]) -> str:
+        """Return the address for a span in UTC. `nodes` is the parameter that selects them."""
         query = [
             ("queryname", self.name),
-            ("startdatetime", start),
-            ("enddatetime", end),
+            ("startdatetime", f"{start:%Y%m%dT%H:%M}-0000"),
+            ("enddatetime", f"{end:%Y%m%dT%H:%M}-0000"),
             ("version", str(self.version)),
             *([("market_run_id", _RUN_IDS[self.market_run])] if self.market_run else []),
             *self.query,
-            *([("node", ",".join(nodes))] if nodes else []),
+            *nodes.items(),
         ]
         return f"{base.rstrip('/')}/SingleZip?{urlencode(query, safe=':,')}"
 
@@ -82,11 +81,12 @@ class Report:
         return rows
 
 
+# Earlier versions of the LMP reports lack the GHG component.
 # The layouts of the path tests' CSV are unknown, so those reports are asked for as XML.
 REPORTS = (
-    Report("lmps", "PRC_LMP", 1, "lmps", "DAM", (_CSV,)),
-    Report("lmps", "PRC_INTVL_LMP", 1, "lmps", "RTD", (_CSV,)),
-    Report("lmps", "PRC_RTPD_LMP", 2, "lmps", "FMM", (_CSV,)),
+    Report("lmps", "PRC_LMP", 12, "lmps", "DAM", (_CSV,)),
+    Report("lmps", "PRC_INTVL_LMP", 3, "lmps", "RTD", (_CSV,)),
+    Report("lmps", "PRC_RTPD_LMP", 3, "lmps", "FMM", (_CSV,)),
     Report(
         "gas_prices", "PRC_FUEL", 1, "posted_gas_prices", None, (_CSV, ("fuel_region_id", "ALL"))
     ),
@@ -111,7 +111,10 @@ def allowed_spans(first: date, last: date) -> Iterator[tuple[date, date]]:
 def _meaning(error: OasisReplyError) -> FetchError:
     said = f"OASIS answers with error {error.code or 'without a code'}"
     if error.code in _SERVER_FAULTS:
-        return PassingError(f"{said}, a fault of its own")
+        return PassingError(f"{said}, which is a fault on its side")
     if error.code in _TOO_MUCH:
-        return TooMuchError(f"{said}, that too much is asked.", error.code == _TOO_MANY_NODES)
+        return TooMuchError(
+            f"{said}, which means that too much is asked for at once.",
+            error.code == _TOO_MANY_NODES,
+        )
     return HopelessError(f"{error} If OASIS has changed, set `versions` under [oasis].")
