@@ -40,6 +40,7 @@ schema:
         description: The balancing authority area. Any but CISO is an EIM area.
         logicalType: string
         examples: [CISO]
+        synonyms: [{synonym: baa_id}]
         customProperties:
           - {property: default, value: CISO}
           - {property: matching, value: loose}
@@ -47,12 +48,13 @@ schema:
         description: Sets the default VOM, and whether an empty fuel means gas.
         logicalType: string
         required: true
+        synonyms: [{synonym: unit_type}]
         enum:
-          - {value: solar}
+          - {value: solar, tags: [PHOTO VOLTAIC, PV, solar PV, solar thermal]}
           - {value: nuclear}
           - {value: coal}
-          - {value: wind}
-          - {value: hydro, tags: [hydroelectric]}
+          - {value: wind, tags: [wind turbine]}
+          - {value: hydro, tags: [hydroelectric, hydro turbine, PUMPED STORAGE]}
           - {value: combined_cycle, tags: [CCGT]}
           - {value: steam, tags: [steam turbine]}
           - {value: geothermal}
@@ -60,17 +62,18 @@ schema:
           - {value: combustion_turbine, tags: [gas turbine]}
           - {value: reciprocating_engine}
           - {value: biomass}
-          - {value: storage, tags: [battery]}
-          - {value: hybrid}
+          - {value: storage, tags: [battery, LESR]}
+          - {value: hybrid, tags: [HYBD]}
           - {value: demand_response}
-          - {value: participating_load}
+          - {value: participating_load, tags: [PUMP]}
           - {value: import}
-          - {value: other}
+          - {value: other, tags: [fuel cell]}
       - name: fuel
         description: The fuel. Empty means natural_gas for combined cycle, steam, turbine and engine;
           any other word means not gas-fired.
         logicalType: string
         examples: [natural_gas]
+        synonyms: [{synonym: energy_source}]
         customProperties:
           - {property: matching, value: loose}
       - name: fuel_region
@@ -88,7 +91,7 @@ schema:
         logicalType: number
         required: true
         logicalTypeOptions: {minimum: 0, maximum: 100000}
-        synonyms: [{synonym: pmax}]
+        synonyms: [{synonym: pmax}, {synonym: net_dependable_capacity}]
       - name: nqc_mw
         description: Net Qualifying Capacity; empty for PMax.
         logicalType: number

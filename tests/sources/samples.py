@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from datetime import date
 
 import openpyxl
 import polars as pl
@@ -16,9 +17,9 @@ DISPATCH = DISPATCH_HEADER + "DAM,2024-07-01T20:00:00Z,A,1234.5\nRTD,2024-07-02T
 OASIS_HEADER = "INTERVALSTARTTIME_GMT,INTERVALENDTIME_GMT,NODE,MARKET_RUN_ID,LMP_TYPE,PRC,GROUP\n"
 
 
-def oasis_row(component, price, node="N1"):
-    times = "2024-07-01T07:00:00-00:00,2024-07-01T07:15:00-00:00"
-    return f"{times},{node},RTPD,{component},{price},1\n"
+def oasis_row(component, price, node="N1", run="RTPD", end="07:15"):
+    times = f"2024-07-01T07:00:00-00:00,2024-07-01T{end}:00-00:00"
+    return f"{times},{node},{run},{component},{price},1\n"
 
 
 def oasis_xml(body):
@@ -56,7 +57,7 @@ def unzipped(content):
         return {name: archive.read(name) for name in archive.namelist()}
 
 
-def workbook(hidden=(), **sheets):
+def workbook(hidden=(), merged=(), **sheets):
     book = openpyxl.Workbook()
     book.remove(book.active)
     for name, rows in sheets.items():
@@ -64,6 +65,26 @@ def workbook(hidden=(), **sheets):
         sheet.sheet_state = "hidden" if name in hidden else "visible"
         for row in cells(rows) if isinstance(rows, str) else rows:
             sheet.append(row)
+    for cells_range in merged:
+        sheet.merge_cells(cells_range)
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def old_workbook(hidden=(), merged=(), **sheets):
+    """As `workbook`, in the .xls format. The merged ranges are those of the last sheet."""
+    import xlwt
+
+    book, as_date = xlwt.Workbook(), xlwt.easyxf(num_format_str="m/d/yy")
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        sheet.visibility = int(name in hidden)
+        for line, row in enumerate(cells(rows) if isinstance(rows, str) else rows):
+            for column, value in enumerate(row):
+                sheet.write(line, column, value, *[as_date] * isinstance(value, date))
+    for left, top, right, bottom in map(openpyxl.utils.range_boundaries, merged):
+        sheet.merged_ranges.append((top - 1, bottom - 1, left - 1, right - 1))
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()

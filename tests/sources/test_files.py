@@ -136,3 +136,47 @@ def test_any_contract_can_be_read_with_its_decimals(saved):
 def test_a_file_that_cannot_be_opened_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"gone\.csv: cannot be read"):
         read_file(tmp_path / "gone", "gone.csv")
+
+
+def test_the_isos_capability_list_gives_technologies_and_fuels(rows):
+    text = (
+        "RESOURCE_ID,NET_DEPENDABLE_CAPACITY,UNIT_TYPE,ENERGY_SOURCE,BAA_ID\n"
+        "A,5,PHOTO VOLTAIC,SUN,CISO\nB,400,PUMPED STORAGE,WATER,CISO\nC,60,PUMP,WATER,CISO\n"
+        "D,55,STEAM TURBINE,GEOTHERMAL,NEVP\nE,49,COMBUSTION TURBINE,NATURAL GAS,CISO\n"
+    )
+    found = rows(text, fill={"scheduling_coordinator": "S", "pnode": "N", "pmin_mw": "0"})
+    assert found["technology", "fuel", "pmax_mw", "baa"].rows() == [
+        ("solar", "SUN", 5, "CISO"),
+        ("hydro", "WATER", 400, "CISO"),
+        ("participating_load", "WATER", 60, "CISO"),
+        ("steam", "GEOTHERMAL", 55, "NEVP"),
+        ("combustion_turbine", "natural_gas", 49, "CISO"),
+    ]
+
+
+def test_an_intervals_end_must_fit_its_market_run_in_any_table(extracts, refusal):
+    text = (
+        "market_run,interval_start,interval_end,resource_id,dispatch_mw\n{},7/1/24 23:00,{},A,5\n"
+    )
+    assert "lasts 60 minutes, but those of RTD last 5" in refusal(text.format("RTD", "7/2/24"))
+    for end in ("7/2/24", "7/1/24 23:59:59", "7/1/24 24:00"):
+        (extract,) = extracts(text.format("DAM", end))
+        assert (extract.rows.height, extract.notes) == (1, ())
+
+
+@pytest.mark.parametrize(
+    ("header", "advice"),
+    [
+        ("Price ($/therm)", "(multiply by 10)"),
+        ("price_cents_per_mmbtu", "(divide by 100)"),
+        ("¢/Therm", "(divide by 10)"),
+        ("Cents per Dekatherm", "(divide by 100)"),
+    ],
+)
+def test_a_header_in_therms_or_cents_is_told_to_convert_and_never_to_map(refusal, header, advice):
+    text = f"trading_day,fuel_region,{header}\n2024-07-01,FRELM,0.35\n"
+    for mapping in ({}, {header: "price_usd_per_mmbtu"}):
+        message = refusal(text, mapping=mapping)
+        assert advice in message
+        assert "--map" not in message
+    assert "--map" not in refusal(f"When,{header}\n2024-07-01,0.35\n")

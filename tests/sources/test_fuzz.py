@@ -27,6 +27,14 @@ BY_HOUR = "market_run,trading_day,he,interval,resource_id,dispatch_mw\nRTD,11/3/
 CURVE = "resource_id;mw;heat_rate\nA;10,5;9.100,5\nA;20;8000\n"
 CONTRACTS = "month,resource_id,ra_mw\nJul 2024,A,5\n"
 OASIS = samples.OASIS_HEADER + samples.oasis_row("LMP", 30.5) + samples.oasis_row("MCC", -1)
+OUTAGES = (
+    "OUTAGE MRID,RESOURCE ID,Curtailment Start Time,Curtailment End Time,CURTAILMENT MW,"
+    "RESOURCE PMAX MW\n1,A,2024-07-01,,5,50\n2,A,2024-07-02,2024-07-03,7,50\n"
+)
+ICE = (
+    "Price hub,Trade date,Delivery start date,Wtd avg price $/MWh\n"
+    "NP15,7/1/2024,7/2/2024,30\nNP15,7/1/2024,7/1/2024,31\n"
+)
 QUOTE = {"published_on": "2024-07-01", "vendor": "ICE", "vintage": 2024, "price_usd_per_tonne": 31}
 TYPED = {
     "market_run": ["DAM"],
@@ -77,7 +85,9 @@ def flipped(content, rng):
     return bytes(content)
 
 
-BOOK = samples.unzipped(samples.workbook(resources=samples.RESOURCES, curve=[["mw"], [1.5]]))
+BOOK = samples.unzipped(
+    samples.workbook(merged=["A2:A3"], resources=samples.RESOURCES, curve=[["mw"], [1.5]])
+)
 PARTS = [name for name in BOOK if re.search("sheet1|workbook|Strings|styles", name)]
 XML = samples.oasis_xml(samples.xml_report("PRC_LMP", samples.xml_price("LMP_PRC", 5)))
 TEXTS = [samples.RESOURCES, samples.DISPATCH, BY_HOUR, CURVE, CONTRACTS]
@@ -101,6 +111,10 @@ MAKERS = {
     "json": lambda rng: mangled(json.dumps({"data": [QUOTE, QUOTE]}), rng),
     "zip": lambda rng: flipped(samples.zipped({"a.csv": OASIS, "é.xml": XML}), rng),
     "xlsx": mangled_book,
+    "xls": lambda rng: flipped(samples.old_workbook(merged=["H2:H3"], a=samples.RESOURCES), rng),
+    "wide": lambda rng: mangled("Date,FRELM1,FROAK\n2024-07-01,3.5,\n2024-07-02,3,4\n", rng),
+    "outages": lambda rng: mangled(OUTAGES, rng),
+    "ice": lambda rng: mangled(ICE, rng),
     "parquet bytes": lambda rng: flipped(samples.parquet(TYPED), rng),
     "parquet types": odd_parquet,
 }

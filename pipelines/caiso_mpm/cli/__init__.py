@@ -1,5 +1,6 @@
 """The `mpm` command. Its modules parse, call `Home` and print; they import nothing heavy."""
 
+import io
 import os
 import sys
 from typing import Annotated, Any
@@ -71,6 +72,9 @@ def root(
 
 def main() -> None:
     """Run a command. Exit 1 on failure and 2 on wrong usage, with no traceback."""
+    # A terminal that cannot show a name's letters gets their escapes, not a crash.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="mpm")
     except MpmError as error:

@@ -1,5 +1,6 @@
 """Print rows: as CSV for programs, or fitted to the screen for people."""
 
+import io
 import os
 import sys
 import textwrap
@@ -25,6 +26,9 @@ def print_csv(rows: pl.DataFrame | Iterable[pl.DataFrame]) -> None:
     """Write every row and column, unrounded. Rows that come in batches are written as they come."""
     batches = [rows] if isinstance(rows, pl.DataFrame) else rows
     parts = (part for each in batches for part in list(each.iter_slices(_CSV_ROWS)) or [each])
+    # The CSV is data, so its names stay whole whatever the terminal can show.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
     try:
         for number, part in enumerate(parts):
             sys.stdout.write(as_csv_text(part).write_csv(include_header=number == 0))

@@ -16,24 +16,31 @@ from caiso_mpm.contracts.model import Column
 from caiso_mpm.errors import InputError
 from caiso_mpm.market_time import INSTANT, PACIFIC
 from caiso_mpm.sources import limits
-from caiso_mpm.sources.columns import Match
+from caiso_mpm.sources.columns import INTERVAL_END, Match
 from caiso_mpm.sources.hours import with_interval_start
 from caiso_mpm.sources.numbers import DecimalMark, decimal_mark
 from caiso_mpm.sources.refusals import ZIP_FAULTS, refusing_damage
+from caiso_mpm.sources.skipping import Skipper
 from caiso_mpm.sources.values import reader_of
 
 _REMEMBERED_TEXTS = 200_000
 _TICKS_PER_DAY = {"ms": 86_400 * 10**3, "us": 86_400 * 10**6, "ns": 86_400 * 10**9}
 
 
-def typed_rows(match: Match) -> pl.DataFrame:
-    """Return `LINE` and the columns that the sheet and `--fill` give."""
+def typed_rows(match: Match, price: str | None) -> pl.DataFrame:
+    """Return `LINE` and the columns that the sheet and `--fill` give, less rows without `price`."""
     label = match.sheet.source.label
     fill = {name: fill_value(match.columns[name], text, label) for name, text in match.fill.items()}
     schema = {LINE: pl.Int64(), **{name: match.columns[name].dtype for name in match.positions}}
     # A sheet in a zip is unpacked as it is read, so damage shows only now.
     with refusing_damage(label, "zip", *ZIP_FAULTS):
-        rows = pl.concat([pl.DataFrame(schema=schema), *_typed_batches(match)])
+        rows = pl.concat([pl.DataFrame(schema=schema), *_typed_batches(match, price)])
+    for name, text in match.fill.items():
+        if name in rows and rows.height and not rows[name].has_nulls():
+            match.sheet.source.note(
+                f"--fill {name}={text} had no effect. It fills only empty cells, and the file "
+                f"gives {name} in every row."
+            )
     rows = rows.with_columns(
         (pl.col(name).fill_null(value) if name in rows else value).alias(name)
         for name, value in fill.items()
@@ -51,14 +58,15 @@ def fill_value(column: Column, text: str, label: str) -> pl.Expr:
         raise InputError(f"{label}: --fill {column.name} is {shown(text)}, {fault}") from None
 
 
-def _typed_batches(match: Match) -> Iterator[pl.DataFrame]:
-    sheet, height = match.sheet, 0
+def _typed_batches(match: Match, price: str | None) -> Iterator[pl.DataFrame]:
+    sheet, height, skipper = match.sheet, 0, Skipper(match, price)
     readers: list[_ColumnReader] = []
     if not match.positions:
         return
     for batch in sheet.batches(sorted(set(match.positions.values()))):
         height += batch.height
         limits.ROWS.check(height, sheet.source.label)
+        batch = skipper.kept(batch)
         if not readers:
             mark = _mark_of(batch, match)
             readers = [_ColumnReader(match, name, mark) for name in match.positions]
@@ -70,6 +78,7 @@ def _typed_batches(match: Match) -> Iterator[pl.DataFrame]:
         if all(column.has_nulls() for column in typed):
             rows = rows.filter(pl.any_horizontal(pl.exclude(LINE).is_not_null()))
         yield rows
+    skipper.warn()
 
 
 def _mark_of(batch: pl.DataFrame, match: Match) -> DecimalMark:
@@ -145,7 +154,9 @@ class _ColumnReader:
         try:
             return self._read(text)
         except ValueError as fault:
-            self.refused[text] = str(fault)
+            # An end only serves as a check, so one such as 24:00 does not refuse the file.
+            if self._column is not INTERVAL_END:
+                self.refused[text] = str(fault)
             return None
 
 

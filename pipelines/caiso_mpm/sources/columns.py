@@ -8,7 +8,9 @@ import polars as pl
 
 from caiso_mpm.contracts.model import Column, Contract
 from caiso_mpm.errors import InputError, nearest
+from caiso_mpm.market_time import INSTANT
 from caiso_mpm.sources.sheet import Sheet, header_key
+from caiso_mpm.sources.units import unit_advice
 
 
 @dataclass(frozen=True)
@@ -22,14 +24,16 @@ class ReadOptions:
     """The tables that the home has rows of. A correction to one may lack required columns."""
 
 
-def plain_column(name: str, dtype: pl.DataType, *headers: str, required: bool = True) -> Column:
+def plain_column(
+    name: str, dtype: pl.DataType, *headers: str, required: bool = True, key: bool = False
+) -> Column:
     """Describe a column that files have and tables do not."""
     return Column(
         name=name,
         dtype=dtype,
         description="",
         unit=None,
-        is_key=False,
+        is_key=key,
         is_required=required,
         default=None,
         minimum=None,
@@ -51,13 +55,22 @@ HOUR_COLUMNS = (
 )
 """What may stand in for `interval_start`."""
 
+INTERVAL_END = plain_column(
+    "interval_end",
+    INSTANT,
+    *("INTERVALENDTIME_GMT", "INTERVAL_END_GMT", "interval_end_utc", "interval_end_local"),
+    required=False,
+)
+"""Read beside `interval_start` only to check the interval's length."""
+
 _OUR_OWN = {"loadid", "tradingday"}
 """What `mpm show --csv` adds to a table."""
 
 
 def keys_of(column: Column) -> list[str]:
     """Return the headers that mean a column, best first."""
-    return [header_key(each) for each in (column.name, *column.synonyms)]
+    zoned = [f"{column.name}_{zone}" for zone in ("utc", "gmt") if column.dtype == INSTANT]
+    return [header_key(each) for each in (column.name, *column.synonyms, *zoned)]
 
 
 @dataclass(frozen=True)
@@ -121,8 +134,8 @@ class Match:
 
     def check(self, may_be_misspelt: bool) -> None:
         """Refuse a header that is ambiguous or lacks a required column."""
-        faults = [*self._doubles(), *self._bad_mappings()]
-        if may_be_misspelt:
+        faults = [*self._doubles(), *self._bad_mappings(), *self._other_units()]
+        if may_be_misspelt and not faults:
             faults += self._near_misses()
         if self.missing and not faults:
             faults.append(
@@ -149,8 +162,22 @@ class Match:
                 f"{nearest(ours, self.columns)}"
             )
 
+    def _other_units(self) -> Iterable[str]:
+        """A header in another unit is neither read through --map nor advised to be."""
+        pairs = [(self.sheet.header[position], name) for name, position in self.positions.items()]
+        pairs += [(text, name) for text in self.unknown for name in self.missing]
+        for text, name in pairs:
+            if advice := unit_advice(text, self.columns[name]):
+                yield advice
+            elif name == "available_mw" and "curtail" in text.lower():
+                yield (
+                    f"the column {text[:80]!r} is what an outage takes away, but available_mw is "
+                    "what it leaves. Load the ISO's report with all its columns and without --map."
+                )
+
     def _near_misses(self) -> Iterable[str]:
-        absent = [(name, key) for name in self.absent for key in keys_of(self.columns[name])]
+        own = [name for name in self.absent if name != INTERVAL_END.name]
+        absent = [(name, key) for name in own for key in keys_of(self.columns[name])]
         for text in self.unknown:
             if meant := next((name for name, key in absent if _is_near(text, key)), None):
                 yield (
@@ -177,7 +204,10 @@ def match(sheet: Sheet, table: Contract, options: ReadOptions) -> Match:
                 fill[name] = filled[0]
         return Match(sheet, table, options, columns, positions, fill)
 
-    plain = matched(table.columns)
+    has_intervals = table.kind == "inputs" and "interval_start" in table.key
+    plain = matched(
+        {**table.columns, **({INTERVAL_END.name: INTERVAL_END} if has_intervals else {})}
+    )
     if "interval_start" in plain.absent:
         others = {name: each for name, each in table.columns.items() if name != "interval_start"}
         by_hour = matched({column.name: column for column in HOUR_COLUMNS} | others)

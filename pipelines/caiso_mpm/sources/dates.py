@@ -41,11 +41,11 @@ _EXCEL_SERIAL = re.compile(r"[2-7]\d{4}([.,]\d+)?")
 _EXCEL_DAY_ZERO = datetime.combine(date(1899, 12, 30), time())
 
 
-def read_day(text: str) -> date:
+def read_day(text: str, zone: tzinfo = PACIFIC) -> date:
     """Read a date. It may come with midnight: its own zone's, or Pacific."""
     moment = _moment(text, "a date. Write it as 2024-07-01 or 7/1/2024, month first")
-    if moment.tzinfo and moment.time() != time():
-        moment = moment.astimezone(PACIFIC)
+    if moment.time() != time():
+        moment = moment.replace(tzinfo=moment.tzinfo or zone).astimezone(PACIFIC)
     if moment.time() != time():
         raise ValueError("which has a time of day. Give the date alone.")
     return moment.date()
@@ -66,6 +66,12 @@ def read_instant(text: str, zone: tzinfo) -> datetime:
             "which Pacific clocks skip when they go forward. Correct it, or add its zone."
         )
     return first
+
+
+def read_clock_time(text: str) -> datetime:
+    """Read a time as a Pacific clock shows it, for a caller that settles clock changes itself."""
+    moment = _moment(text, "a time. Write it as 2024-07-01 13:00")
+    return moment.astimezone(PACIFIC).replace(tzinfo=None) if moment.tzinfo else moment
 
 
 def read_month(text: str) -> str:

@@ -15,8 +15,11 @@ from caiso_mpm.sources import limits
 from caiso_mpm.sources.cells import fill_value, typed_rows
 from caiso_mpm.sources.columns import HOUR_COLUMNS, ReadOptions, keys_of, listed
 from caiso_mpm.sources.formats import SUFFIXES, sheets_of
-from caiso_mpm.sources.layouts import Layout, all_layouts
+from caiso_mpm.sources.intervals import check_lengths
+from caiso_mpm.sources.layouts import Layout, Places, all_layouts
+from caiso_mpm.sources.lookalikes import PRE_MARKET_PRICES, refuse_other_prices
 from caiso_mpm.sources.sheet import Sheet, Source, base_name, header_key
+from caiso_mpm.sources.skipping import price_column
 from caiso_mpm.sources.tables import Choice, can_fill, choose
 
 __all__ = ["SUFFIXES", "Extract", "ReadOptions", "read_file", "read_table"]
@@ -35,6 +38,8 @@ class Extract:
     notes: tuple[str, ...] = ()
     absent: dict[str, pl.Series] = field(default_factory=dict)
     """For each column that a sheet lacks, which rows came without it. Not for interval tables."""
+    unpriced: int = 0
+    """How many of the file's rows were skipped for having no price."""
 
 
 def read_file(path: Path, name: str, options: ReadOptions = _NO_OPTIONS) -> list[Extract]:
@@ -69,7 +74,7 @@ def _read(path: Path, name: str, wanted: Contract | None, options: ReadOptions) 
                 else:
                     what = wanted.name if wanted else "a known table"
                     sheet.source.note(
-                        f"skipped, as it is not {what}: it has {listed(sheet.header)}."
+                        f"skipped, since it is not {what}. Its header is {listed(sheet.header)}."
                     )
     except OSError as fault:
         raise InputError(f"{name}: cannot be read ({fault.strerror}). Check the file.") from None
@@ -99,9 +104,13 @@ class _Reading:
 
     def add(self, choice: Choice) -> None:
         found, sheet = choice.match, choice.match.sheet
+        for table in choice.tables:
+            refuse_other_prices(sheet, table)
         if sheet.header:
             found.check(may_be_misspelt=not choice.layout)
-        rows = typed_rows(found)
+        rows = typed_rows(
+            found, choice.layout.price if choice.layout else price_column(found.table)
+        )
         rows = rows.with_columns(pl.col(LINE) + len(self._sheets) * _LINES_PER_SHEET)
         self._sheets.append(sheet)
         self._height += rows.height
@@ -135,6 +144,7 @@ class _Reading:
         return self._sheets[index].place(line)
 
     def _keep(self, table: Contract, rows: pl.DataFrame) -> None:
+        check_lengths(rows, table, self._place)
         self._tables[table.name] = table
         self._rows[table.name].append(table.conform(rows).with_columns(rows[LINE]))
         if "interval_start" not in table.key:
@@ -146,7 +156,10 @@ class _Reading:
     ) -> Iterator[tuple[Contract, pl.DataFrame]]:
         fields = pl.concat(self._fields.pop((layout, only)), how="diagonal")
         fields = check_with_lines(layout.contract, fields, self._place)
-        for name, rows in layout.convert(fields, self._place).items():
+        converted = layout.convert(fields, Places(self.source, self._place))
+        if only == "lmps" and "mpm_lmps" in converted:
+            raise InputError(f"{self.source.label}: this report {PRE_MARKET_PRICES}")
+        for name, rows in converted.items():
             if only is None:
                 yield contract(name), rows
             elif name == only or (only not in layout.tables and can_fill(name, self._tables[only])):
@@ -183,7 +196,7 @@ class _Reading:
         is_stored = table.name in self._options.stored
         rows = self._checked(table.lacking(without) if is_stored else table)
         absent = {name: rows[LINE].is_in(pl.concat(without[name]).implode()) for name in without}
-        return Extract(table.name, rows.drop(LINE), notes, absent)
+        return Extract(table.name, rows.drop(LINE), notes, absent, sum(self.source.unpriced))
 
     def _checked(self, table: Contract) -> pl.DataFrame:
         parts = self._rows[table.name]

@@ -25,6 +25,8 @@ class Source:
     """It may be a page of notes, to be skipped if it looks like no table."""
     notes: list[str] = field(default_factory=list)
     """The warnings about the whole file, which its parts share."""
+    unpriced: list[int] = field(default_factory=list)
+    """How many rows each part has had without a price. The parts share it too."""
 
     def part(self, kind: str, name: str, is_optional: bool) -> "Source":
         """Return a member or sheet of this file."""
@@ -39,6 +41,12 @@ class Source:
     def note(self, text: str) -> None:
         """Warn about this part."""
         self.notes.append(f"{self.label}: {text}")
+
+    def note_skipped(self, lines: pl.Series, place: Callable[[int], str], which: str) -> None:
+        """Warn of rows that were left out, with their count and where the first one is."""
+        count = len(lines)
+        rows = f"{count:,} rows {which}. This is the first" if count > 1 else f"1 row {which}"
+        self.notes.append(f"{place(lines.sort()[0])}: skipped {rows}.")
 
     def likeness_to_header(self, cells: Sequence[str]) -> tuple[int, int]:
         """Rank a row: by the columns that it names, or failing that by its width."""
@@ -65,6 +73,12 @@ class Sheet:
 
     def __post_init__(self) -> None:
         limits.COLUMNS.check(len(self.header), self.source.label)
+
+    @property
+    def report_name(self) -> str | None:
+        """The OASIS report that it is by its own word, or else by the name of its file or zip."""
+        found = (re.search(r"PRC_\w+", name.upper()) for name in self.source.names)
+        return self.report or next((each[0] for each in found if each), None)
 
     def place(self, line: int | None) -> str:
         """Say where a line is."""

@@ -8,6 +8,8 @@ from caiso_mpm.errors import InputError
 from caiso_mpm.sources.columns import Match, ReadOptions, listed, match
 from caiso_mpm.sources.layouts import Layout, all_layouts
 from caiso_mpm.sources.sheet import Sheet, header_key
+from caiso_mpm.sources.units import other_units
+from caiso_mpm.sources.wide import TABLES_SHOWN_BY_NAMES, widened
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,13 @@ class Choice:
     only: Contract | None = None
     """The one table wanted from the layout."""
 
+    @property
+    def tables(self) -> tuple[str, ...]:
+        """The tables that the sheet's rows are meant for."""
+        if self.only:
+            return (self.only.name,)
+        return self.layout.tables if self.layout else (self.match.table.name,)
+
 
 def choose(sheet: Sheet, wanted: Contract | None, options: ReadOptions) -> Choice | None:
     """Return how to read a sheet, or None for a page that holds no table, or not the one wanted."""
@@ -28,6 +37,8 @@ def choose(sheet: Sheet, wanted: Contract | None, options: ReadOptions) -> Choic
         return None
     if choice := _by_layout(sheet, named, wanted, options):
         return choice
+    if wide := _as_wide(sheet, named, options):
+        return Choice(wide)
     if wanted:
         found = match(sheet, wanted, options)
         return None if _is_notes(found, own_name) else Choice(found)
@@ -45,8 +56,7 @@ def choose(sheet: Sheet, wanted: Contract | None, options: ReadOptions) -> Choic
 def can_fill(given: str, table: Contract) -> bool:
     """Tell whether a layout's rows of the `given` table will do for another, such as `mpm_lmps`."""
     source = contract(given)
-    required = {name for name, column in table.columns.items() if column.is_required}
-    is_alike = table.row_key == source.row_key and required <= set(source.columns)
+    is_alike = table.row_key == source.row_key and set(table.columns) <= set(source.columns)
     return given == table.name or is_alike
 
 
@@ -83,6 +93,13 @@ def _by_layout(
     return None
 
 
+def _as_wide(sheet: Sheet, named: Contract | None, options: ReadOptions) -> Match | None:
+    if named and named.kind != "inputs":
+        return None
+    tables = [named] if named else map(contract, TABLES_SHOWN_BY_NAMES)
+    return next(filter(None, (widened(sheet, each, options, bool(named)) for each in tables)), None)
+
+
 def _best_by_header(sheet: Sheet, options: ReadOptions) -> list[Match]:
     """Return the tables that have most of the header, if that is more than chance."""
     matches = [match(sheet, contract(table), options) for table in table_names("inputs")]
@@ -109,6 +126,12 @@ def _only(best: Sequence[Match], sheet: Sheet) -> Match:
         raise InputError(
             f"{where}: the header has run_id, so this looks like published results. "
             "To load it as an input all the same, name the table with --table."
+        )
+    if not best and (foreign := other_units(sheet.header)):
+        raise InputError(
+            f"{where}: the column {listed(foreign[:1])} is in cents or therms, and our prices are "
+            "in dollars, with gas by the MMBtu. For cents, divide by 100; for therms, multiply by "
+            "10. Then give the file the header of its table, which templates/ shows."
         )
     if not best:
         raise InputError(

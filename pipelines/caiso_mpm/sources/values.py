@@ -12,7 +12,7 @@ import polars as pl
 
 from caiso_mpm.contracts.model import Column
 from caiso_mpm.market_time import PACIFIC
-from caiso_mpm.sources.dates import read_day, read_instant, read_month
+from caiso_mpm.sources.dates import read_clock_time, read_day, read_instant, read_month
 from caiso_mpm.sources.numbers import DecimalMark, read_number
 from caiso_mpm.sources.sheet import header_key
 
@@ -45,7 +45,10 @@ def reader_of(column: Column, mark: DecimalMark = ".", zone: tzinfo = PACIFIC) -
         if _SPREADSHEET_ERROR.fullmatch(text):
             raise ValueError("which is a spreadsheet's error. Mend the formula, or clear the cell.")
         if "\ufffd" in text:
-            raise ValueError("which has a damaged character. Retype it, and save as UTF-8.")
+            raise ValueError(
+                "which has a character that cannot be read. The file is in a code page other than "
+                "Windows-1252, or is damaged. Save it as UTF-8."
+            )
         try:
             return read(text)
         except ArithmeticError:
@@ -65,9 +68,9 @@ def _reader(column: Column, mark: DecimalMark, zone: tzinfo) -> Reader:
     if dtype == pl.Boolean:
         return _boolean
     if dtype == pl.Date:
-        return read_day
-    if dtype == pl.Datetime:
-        return partial(read_instant, zone=zone)
+        return partial(read_day, zone=zone)
+    if isinstance(dtype, pl.Datetime):
+        return partial(read_instant, zone=zone) if dtype.time_zone else read_clock_time
     if dtype == pl.List:
         return lambda text: re.split(r"\s*[;,]\s*", text)
     if column.pattern:

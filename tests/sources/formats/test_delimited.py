@@ -37,8 +37,35 @@ def test_an_untidy_file_gives_the_rows_of_a_clean_one(rows, way):
     ]
 
 
-def test_a_guess_at_the_code_page_is_noted(extracts):
-    assert "Windows-1252" in extracts(RESOURCES.encode("cp1252"))[0].notes[0]
+@pytest.mark.parametrize(
+    "name", ["Cañada", "Conceição", "Émile", "PG&E\u2019s £5", "“Süd”", "Café®"]
+)
+def test_a_guess_at_the_code_page_is_noted_however_late_it_is_made(extracts, name):
+    text = HEADER + "\n" + BODY.replace("Cañada", "SC").replace("0012", "A") * 200
+    (extract,) = extracts((text + BODY.replace("Cañada", name)).encode("cp1252"))
+    assert extract.rows["scheduling_coordinator"][-1] == name
+    assert "Windows-1252" in extract.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "code_page"),
+    [
+        ("Москва", "cp1251"),
+        ("ГЭС-1", "koi8-r"),
+        ("東京", "shift_jis"),
+        ("テスト", "shift_jis"),
+        ("北京", "gbk"),
+        ("서울", "euc-kr"),
+        ("Wrocław", "cp1250"),
+        ("Müller", "cp850"),
+        ("José", "mac-roman"),
+    ],
+)
+def test_another_code_page_is_refused_unless_its_column_is_ignored(refusal, rows, name, code_page):
+    message = refusal(RESOURCES.replace("Cañada", name).encode(code_page))
+    assert "line 2: scheduling_coordinator" in message
+    assert "Save it as UTF-8" in message
+    assert rows(f"scheduling_coordinator,portfolio,remark\nS,P,{name}\n".encode(code_page)).height
 
 
 @pytest.mark.parametrize(
@@ -84,7 +111,8 @@ def test_a_file_cut_off_before_an_optional_column_is_refused(refusal):
         (DISPATCH * 20 + "\0\0\0", "line 61: the file is damaged"),
         (b"", "the file is empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
-        (b"\xd0\xcf\x11\xe0", "Save it as plain .xlsx"),
+        (b"\xd0\xcf\x11\xe0", "the workbook is cut off or damaged"),
+        (b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "has a password"),
     ],
 )
 def test_a_broken_file_is_refused_with_its_cause(refusal, content, said):

@@ -2,7 +2,7 @@ from datetime import date, datetime
 
 import pytest
 
-from tests.sources.samples import DISPATCH, RESOURCES, cells, workbook
+from tests.sources.samples import DISPATCH, RESOURCES, cells, old_workbook, workbook
 
 HEADER = cells(RESOURCES)[0]
 UNIT = ["0012", date(2024, 7, 1), "Cañada", "N1", "Combined Cycle", 100.5, 1234.5, True]
@@ -38,10 +38,41 @@ def test_table_picks_one_sheet(rows):
     ("cell", "said"),
     [
         ("perhaps", "book.xlsx, sheet resources, row 4: is_rmr is 'perhaps'"),
-        ("#N/A", "row 4: is_rmr is '#ERROR!'"),
+        ("#N/A", "row 4: is_rmr is '#N/A'"),
+        ("#REF!", "row 4: is_rmr is '#ERROR!'"),
         ("=1=1", "the formula in cell H4 has never been calculated"),
     ],
 )
 def test_one_bad_cell_refuses_the_whole_workbook(refusal, cell, said):
     book = workbook(July=DISPATCH, resources=[[], [], HEADER, [*UNIT[:-1], cell]])
     assert said in refusal(book, "book.xlsx")
+
+
+def test_an_xls_workbook_gives_the_rows_of_a_clean_file(extracts, rows):
+    sheet = [["Our units"], HEADER, UNIT, cells(RESOURCES)[2]]
+    (extract,) = extracts(
+        old_workbook(hidden=["old"], old=DISPATCH, Empty=[], Units=sheet), "a.xls"
+    )
+    assert extract.rows.equals(rows(RESOURCES))
+    assert extract.notes == ("a.xls, sheet old: skipped, since it is hidden.",)
+
+
+@pytest.mark.parametrize("saved_as", [workbook, old_workbook])
+def test_a_merged_cell_counts_for_each_cell_that_it_covers(rows, saved_as):
+    sheet = [
+        [None, "Peakers"],
+        [None, *HEADER, "has_ghg_obligation"],
+        [],
+        [None, "CT1", None, "SC", "N1", "steam", 10, 50, "yes"],
+        [None, "CT2", None, None, "N2", "steam", 10, 50],
+        [None, "CT3", None, "Other", "N3", "steam", 10, 50],
+    ]
+    merged = ["B1:J1", "B2:B3", "D4:D5", "I4:J5"]
+    found = rows(saved_as(merged=merged, Notes="Read me", Units=sheet))
+    assert found[
+        "resource_id", "scheduling_coordinator", "is_rmr", "has_ghg_obligation"
+    ].rows() == [
+        ("CT1", "SC", True, True),
+        ("CT2", "SC", True, True),
+        ("CT3", "Other", False, False),
+    ]

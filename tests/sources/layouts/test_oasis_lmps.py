@@ -68,8 +68,60 @@ def test_15_minute_prices_without_their_market_run_need_it_filled(rows, refusal)
         (oasis_row("MCC", 2), "line 5: price is 2, but data.csv, line 2 has -1.5"),
         (oasis_row("MCC", 2, "N2"), "line 5: the price's components are here, but not its LMP"),
         (oasis_row("MCX", 2), "line 5: component is 'MCX', which is not known"),
-        (oasis_row("LMP", "", "N2"), "line 5: price is empty"),
     ],
 )
 def test_a_doubtful_price_is_refused(refusal, row, said):
     assert said in refusal(REPORT + row)
+
+
+def test_an_empty_price_is_a_gap_and_takes_its_components_with_it(extracts):
+    (extract,) = extracts(REPORT + oasis_row("LMP", "", "N2") + oasis_row("MCC", 2, "N2"))
+    assert (extract.rows["pnode"].to_list(), extract.unpriced) == (["N1"], 1)
+    assert extract.notes == ("data.csv, line 5: skipped 1 row without a price.",)
+
+
+@pytest.mark.parametrize("padding", ["", ",,,,,,"])
+def test_a_report_that_says_it_has_no_records_has_no_rows(extracts, padding):
+    (extract,) = extracts(f"{OASIS_HEADER}No records found for report.{padding}\n")
+    assert (extract.table, extract.rows.height, extract.unpriced) == ("lmps", 0, 1)
+
+
+PRE_MARKET_ITEMS = {"LMP_PRC": 75, "LMP_CONG_CC_PRC": 5, "LMP_CONG_NC_PRC": 20}
+PRE_MARKET = {
+    "xml": (oasis_xml(xml_report("PRC_MPM_LMP", xml_price("LMP_PRC", 75))), "lmps.xml"),
+    "whole xml": (
+        oasis_xml(xml_report("PRC_MPM_LMP", *(xml_price(*x) for x in PRE_MARKET_ITEMS.items()))),
+        "a.xml",
+    ),
+    "named zip": (
+        zipped({"a.csv": OASIS_HEADER + oasis_row("LMP", 75)}),
+        "20240701_20240701_PRC_MPM_RTM_LMP_RTPD_v1.zip",
+    ),
+    "renamed csv": (
+        OASIS_HEADER + "".join(oasis_row(*each) for each in PRE_MARKET_ITEMS.items()),
+        "prices.csv",
+    ),
+}
+
+
+@pytest.mark.parametrize("form", PRE_MARKET)
+def test_pre_market_prices_never_reach_lmps(extracts, refusal, form):
+    for options in ({}, {"table": "mpm_lmps"}):
+        (extract,) = extracts(*PRE_MARKET[form], **options)
+        assert (extract.table, extract.rows["lmp_usd_per_mwh"].to_list()) == ("mpm_lmps", [75])
+    assert "prices of the pre-market run" in refusal(*PRE_MARKET[form], table="lmps")
+
+
+@pytest.mark.parametrize(
+    ("content", "name", "said"),
+    [
+        (OASIS_HEADER + oasis_row("LMP", 9, run="RTM", end="08:00"), "a.csv", "lasts 60 minutes"),
+        (OASIS_HEADER + oasis_row("LMP", 9, run="DAM"), "a.csv", "those of DAM last 60"),
+        (REPORT, "20240701_PRC_RTM_LAP_RTM_v6.csv", "hourly averages"),
+        (REPORT.replace("GROUP", "TIE"), "a.csv", "has a TIE column"),
+        (oasis_xml(xml_report("PRC_SPTIE_LMP", xml_price("LMP_PRC", 9))), "a.xml", "and a tie"),
+    ],
+)
+def test_other_prices_in_the_same_columns_are_refused(refusal, content, name, said):
+    assert said in refusal(content, name)
+    assert said in refusal(content, name, table="lmps")

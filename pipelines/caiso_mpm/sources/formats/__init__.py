@@ -12,22 +12,23 @@ from caiso_mpm.sources import limits
 from caiso_mpm.sources.formats.delimited import delimited_sheet
 from caiso_mpm.sources.formats.json_records import json_sheets
 from caiso_mpm.sources.formats.oasis_xml import xml_sheets
+from caiso_mpm.sources.formats.old_workbook import old_workbook_sheets
 from caiso_mpm.sources.formats.parquet import parquet_sheet
-from caiso_mpm.sources.formats.text import as_text, encoding_of, is_legacy
+from caiso_mpm.sources.formats.text import as_text, encoding_of
 from caiso_mpm.sources.formats.workbook import workbook_sheets
 from caiso_mpm.sources.formats.zips import open_member, open_zip
 from caiso_mpm.sources.refusals import DamagedFileError, ThrottledError
 from caiso_mpm.sources.sheet import Sheet, Source, base_name
 
 SUFFIXES = frozenset(
-    {".csv", ".tsv", ".xlsx", ".xlsm", ".parquet", ".zip", ".xml", ".json", ".jsonl"}
+    {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".parquet", ".zip", ".xml", ".json", ".jsonl"}
 )
 """The endings of the files that a folder load picks up."""
 
 _HEAD_BYTES = 16_384
 _ZIP, _PARQUET = (b"PK\x03\x04", b"PK\x05\x06"), b"PAR1"
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _UNREAD = {
-    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook. Save it as plain .xlsx",
     b"\x1f\x8b": "packed with gzip. Unpack it first",
     b"7z\xbc\xaf": "packed with 7-Zip. Unpack it first",
     b"%PDF": "a PDF. Load the table as CSV or xlsx",
@@ -64,6 +65,9 @@ def _sheets(
 ) -> Iterator[Sheet]:
     head = file.read(_HEAD_BYTES)
     file.seek(0)
+    if head.startswith(_OLD_WORKBOOK):
+        yield from old_workbook_sheets(file, size, source)
+        return
     if not head.startswith((*_ZIP, _PARQUET)):
         yield from _text_sheets(file, head, size, source)
         return
@@ -92,7 +96,7 @@ def _member_sheets(
             continue
         is_data = name.endswith(tuple(SUFFIXES))
         part = source.part("member", member.filename, is_optional=not is_data)
-        if not (is_data or name.endswith((".txt", ".xls", ".gz")) or "." not in name):
+        if not (is_data or name.endswith((".txt", ".gz")) or "." not in name):
             part.note("skipped, since it is not a kind of file that holds a table.")
             continue
         with open_member(archive, member, part.label) as file:
@@ -105,7 +109,7 @@ def _text_sheets(file: IO[bytes], head: bytes, size: int, source: Source) -> Ite
             raise InputError(f"{source.label}: this is {kind}.")
     encoding = encoding_of(head)
     start = head.decode(encoding, "ignore").lstrip("\ufeff \t\r\n")
-    text = as_text(file, encoding)
+    text = as_text(file, encoding, source.note)
     if not start and size <= _HEAD_BYTES and not source.is_optional:
         raise DamagedFileError(f"{source.label}: the file is empty. Download or save it again.")
     if "Acceptable Use Policy Violation" in start:
@@ -118,8 +122,6 @@ def _text_sheets(file: IO[bytes], head: bytes, size: int, source: Source) -> Ite
             f"{source.label}: this is a web page, not data. Open it in a browser to see what "
             "went wrong, and download the file again."
         )
-    if is_legacy(head):
-        source.note("read as Windows-1252. If accents come out wrong, save it as UTF-8.")
     if re.match(r"<[?!]|<[\w:]+(\s|>\s*<)", start):
         limits.XML_BYTES.check(size, source.label)
         yield from xml_sheets(text, source)

@@ -25,6 +25,8 @@ from caiso_mpm.sources.sheet import Sheet, Source
 BLOCK_CHARACTERS = 24_000_000
 _SEPARATORS = ",;\t|"
 _END_OF_FILE = "\x1a"
+# Some of the ISO's reports have this line in place of rows. It is read as a row without a price.
+_NO_RECORDS = re.compile(r"No (records|data) (found|returned)[\w .]*", re.IGNORECASE)
 
 
 def delimited_sheet(text: IO[str], source: Source) -> Sheet:
@@ -152,7 +154,7 @@ class _Body:
                 f"{where}: the row has {len(cells)} cells, but the header has {width}. "
                 f"Put quotes around a value that holds {self.separator!r}."
             )
-        if any(self.header[len(cells) :]):
+        if any(self.header[len(cells) :]) and not _NO_RECORDS.fullmatch(joined):
             raise DamagedFileError(
                 f"{where}: the row has {len(cells)} of the header's {width} cells: "
                 f"{self.separator.join(cells)[:80]!r}. If the file was cut off, get it again; "

@@ -2,6 +2,8 @@
 
 import codecs
 import io
+import re
+from collections.abc import Callable
 from typing import IO
 
 _WINDOWS_1252 = "caiso_mpm.windows_1252"
@@ -12,6 +14,16 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_LETTER, _CAPITAL = "[À-ÖØ-öø-ÿŠŒŽšœžŸ]", "[À-ÖØ-ÞŠŒŽŸ]"
+_SIGN = r"[\u2018\u2019“”\u2013—…•€£¢§©®™°±µ·½¼¾²³ªº«»¿¡\xa0\xd7]"
+_WESTERN = re.compile(
+    rf"(?<=[A-Za-z])(?!(?<=[a-z]){_CAPITAL}){_LETTER}{{1,2}}(?![^\0-\x7f\u2019”®™\xa0])"
+    rf"|(?<![^\0-\x7f\u2018“\xa0¿¡]){_LETTER}{{1,2}}(?=[A-Za-z])"
+    rf"|(?<![A-Za-z])(?<![^\0-\x7f]){_SIGN}{{1,2}}(?![^\0-\x7f]{{2}})"
+    rf"|{_SIGN}(?![A-Za-z])(?![^\0-\x7f\xa0])|[\u2019\u2013—·\xa0](?=[A-Za-z])|(?<= )[àéè](?= )"
+)
+"""What Western text has outside ASCII: one or two accents in a word, or a sign beside one."""
+_CONTEXT_BYTES = 4
 
 
 def encoding_of(head: bytes) -> str:
@@ -26,24 +38,47 @@ def encoding_of(head: bytes) -> str:
     return "utf-8"
 
 
-def is_legacy(head: bytes) -> bool:
-    """Tell whether a file begins with text in a code page, which nothing in it names."""
-    # The last bytes may be the start of a character.
-    decoded, _ = codecs.utf_8_decode(head, "surrogateescape", False)
-    return encoding_of(head) == "utf-8" and any("\udc80" <= each <= "\udcff" for each in decoded)
-
-
-def as_text(file: IO[bytes], encoding: str) -> IO[str]:
+def as_text(file: IO[bytes], encoding: str, warn: Callable[[str], None]) -> IO[str]:
     """Stream a file as text whose lines end in a line feed."""
-    errors = _WINDOWS_1252 if encoding.startswith("utf-8") else "replace"
-    return io.TextIOWrapper(file, encoding, errors)
+    if not encoding.startswith("utf-8"):
+        return io.TextIOWrapper(file, encoding, "replace")
+    return io.TextIOWrapper(io.BufferedReader(_Watched(file, warn)), encoding, _WINDOWS_1252)
+
+
+class _Watched(io.RawIOBase):
+    """Passes a file's bytes on, and warns once if any of them, however late, are not UTF-8."""
+
+    def __init__(self, file: IO[bytes], warn: Callable[[str], None]) -> None:
+        self._file, self._warn = file, warn
+        self._decoder: codecs.IncrementalDecoder | None = codecs.getincrementaldecoder("utf-8")()
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: memoryview) -> int:  # type: ignore[override]
+        data = self._file.read(len(buffer))
+        buffer[: len(data)] = data
+        try:
+            if self._decoder:
+                self._decoder.decode(data, final=not data)
+        except UnicodeDecodeError:
+            self._decoder = None
+            self._warn("read as Windows-1252. If accents come out wrong, save it as UTF-8.")
+        return len(data)
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    """Read the bytes that are not UTF-8, since the first may come at the end of a huge file."""
+    """Read a byte that is not UTF-8, or mark it as unreadable if it seems of another code page.
+
+    A cell with that mark is refused. In a column that is not read, it does no harm.
+    """
     if not isinstance(error, UnicodeDecodeError):
         raise error
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+    start = max(0, error.start - _CONTEXT_BYTES)
+    around = error.object[start : error.end + _CONTEXT_BYTES].decode("cp1252", "replace")
+    at = error.start - start
+    is_western = any(each.start() <= at < each.end() for each in _WESTERN.finditer(around))
+    return around[at] if is_western else "\ufffd", error.start + 1
 
 
 codecs.register_error(_WINDOWS_1252, _as_windows_1252)

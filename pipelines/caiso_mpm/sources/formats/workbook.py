@@ -7,19 +7,21 @@ from zipfile import ZipFile
 
 import fastexcel
 import polars as pl
+from defusedxml.ElementTree import fromstring
 
-from caiso_mpm.contracts.inputs import LINE
 from caiso_mpm.errors import InputError
 from caiso_mpm.sources import limits
+from caiso_mpm.sources.formats.grid import Merged, grid_sheet
 from caiso_mpm.sources.formats.zips import open_member
 from caiso_mpm.sources.refusals import damaged, refusing_damage
-from caiso_mpm.sources.sheet import Sheet, Source, batches_of
+from caiso_mpm.sources.sheet import Sheet, Source, base_name
 
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
 _UNPLACED_CELL = re.compile(rb"<(?:\w+:)?c(?=[\s>/])(?![^<>]*\br=)")
 _ROW_NUMBER = re.compile(rb"""row\s[^<>]*?\br=["'](\d+)""")
 _ROW_END = re.compile(rb"</(?:\w+:)?row>")
 _TEXT_COUNT = re.compile(rb"""uniqueCount\s*=\s*["']\+?(\d+)""")
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):([A-Z]{1,3})(\d{1,7})["']""")
 _UNCALCULATED = re.compile(
     rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
 )
@@ -27,7 +29,8 @@ _UNCALCULATED = re.compile(
 
 def workbook_sheets(file: IO[bytes], archive: ZipFile, source: Source) -> Iterator[Sheet]:
     """Yield the visible sheets that hold anything."""
-    _inspect(archive, source.label)
+    merged = _inspect(archive, source.label)
+    paths = _sheet_paths(archive, source.label) if merged else {}
     file.seek(0)
     with refusing_damage(source.label, "workbook", fastexcel.FastExcelError):
         book = fastexcel.read_excel(file.read())
@@ -42,15 +45,37 @@ def workbook_sheets(file: IO[bytes], archive: ZipFile, source: Source) -> Iterat
                 continue
             numbers = book.load_sheet(index, header_row=None, skip_rows=0, dtypes="float")
             cells = _with_all_digits(_text_of(sheet), numbers.to_polars())
-        head = [[cell or "" for cell in row] for row in cells.head(limits.HEADER_LINES).rows()]
-        header = max(head, key=part.likeness_to_header)
-        line = head.index(header) + 1
-        rows = cells.with_columns(pl.int_range(1, pl.len() + 1).alias(LINE)).slice(line)
-        yield Sheet(part, header, batches_of(rows), unit="row", header_line=line)
+        left = sheet.available_columns()[0].absolute_index
+        ranges = [
+            Merged(range(int(top) - 1, int(bottom)), range(*_span(first, last, left)))
+            for first, top, last, bottom in merged.get(paths.get(name, ""), ())
+        ]
+        yield grid_sheet(cells, ranges, part)
 
 
-def _inspect(archive: ZipFile, label: str) -> None:
-    """Look for what the parser would die of, or would read as empty without a word."""
+def _span(first: bytes, last: bytes, left: int) -> tuple[int, int]:
+    return _column_number(first) - 1 - left, _column_number(last) - left
+
+
+def _sheet_paths(archive: ZipFile, label: str) -> dict[str, str]:
+    """Return the member that holds each sheet, by the sheet's name."""
+    with refusing_damage(label, "workbook", LookupError, SyntaxError, ValueError):
+        book, links = (
+            fromstring(archive.read(f"xl/{name}"))
+            for name in ("workbook.xml", "_rels/workbook.xml.rels")
+        )
+    targets = {link.get("Id"): base_name(link.get("Target", "")).lower() for link in links}
+    return {
+        sheet.get("name", ""): targets.get(value, "")
+        for sheet in book.iterfind(".//{*}sheet")
+        for key, value in sheet.items()
+        if key.endswith("}id")
+    }
+
+
+def _inspect(archive: ZipFile, label: str) -> dict[str, list[tuple[bytes, ...]]]:
+    """Refuse what the parser would die of or read as empty, and return each member's merges."""
+    merged = {}
     limits.WORKBOOK_BYTES.check(sum(each.file_size for each in archive.infolist()), label)
     for member in archive.infolist():
         with open_member(archive, member, label) as file:
@@ -65,6 +90,9 @@ def _inspect(archive: ZipFile, label: str) -> None:
                 f"{label}: the formula in cell {formula[1].decode()} has never been calculated. "
                 "Open the workbook in Excel and save it."
             )
+        if ranges := _MERGED.findall(xml):
+            merged[base_name(member.filename).lower()] = ranges
+    return merged
 
 
 def _area(xml: bytes) -> int:
@@ -93,12 +121,13 @@ def _text_of(sheet: fastexcel.ExcelSheet) -> pl.DataFrame:
     """Return the cells, with a mark in those that show an error, lest they count as empty."""
     batch, errors = sheet.to_arrow_with_errors()
     cells = pl.DataFrame(batch)
-    failed: dict[int, list[int]] = {}
+    failed: dict[int, dict[int, str]] = {}
     for error in errors.errors if errors else ():
         row, column = error.offset_position
-        failed.setdefault(column, []).append(row)
+        failed.setdefault(column, {})[row] = "#N/A" if "(NA)" in error.detail else "#ERROR!"
     return cells.with_columns(
-        cells.to_series(column).scatter(sorted(rows), "#ERROR!") for column, rows in failed.items()
+        cells.to_series(column).scatter(sorted(marks), [marks[row] for row in sorted(marks)])
+        for column, marks in failed.items()
     )
 
 

@@ -10,9 +10,33 @@ from typing import Any
 
 import polars as pl
 
-from caiso_mpm.contracts.inputs import Origin
+from caiso_mpm.contracts.inputs import LINE
 from caiso_mpm.contracts.model import Column, Contract, contract
-from caiso_mpm.sources.sheet import Sheet, header_key
+from caiso_mpm.sources.sheet import Sheet, Source, header_key
+
+START_HEADERS = (
+    *("INTERVALSTARTTIME_GMT", "INTERVAL_START_GMT"),
+    *("interval_start_utc", "interval_start_local"),
+)
+"""What OASIS and gridstatus call the start of an interval."""
+
+
+@dataclass(frozen=True)
+class Places:
+    """Says where in a file a `LINE` is, and warns about its rows."""
+
+    source: Source
+    place: Callable[[int], str]
+
+    def __call__(self, line: int) -> str:
+        return self.place(line)
+
+    def skip(self, rows: pl.DataFrame, unwanted: pl.Expr, which: str) -> pl.DataFrame:
+        """Leave rows out, with a warning that goes "skipped 3 rows" and then `which`."""
+        is_unwanted = rows.select(unwanted.fill_null(False)).to_series()
+        if is_unwanted.any():
+            self.source.note_skipped(rows[LINE].filter(is_unwanted), self.place, which)
+        return rows.filter(~is_unwanted)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +51,14 @@ class Layout:
     fields: tuple[Column, ...]
     """The columns to read, with the publisher's headers as synonyms, best first. They are typed
     and checked as a table's are; rows that repeat the key fields, if any, are dropped."""
-    convert: Callable[[pl.DataFrame, Origin], Mapping[str, pl.DataFrame]]
+    convert: Callable[[pl.DataFrame, Places], Mapping[str, pl.DataFrame]]
     """Turns the fields of all of a file's sheets into rows of `tables`, keeping `LINE`."""
     reports: str | None = None
     """A pattern for its OASIS report names. XML, whose items are generic, is known by these."""
+    needs_name: bool = False
+    """Its CSV has another layout's headers, so the file's name must show one of `reports`."""
+    price: str | None = None
+    """The field without which a row is skipped, as a day or interval that has no price."""
 
     @cached_property
     def contract(self) -> Contract:
@@ -43,6 +71,8 @@ class Layout:
         """Tell whether a sheet shows this layout's marks."""
         if sheet.report:
             return bool(self.reports and re.fullmatch(self.reports, sheet.report))
+        if self.needs_name and not re.match(self.reports or "", sheet.report_name or ""):
+            return False
         return not {*map(header_key, self.marks)}.isdisjoint(map(header_key, sheet.header))
 
 
@@ -53,6 +83,7 @@ def field_of(table: str, name: str, *headers: str, **changes: Any) -> Column:
 
 @cache
 def all_layouts() -> tuple[Layout, ...]:
-    """Return every layout of this package."""
+    """Return every layout of this package, in the order in which they are tried."""
     names = sorted(module.name for module in iter_modules(__path__))
-    return tuple(import_module(f"{__name__}.{name}").LAYOUT for name in names)
+    layouts = [import_module(f"{__name__}.{name}").LAYOUT for name in names]
+    return tuple(sorted(layouts, key=lambda layout: not layout.needs_name))

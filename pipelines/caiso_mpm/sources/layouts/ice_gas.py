@@ -2,19 +2,28 @@
 
 import polars as pl
 
-from caiso_mpm.sources.layouts import Layout, field_of
+from caiso_mpm.sources.layouts import Layout, Places, field_of
+from caiso_mpm.sources.trade_dates import DELIVERY_FIELDS, one_for_each_trade_date
 
 _TABLE = "gas_quotes"
-_PRICE = "Wtd avg price $/MMBtu"
+_PRICE, _HEADER = "price_usd_per_mmbtu", "Wtd avg price $/MMBtu"
+
+
+def _convert(rows: pl.DataFrame, places: Places) -> dict[str, pl.DataFrame]:
+    quotes = one_for_each_trade_date(rows, _PRICE, places)
+    return {_TABLE: quotes.with_columns(vendor=pl.lit("ICE"))}
+
 
 LAYOUT = Layout(
     title="EIA's ICE gas workbook",
     tables=(_TABLE,),
-    marks=(_PRICE,),
+    marks=(_HEADER,),
     fields=(
-        field_of(_TABLE, "published_on", "Trade date"),
-        field_of(_TABLE, "hub", "Price hub"),
-        field_of(_TABLE, "price_usd_per_mmbtu", _PRICE),
+        field_of(_TABLE, "published_on", "Trade date", is_key=False),
+        field_of(_TABLE, "hub", "Price hub", is_key=False),
+        field_of(_TABLE, _PRICE, _HEADER),
+        *DELIVERY_FIELDS,
     ),
-    convert=lambda rows, _: {_TABLE: rows.with_columns(vendor=pl.lit("ICE"))},
+    price=_PRICE,
+    convert=_convert,
 )

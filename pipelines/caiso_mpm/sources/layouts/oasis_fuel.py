@@ -11,9 +11,10 @@ LAYOUT = Layout(
     marks=_REGION_HEADERS,
     reports="PRC_FUEL",
     fields=(
-        field_of(_TABLE, "trading_day", "OPR_DT", "OPR_DATE"),
+        field_of(_TABLE, "trading_day", "OPR_DT", "OPR_DATE", "date"),
         field_of(_TABLE, "fuel_region", *_REGION_HEADERS, "RESOURCE_NAME"),
-        field_of(_TABLE, "price_usd_per_mmbtu", "PRC", "VALUE"),
+        field_of(_TABLE, "price_usd_per_mmbtu", "PRC", "VALUE", "fuel_price_usd_per_mmbtu"),
     ),
+    price="price_usd_per_mmbtu",
     convert=lambda rows, _: {_TABLE: rows},
 )

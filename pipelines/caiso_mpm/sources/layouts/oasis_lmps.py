@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import polars as pl
 
-from caiso_mpm.contracts.inputs import LINE, Origin, refuse
-from caiso_mpm.market_time import INSTANT
-from caiso_mpm.sources.columns import plain_column
-from caiso_mpm.sources.layouts import Layout, field_of
+from caiso_mpm.contracts import contract
+from caiso_mpm.contracts.inputs import LINE, refuse
+from caiso_mpm.sources.columns import INTERVAL_END, plain_column
+from caiso_mpm.sources.intervals import check_lengths, with_market_run
+from caiso_mpm.sources.layouts import START_HEADERS, Layout, Places, field_of
 
 # Each component's column, by its LMP_TYPE and its XML data item.
 _COMPONENTS = {
@@ -17,15 +18,24 @@ _COMPONENTS = {
     ("MCL", "LMP_LOSS_PRC"): "loss_usd_per_mwh",
     ("MGHG", "LMP_GHG_PRC"): "ghg_usd_per_mwh",
 }
-_RUN_BY_MINUTES = {60: "DAM", 5: "RTD"}
-_NODE_HEADERS = ("NODE", "NODE_ID", "NODE_ID_XML", "PNODE_RESMRID")
+# Only the pre-market run splits congestion into its competitive and non-competitive parts.
+_PRE_MARKET_ITEMS = ("LMP_CONG_CC_PRC", "LMP_CONG_NC_PRC")
 # A large report repeats a few names millions of times.
 _NAME = pl.Categorical()
 
+NODE_HEADERS = ("NODE", "NODE_ID", "NODE_ID_XML", "PNODE_RESMRID")
+PRICE_FIELDS = (
+    field_of("lmps", "market_run", "MARKET_RUN_ID", "MKT_TYPE", dtype=_NAME, is_required=False),
+    field_of("lmps", "interval_start", *START_HEADERS),
+    field_of("lmps", "pnode", *NODE_HEADERS, "RESOURCE_NAME", dtype=_NAME),
+    INTERVAL_END,
+    plain_column("price", pl.Float64(), "MW", "PRC", "VALUE"),
+)
 
-def _convert(rows: pl.DataFrame, origin: Origin) -> dict[str, pl.DataFrame]:
-    if rows["market_run"].has_nulls():
-        rows = _with_run_from_length(rows, origin)
+
+def _convert(rows: pl.DataFrame, places: Places) -> dict[str, pl.DataFrame]:
+    rows = with_market_run(rows, places)
+    check_lengths(rows, contract("lmps"), places)
     component, price = pl.col("component"), pl.col("price")
     prices = {
         name: pl.when(component == kind).then(price) for (kind, _), name in _COMPONENTS.items()
@@ -38,45 +48,35 @@ def _convert(rows: pl.DataFrame, origin: Origin) -> dict[str, pl.DataFrame]:
         .sort(LINE)
         .collect()
     )
-    advice = "the price's components are here, but not its LMP row. Download the whole report."
-    refuse(lmps, origin, [(pl.col("lmp_usd_per_mwh").is_null(), lambda _: advice)])
-    return {"lmps": lmps}
-
-
-def _with_run_from_length(rows: pl.DataFrame, origin: Origin) -> pl.DataFrame:
-    minutes = (pl.col("interval_end") - pl.col("interval_start")).dt.total_minutes()
-    run = minutes.replace_strict(_RUN_BY_MINUTES, default=None).cast(_NAME)
-    rows = rows.with_columns(pl.col("market_run").fill_null(run))
-    advice = (
-        "there is no MARKET_RUN_ID, and the interval's length does not show the market run. "
-        "Give it, as in --fill market_run=FMM."
-    )
-    refuse(rows, origin, [(pl.col("market_run").is_null(), lambda _: advice)])
-    return rows
+    lacks_lmp = pl.col("lmp_usd_per_mwh").is_null()
+    # The components of an LMP that was skipped for being empty go with it.
+    if lmps["lmp_usd_per_mwh"].null_count() > sum(places.source.unpriced):
+        advice = (
+            "the price's components are here, but not its LMP row. If the download has a file "
+            "for each component, load its zip or its whole folder; otherwise download it again."
+        )
+        refuse(lmps, places, [(lacks_lmp, lambda _: advice)])
+    is_pre_market = rows["component"].unique().is_in(_PRE_MARKET_ITEMS).any()
+    return {"mpm_lmps" if is_pre_market else "lmps": lmps.filter(~lacks_lmp)}
 
 
 LAYOUT = Layout(
     title="an OASIS LMP report",
     tables=("lmps",),
-    marks=_NODE_HEADERS,
-    reports=r"PRC_(\w+_)?LMP",
+    marks=NODE_HEADERS,
+    reports=r"PRC_(\w+_)?(LMP|LAP)",
     fields=(
-        field_of("lmps", "market_run", "MARKET_RUN_ID", "MKT_TYPE", dtype=_NAME, is_required=False),
-        field_of("lmps", "interval_start", "INTERVALSTARTTIME_GMT", "INTERVAL_START_GMT"),
-        field_of("lmps", "pnode", *_NODE_HEADERS, "RESOURCE_NAME", dtype=_NAME),
-        plain_column(
-            "interval_end", INSTANT, "INTERVALENDTIME_GMT", "INTERVAL_END_GMT", required=False
-        ),
+        *PRICE_FIELDS,
         replace(
             plain_column(
                 "component", _NAME, "LMP_TYPE", "XML_DATA_ITEM", "DATA_ITEM", required=False
             ),
             is_key=True,
             default="LMP",
-            allowed=tuple(kind for kind, _ in _COMPONENTS),
+            allowed=(*(kind for kind, _ in _COMPONENTS), *_PRE_MARKET_ITEMS),
             value_synonyms={item: kind for kind, item in _COMPONENTS},
         ),
-        plain_column("price", pl.Float64(), "MW", "PRC", "VALUE"),
     ),
+    price="price",
     convert=_convert,
 )

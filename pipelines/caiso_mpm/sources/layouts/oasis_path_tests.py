@@ -8,9 +8,11 @@ from dataclasses import replace
 
 import polars as pl
 
+from caiso_mpm.contracts import contract
 from caiso_mpm.contracts.inputs import LINE, Origin, refuse
-from caiso_mpm.sources.columns import plain_column
-from caiso_mpm.sources.layouts import Layout, field_of
+from caiso_mpm.sources.columns import INTERVAL_END, plain_column
+from caiso_mpm.sources.intervals import check_lengths
+from caiso_mpm.sources.layouts import START_HEADERS, Layout, field_of
 
 FLAG_ITEM = "MPM_CMP_STATUS_FLG"
 _TABLE = "path_tests"
@@ -18,6 +20,7 @@ _CONSTRAINT_HEADERS = ("NOMOGRAM_ID", "TI_ID", "CONSTRAINT_NAME", "RESOURCE_NAME
 
 
 def _convert(rows: pl.DataFrame, origin: Origin) -> dict[str, pl.DataFrame]:
+    check_lengths(rows, contract(_TABLE), origin)
     is_flag = (pl.col("item") == pl.col("flag_item")).fill_null(True)
     flags = rows.filter(is_flag)
     if rows.height and flags.is_empty():
@@ -44,9 +47,8 @@ LAYOUT = Layout(
     reports=r"PRC_MPM_\w*(NOMOGRAM|CNSTR)_CMP",
     fields=(
         field_of(_TABLE, "market_run", "MARKET_RUN_ID", "MKT_TYPE", is_key=False),
-        field_of(
-            _TABLE, "interval_start", "INTERVALSTARTTIME_GMT", "INTERVAL_START_GMT", is_key=False
-        ),
+        field_of(_TABLE, "interval_start", *START_HEADERS, is_key=False),
+        INTERVAL_END,
         field_of(_TABLE, "constraint_id", *_CONSTRAINT_HEADERS, is_key=False),
         plain_column("flag", pl.String(), FLAG_ITEM, "VALUE"),
         plain_column("item", pl.String(), "DATA_ITEM", "XML_DATA_ITEM", required=False),
