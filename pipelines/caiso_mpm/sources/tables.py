@@ -37,7 +37,7 @@ def choose(sheet: Sheet, wanted: Contract | None, options: ReadOptions) -> Choic
         return None
     if choice := _by_layout(sheet, named, wanted, options):
         return choice
-    if wide := _as_wide(sheet, named, options):
+    if wide := _as_wide(sheet, named, wanted, options):
         return Choice(wide)
     if wanted:
         found = match(sheet, wanted, options)
@@ -93,11 +93,13 @@ def _by_layout(
     return None
 
 
-def _as_wide(sheet: Sheet, named: Contract | None, options: ReadOptions) -> Match | None:
-    if named and named.kind != "inputs":
-        return None
-    tables = [named] if named else map(contract, TABLES_SHOWN_BY_NAMES)
-    return next(filter(None, (widened(sheet, each, options, bool(named)) for each in tables)), None)
+def _as_wide(
+    sheet: Sheet, named: Contract | None, wanted: Contract | None, options: ReadOptions
+) -> Match | None:
+    if named and named.kind == "inputs" and (found := widened(sheet, named, options, True)):
+        return found
+    tables = () if wanted else map(contract, TABLES_SHOWN_BY_NAMES)
+    return next(filter(None, (widened(sheet, each, options, False) for each in tables)), None)
 
 
 def _best_by_header(sheet: Sheet, options: ReadOptions) -> list[Match]:

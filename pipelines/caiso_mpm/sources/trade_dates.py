@@ -32,7 +32,7 @@ def one_for_each_trade_date(rows: pl.DataFrame, price: str, places: Places) -> p
     rows = places.skip(
         rows,
         is_disputed & (delivery.rank("min").over(traded) > 1),
-        "whose hub and trade date have another price, for the next delivery after that date",
+        "whose hub and trade date have another price, the one for the next delivery",
     )
     if rows.filter(is_disputed).height <= _MOST_SLIPS * rows.height:
         why = "with different prices for one hub, trade date and delivery"

@@ -32,8 +32,8 @@ _ASIDES = re.compile(
 )
 # A sheet with one of these has a row for each name already, under headers that need --map.
 _LONG_FORM = re.compile(
-    r"(fuel)?region(id)?|p?node(id)?|location|hub|name|id|unit|resource|value|prc|mwh?|lmp|"
-    r".*(price|usd|dollar|mmbtu|permwh|pertherm|cents).*"
+    r"^\W*((fuel ?)?region|p?node|location|hub|unit|resource)\W*$|[$¢]|price|dollar|"
+    r"\b(id|name|value|prc|lmp|[mk]wh?|usd|mmbtu|therms?|cents)\b"
 )
 
 
@@ -45,9 +45,10 @@ def widened(sheet: Sheet, table: Contract, options: ReadOptions, is_named: bool)
     if len(values) != 1 or len(names) != 1 or values[0].name not in found.missing:
         return None
     header = _with_time_named(found)
-    others = match(replace(sheet, header=header), table, options).unknown
-    labels = {text: _without_unit(text, values[0]) for text in others}
-    if any(_LONG_FORM.fullmatch(header_key(label)) for label in labels.values()):
+    timed = match(replace(sheet, header=header), table, options)
+    labels = {text: _without_unit(text, values[0]) for text in timed.unknown}
+    is_long = any(_LONG_FORM.search(name.lower().replace("_", " ")) for name in labels.values())
+    if is_long or set(_TIMES) & set(timed.missing):
         return None
     labels = {
         text: name for text, name in labels.items() if not _ASIDES.fullmatch(header_key(name))

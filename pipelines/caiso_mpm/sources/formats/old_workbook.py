@@ -41,7 +41,7 @@ def old_workbook_sheets(file: IO[bytes], size: int, source: Source) -> Iterator[
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return "true" if cell.value else "false"
         if cell.ctype == xlrd.XL_CELL_ERROR:
-            return xlrd.error_text_from_code.get(int(cell.value), "#ERROR!")
+            return str(xlrd.error_text_from_code.get(cell.value, "#ERROR!"))
         return str(cell.value) or None
 
     for sheet in book.sheets():
