@@ -19,14 +19,17 @@ schema:
       - name: interval_start
         description: Start of the hour, a UTC instant.
         logicalType: timestamp
+        primaryKey: true
         required: true
       - name: resource_id
         description: The resource.
         logicalType: string
+        primaryKey: true
         required: true
       - name: product
         description: What was awarded.
         logicalType: string
+        primaryKey: true
         required: true
         enum:
           - {value: regulation_up, tags: [RU, reg_up]}

@@ -36,6 +36,8 @@ schema:
           - {value: maintenance_adder}
           - {value: interim_maintenance_adder}
           - {value: opportunity_cost}
+          - {value: negotiated_opportunity_cost}
+          - {value: terminated_opportunity_cost}
       - name: component
         description: 'What the value is for: a MWh, a start, or an hour at minimum load.'
         logicalType: string
@@ -62,7 +64,7 @@ schema:
         description: The scheduling coordinator; empty for a resource that is not in resources.
         logicalType: string
       - name: value_usd
-        description: The value, for one of its component.
+        description: The value, for one of its component. A terminated Opportunity Cost falls to 0.
         logicalType: number
         required: true
       - name: established_on

@@ -5,13 +5,17 @@ that decimal back. Sums and products of inputs are exact in 24 places; a quotien
 and `settled` drops its last places, so that a third times three is one again.
 """
 
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
+from math import floor
+from typing import TypeVar
 
 import polars as pl
 
 EXACT = pl.Decimal(38, 24)
 _TRUSTED_PLACES = 18
+_Key = TypeVar("_Key")
 
 
 def exact(value: str | pl.Expr | Decimal | int) -> pl.Expr:
@@ -61,3 +65,12 @@ def cents(value: Fraction) -> Decimal:
     """Round one number to the cent, half away from zero."""
     whole = int(abs(value) * 100 + Fraction(1, 2))
     return Decimal(whole if value >= 0 else -whole).scaleb(-2)
+
+
+def in_whole_cents(amounts: Mapping[_Key, Fraction]) -> dict[_Key, Decimal]:
+    """Round parts so that they add up to their rounded total: the largest remainders go up."""
+    whole = {key: floor(amount * 100) for key, amount in amounts.items()}
+    spare = int(cents(sum(amounts.values(), Fraction(0))) * 100) - sum(whole.values())
+    for key in sorted(amounts, key=lambda key: (whole[key] - amounts[key] * 100, key))[:spare]:
+        whole[key] += 1
+    return {key: Decimal(amount).scaleb(-2) for key, amount in whole.items()}

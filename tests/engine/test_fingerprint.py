@@ -27,7 +27,8 @@ def test_only_the_jobs_that_use_a_changed_rule_change_and_prose_does_not_count(e
     before = {name: job.rules for name, job in jobs().items()}
     edit("rmr.py", "Use the RMR Proxy Bid", "Take the RMR Proxy Bid")
     edit("proposals.py", "answered > due", "answered >= due")
-    assert [name for name, job in jobs().items() if job.rules != before[name]] == ["ferc_filing"]
+    changed = {name for name, job in jobs().items() if job.rules != before[name]}
+    assert changed == {"ferc_filing", "open_proposals"}
 
 
 def test_a_run_is_stale_when_its_rules_change_until_it_is_restated(tmp_path, edit):

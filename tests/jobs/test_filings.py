@@ -6,6 +6,7 @@ import pytest
 from caiso_mpm.contracts import contract
 from caiso_mpm.market_time import Period
 from caiso_mpm.rules.filings.values import opportunity_values
+from tests.peaker import limit, market, own
 from tests.tables import GAS_UNIT, computed, new_home, rows
 
 
@@ -87,3 +88,42 @@ def test_only_newly_calculated_opportunity_costs_are_filed():
     costs = contract("opportunity_costs").conform(pl.DataFrame(costs))
     values = opportunity_values(costs, Period.parse("2020-12"))
     assert values["component", "value_usd"].rows() == [("start_up", 200), ("minimum_load", 12.34)]
+
+
+@pytest.mark.parametrize(
+    ("day", "facts", "expected", "codes"),
+    [
+        ("2021-07-02", {}, ("awaiting_response", 14), []),
+        ("2021-07-16", {}, ("awaiting_response", 0), ["deadline_near"]),
+        ("2021-07-17", {}, ("awaiting_response", -1), ["response_overdue"]),
+        ("2021-08-30", {"responded_on": "2021-07-09"}, ("in_negotiation", 0), ["deadline_near"]),
+        ("2021-08-31", {"responded_on": "2021-07-09"}, ("may_file_with_ferc", None), []),
+        ("2021-07-12", {"agreed_on": "2021-07-12"}, ("agreed", 15), []),
+    ],
+)
+def test_a_deadline_is_shown_while_it_can_still_be_met(run, day, facts, expected, codes):
+    proposals = rows("deb_proposals", facts, resource_id="UNIT", submitted_on="2021-07-01")
+    found = run("open_proposals", day, {"deb_proposals": proposals})
+    assert found["status", "days_left"].rows() == [expected]
+    assert list(run.exceptions) == codes
+
+
+def test_negotiated_and_terminated_opportunity_costs_are_filed(run):
+    negotiated = own(
+        "negotiated_opportunity_costs",
+        {"limit_type": "energy", "effective_to": "2021-07-09"},
+        {"limit_type": "energy", "effective_from": "2021-07-10", "effective_to": "2021-07-31"},
+        adder_usd=7.5,
+    )
+    ended = limit("starts", 9, "annual", effective_to="2021-07-20")
+    tables = market(
+        negotiated_opportunity_costs=negotiated,
+        use_limits=pl.concat([ended, limit("run_hours", 9, "annual")]),
+    )
+    assert run("ferc_filing", "2021-07", tables)[
+        "kind", "component", "effective_from", "value_usd"
+    ].rows() == [
+        ("negotiated_opportunity_cost", "energy", date(2021, 7, 10), 7.5),
+        ("terminated_opportunity_cost", "energy", date(2021, 8, 1), 0),
+        ("terminated_opportunity_cost", "start_up", date(2021, 7, 21), 0),
+    ]

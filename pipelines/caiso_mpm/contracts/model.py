@@ -107,6 +107,8 @@ class Contract:
     """The length of an interval, in a table with `interval_start` and no `market_run`."""
     main_columns: tuple[str, ...]
     """The few columns beside the key that `mpm show` prints."""
+    parties: tuple[str, ...] = ()
+    """The columns that name who may see a row, in a table without `scheduling_coordinator`."""
 
     @cached_property
     def key(self) -> list[str]:
@@ -199,6 +201,7 @@ def contract(table: str) -> Contract:
         day_column=dated[0] if dated else None,
         interval_minutes=custom.get("intervalMinutes", 60),
         main_columns=tuple(custom.get("mainColumns", ())),
+        parties=tuple(custom.get("parties", ())),
     )
 
 

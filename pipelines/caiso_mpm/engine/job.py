@@ -63,6 +63,8 @@ class Job:
 
     An interval table must have rows in the period and its market.
     """
+    required_runs: tuple[str, ...] = ()
+    """The market runs in which those rows must be, for a job that reads only some."""
     earlier_days: Callable[[Context], list[date]] | None = None
     """Returns the earlier days for which the upstream jobs should be run first as well."""
 
@@ -89,16 +91,16 @@ class Job:
         """Return the required inputs that the home does not have for a period."""
         groups = [(each,) if isinstance(each, str) else each for each in self.requires]
         return [
-            " or ".join(group)
+            " or ".join(group) + "".join(f" of {run}" for run in self.required_runs)
             for group in groups
-            if not any(_has_rows(inputs, table, period) for table in group)
+            if not any(_has_rows(inputs, table, period, self.required_runs) for table in group)
         ]
 
 
-def _has_rows(inputs: Inputs, table: str, period: Period) -> bool:
+def _has_rows(inputs: Inputs, table: str, period: Period, only: tuple[str, ...]) -> bool:
     if not partition_columns(contract(table)):
         return inputs.has_any(table)
-    runs = MARKET_RUNS[period.market] if period.market else None
+    runs = only or (MARKET_RUNS[period.market] if period.market else None)
     return bool(inputs.days(table, period.first, period.last, runs))
 
 

@@ -40,3 +40,11 @@ proposal.effective_business_days:
   changes:
     2019-04-01: {value: 11, status: assumed}
   maximum: 365
+
+proposal.warning_days:
+  description: A warning is given from this long before a proposal's next deadline. The text sets no such time.
+  unit: days
+  section: 39.7.1.3.1
+  value: 5
+  status: assumed
+  maximum: 365

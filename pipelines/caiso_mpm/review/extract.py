@@ -112,6 +112,8 @@ class Extract:
             return (owner == self.coordinator).fill_null(pl.col("code").is_in(_PUBLIC_CODES))
         if COORDINATOR in definition.columns:
             return owner == self.coordinator
+        if definition.parties:
+            return pl.any_horizontal(pl.col(definition.parties) == self.coordinator)
         if "portfolio" in definition.key and (own := self._sole_portfolio(table)):
             return pl.col("portfolio") == own
         return None
@@ -132,8 +134,9 @@ class Extract:
             for table in ("resources", "portfolios", "metered_totals")
         ]
         named += [
-            scan_runs(self.runs_of(table), table).select(pl.col(COORDINATOR).unique())
+            scan_runs(self.runs_of(table), table).select(pl.col(name).unique().alias(COORDINATOR))
             for table in self._held
-            if COORDINATOR in contract(table).columns
+            for name in (COORDINATOR, *contract(table).parties)
+            if name in contract(table).columns
         ]
         return set(pl.concat(named).drop_nulls().collect()[COORDINATOR])

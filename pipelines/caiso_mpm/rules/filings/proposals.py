@@ -10,22 +10,29 @@ from caiso_mpm.market_time import DAY, Period
 from caiso_mpm.parameters import Parameters
 
 _SUBMITTED, _AGREED = pl.col("submitted_on"), pl.col("agreed_on")
+_NEXT_STEP = {
+    "awaiting_response": "needs the ISO's written response",
+    "in_negotiation": "may go to FERC unless it is agreed",
+    "agreed": "is agreed, and should be in effect in agreed_bids",
+}
 
 
 def proposal_deadlines(
-    proposals: pl.DataFrame, month: Period, parameters: Parameters
+    proposals: pl.DataFrame, period: Period, parameters: Parameters
 ) -> pl.DataFrame:
-    """Return the proposals that were pending on any day of a month, as they stood at its end.
+    """Return the proposals that are pending on any day of a period, with their deadlines.
 
-    One is pending until it is closed, or until the day by which its agreed bid takes effect.
+    One is pending until it is closed, or until the day by which its agreed bid takes effect. A
+    month is judged after its end. A single day is judged while a deadline on it can still be met.
     """
+    past = period.last - DAY if period.cadence == "day" else period.last
     events = pl.col("responded_on", "agreed_on", "filed_on", "closed_on")
     known = proposals.filter(
-        month.last >= _SUBMITTED, pl.col("closed_on").fill_null(date.max) >= month.first
-    ).with_columns(pl.when(events <= month.last).then(events))
+        period.last >= _SUBMITTED, pl.col("closed_on").fill_null(date.max) >= period.first
+    ).with_columns(pl.when(events <= period.last).then(events))
     pending = known.with_columns(
         effective_by=_deadline(known["agreed_on"], "effective_business_days", parameters)
-    ).filter(pl.col("effective_by").fill_null(date.max) >= month.first)
+    ).filter(pl.col("effective_by").fill_null(date.max) >= period.first)
 
     # An acceptance is a response, and a withdrawal ends the wait for one.
     answered = pl.min_horizontal("responded_on", "agreed_on", "closed_on")
@@ -38,7 +45,7 @@ def proposal_deadlines(
         .then(pl.lit("agreed"))
         .when(pl.col("filed_on").is_not_null())
         .then(pl.lit("at_ferc"))
-        .when(ends <= month.last)
+        .when(ends <= past)
         .then(pl.lit("may_file_with_ferc"))
         .when(answered.is_not_null())
         .then(pl.lit("in_negotiation"))
@@ -47,9 +54,49 @@ def proposal_deadlines(
     return pending.with_columns(
         status=status,
         response_due_on=due,
-        is_response_late=(answered > due).fill_null(due <= month.last),
+        is_response_late=(answered > due).fill_null(due <= past),
         negotiation_ends_on=ends,
     )
+
+
+def open_proposals(proposals: pl.DataFrame, day: Period, parameters: Parameters) -> pl.DataFrame:
+    """Return the proposals that are pending on a day, each with the deadline to be met next."""
+    due = (
+        pl.when(status="agreed")
+        .then("effective_by")
+        .when(status="awaiting_response")
+        .then("response_due_on")
+        .when(status="in_negotiation")
+        .then("negotiation_ends_on")
+    )
+    return (
+        proposal_deadlines(proposals, day, parameters)
+        .filter(pl.col("status") != "closed")
+        .with_columns(next_due_on=due, days_left=(due - day.first).dt.total_days())
+    )
+
+
+def pressing_deadlines(pending: pl.DataFrame, parameters: Parameters) -> list[pl.DataFrame]:
+    """Warn of the open proposals whose next deadline is near, or whose response is overdue."""
+    left = pl.col("days_left")
+    near = pending.filter(left.is_between(0, parameters.integer("proposal.warning_days")))
+    coming = pl.format(
+        "Its proposal of {} {} by {}.",
+        _SUBMITTED,
+        pl.col("status").replace_strict(_NEXT_STEP, return_dtype=pl.String),
+        "next_due_on",
+    )
+    missed = pl.format(
+        "The response to its proposal of {} was due on {}. If there was one, fill in responded_on "
+        "in deb_proposals.",
+        _SUBMITTED,
+        "response_due_on",
+    )
+    overdue = pending.filter(left < 0)
+    return [
+        exceptions_for(near, "resource_id", "deadline_near", "warning", coming),
+        exceptions_for(overdue, "resource_id", "response_overdue", "warning", missed),
+    ]
 
 
 def late_responses(deadlines: pl.DataFrame) -> pl.DataFrame:

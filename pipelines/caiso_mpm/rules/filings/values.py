@@ -1,5 +1,8 @@
 """The values that go into a month's informational filing (39.7.1.3.2)."""
 
+from collections.abc import Mapping
+from datetime import date
+
 import polars as pl
 
 from caiso_mpm.exact import to_float
@@ -13,8 +16,10 @@ _SECTIONS = {
     "maintenance_adder": "30.4.1.1.4",
     "interim_maintenance_adder": "30.4.1.1.4",
     "opportunity_cost": "30.4.1.1.6.2",
+    "negotiated_opportunity_cost": "30.4.1.1.6.3",
+    "terminated_opportunity_cost": "30.4.1.1.6.1.2",
 }
-_COMPONENT_OF_LIMIT = {"starts": "start_up", "run_hours": "minimum_load", "energy": "energy"}
+_COMPONENT = pl.col("limit_type").replace({"starts": "start_up", "run_hours": "minimum_load"})
 _FROM, _ENERGY = pl.col("effective_from"), pl.lit("energy")
 
 
@@ -71,9 +76,44 @@ def opportunity_values(costs: pl.DataFrame, month: Period) -> pl.DataFrame:
         "resource_id",
         effective_from=pl.lit(month.first),
         kind=pl.lit("opportunity_cost"),
-        component=pl.col("limit_type").replace(_COMPONENT_OF_LIMIT),
+        component=_COMPONENT,
         value_usd=to_float(pl.col("adder_usd")),
         established_on=pl.lit(month.first),
+    )
+
+
+def negotiated_values(costs: pl.DataFrame) -> pl.DataFrame:
+    """Return the negotiated Opportunity Costs."""
+    return costs.select(
+        "resource_id",
+        _FROM,
+        kind=pl.lit("negotiated_opportunity_cost"),
+        component=_COMPONENT,
+        value_usd="adder_usd",
+        established_on=pl.coalesce("set_on", _FROM),
+    )
+
+
+def terminated_rates(claims: Mapping[date, pl.DataFrame]) -> pl.DataFrame:
+    """Return the Opportunity Cost formula rates that end, each on its last day (30.4.1.1.6.1.2).
+
+    `claims` has the `eligibility` of each of some consecutive days. A rate ends when its resource
+    no longer has any eligible limit or negotiated adder of that type, and its adder is then 0.
+    """
+    rates = pl.concat(
+        rows.filter(pl.col("reason").is_null()).select(
+            "resource_id", component=_COMPONENT, established_on=pl.lit(day)
+        )
+        for day, rows in claims.items()
+    ).unique()
+    day = pl.col("established_on")
+    continued = rates.with_columns(day - DAY)
+    return (
+        rates.filter(day < max(claims))
+        .join(continued, on=rates.columns, how="anti")
+        .with_columns(
+            effective_from=day + DAY, kind=pl.lit("terminated_opportunity_cost"), value_usd=0.0
+        )
     )
 
 

@@ -5,14 +5,13 @@ from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
-from math import floor
 
 import numpy as np
 import polars as pl
 
 from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.definitions.hourly import HOUR_START
-from caiso_mpm.exact import cents, fraction
+from caiso_mpm.exact import cents, fraction, in_whole_cents
 from caiso_mpm.names import loose
 from caiso_mpm.rules.mitigation.network import CONSTRAINT_KEY, SHADOW_PRICE, Network
 from caiso_mpm.rules.mitigation.sums import VALUE_PLACES, decimals, exact_sums, positions, scaled
@@ -49,7 +48,7 @@ def congestion_offsets(
     }
     offsets = []
     for hour in hours["interval_start"]:
-        paid = _in_whole_cents(owed[hour])
+        paid = in_whole_cents(owed[hour])
         for area in areas:
             own, shared = (paid.get((area, kind), Decimal(0)) for kind in (_OWN, _SHARED))
             adjustment = taken.get((hour, area), Decimal(0))
@@ -121,15 +120,6 @@ def _recipients(
             for area, limit in zip(side["baa"], limits, strict=True):
                 recipients[constraint][area, _SHARED] += limit / sum(limits) / len(sides)
     return recipients
-
-
-def _in_whole_cents(amounts: dict[Recipient, Fraction]) -> dict[Recipient, Decimal]:
-    """Round parts so that they add up to their rounded total: the largest remainders go up."""
-    whole = {key: floor(amount * 100) for key, amount in amounts.items()}
-    spare = int(cents(sum(amounts.values(), Fraction(0))) * 100) - sum(whole.values())
-    for key in sorted(amounts, key=lambda key: (whole[key] - amounts[key] * 100, key))[:spare]:
-        whole[key] += 1
-    return {key: Decimal(amount).scaleb(-2) for key, amount in whole.items()}
 
 
 def _spelled_alike(*tables: pl.DataFrame) -> list[pl.DataFrame]:

@@ -16,6 +16,7 @@ def adders_in_force(
     today: pl.DataFrame,
     first: pl.DataFrame,
     published: pl.DataFrame,
+    negotiated: pl.DataFrame,
     parameters: Parameters,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Return `adder_usd` by resource and `limit_type`, or a `note` where one is due but missing.
@@ -56,7 +57,7 @@ def adders_in_force(
     )
     later = now.join(then, on=KEY, how="anti")
     adders = (
-        for_configurations(due, resources, ["holder"])
+        for_configurations(pl.concat([due, negotiated], how="diagonal"), resources, ["holder"])
         .group_by(KEY)
         .agg(pl.col("adder_usd").max(), pl.col("note").min())
     )

@@ -166,13 +166,19 @@ def _is_closed(evidence: Evidence, resource: pl.DataFrame, option: str) -> bool:
 
 
 def _opportunity_cost(evidence: Evidence, resource: pl.DataFrame) -> Iterator[Step]:
+    ids = [*resource["resource_id"], *resource["parent_resource_id"].drop_nulls()]
+    agreed = evidence.in_effect("negotiated_opportunity_costs", limit_type="energy")
+    for row in agreed.filter(pl.col("resource_id").is_in(ids)).rows(named=True):
+        name, loads = f"Negotiated opportunity cost of {row['resource_id']}", [row["load_id"]]
+        yield Step("input", name, row["adder_usd"], "$/MWh", load_ids=loads)
     if not (month := evidence.upstream("opportunity_costs")):
         return
     energy = month.run.read("opportunity_costs").filter(limit_type="energy").drop_nulls("adder_usd")
-    ids = [*resource["resource_id"], *resource["parent_resource_id"].drop_nulls()]
     costs = energy.filter(pl.col("resource_id").is_in(ids)).sort(
         "is_advisory", -pl.col("adder_usd")
     )
+    if costs.is_empty():
+        return
     limits = month.in_effect("use_limits", resource_id=costs["resource_id"][0], limit_type="energy")
     row = costs.row(0, named=True)
     detail = f"kept from {row['calculated_for']}: {row['reason']}"

@@ -5,17 +5,20 @@ import polars as pl
 from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome, once_finished
-from caiso_mpm.market_time import DAY
+from caiso_mpm.jobs.opportunity_costs.adders import claims_on
+from caiso_mpm.market_time import DAY, days_between
 from caiso_mpm.rules.filings.proposals import late_responses, proposal_deadlines
 from caiso_mpm.rules.filings.values import (
     agreed_values,
     custom_voms,
     filing,
     maintenance_values,
+    negotiated_values,
     opportunity_values,
+    terminated_rates,
 )
 
-_OPPORTUNITY = "opportunity_costs"
+_OPPORTUNITY, _NEGOTIATED = "opportunity_costs", "negotiated_opportunity_costs"
 
 
 def compute(context: Context) -> Outcome:
@@ -32,6 +35,10 @@ def compute(context: Context) -> Outcome:
     if parameters.flag("ferc_filing.includes_opportunity_costs"):
         costs = context.outputs.read(_OPPORTUNITY, _OPPORTUNITY, month.first)
         values.append(opportunity_values(costs, month))
+        values.append(negotiated_values(inputs.read(_NEGOTIATED, None, None)))
+        if inputs.has_any("use_limits") or inputs.has_any(_NEGOTIATED):
+            days = days_between(month.first, month.last + DAY)
+            values.append(terminated_rates({day: claims_on(context, day) for day in days}))
         message = (
             "One of its Opportunity Costs could not be calculated, so the filing lacks it. "
             "Mend what the exceptions of opportunity_costs name, and restate."

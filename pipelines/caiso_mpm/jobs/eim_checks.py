@@ -1,0 +1,33 @@
+"""The daily checks of submissions to the Energy Imbalance Market."""
+
+import polars as pl
+
+from caiso_mpm.engine.context import Context
+from caiso_mpm.engine.job import Job, Outcome, once_finished
+from caiso_mpm.rules.eim_checks import base_schedule_checks, intertie_checks, outage_checks
+
+
+def compute(context: Context) -> Outcome:
+    """Check a day's base schedules and intertie bids, and the outages that start on it."""
+    inputs, day, parameters = context.inputs, context.day, context.parameters
+    resources = inputs.in_effect("resources", day)
+    bids = inputs.scan("energy_bids", day, day).filter(market="RTM").collect()
+    notices = inputs.read("eim_outage_notices", day, day).filter(starts_on=day)
+    interties, unchecked = intertie_checks(bids, resources, inputs.in_effect("eim_interties", day))
+    findings = [
+        base_schedule_checks(inputs.read("base_schedules", day, day), bids, resources, parameters),
+        interties,
+        outage_checks(notices, parameters),
+    ]
+    return Outcome({"eim_checks": pl.concat(findings, how="diagonal")}, [unchecked])
+
+
+JOB = Job(
+    name="eim_checks",
+    description="Base schedules, intertie bids and outage notices that break a rule of the EIM",
+    cadence="day",
+    tables=("eim_checks",),
+    compute=compute,
+    due_on=once_finished,
+    requires=(("base_schedules", "eim_interties", "eim_outage_notices"),),
+)

@@ -1,0 +1,94 @@
+"""The daily validation and settlement of Inter-SC Trades."""
+
+import polars as pl
+
+from caiso_mpm.contracts import contract
+from caiso_mpm.definitions.exceptions import exception
+from caiso_mpm.definitions.hourly import hourly_means
+from caiso_mpm.engine.context import Context
+from caiso_mpm.engine.job import Job, Outcome, once_finished
+from caiso_mpm.jobs.market_prices import aggregate_prices
+from caiso_mpm.jobs.market_prices.lmps import hourly_prices
+from caiso_mpm.rules.trades.chains import PLACE
+from caiso_mpm.rules.trades.settlement import needed_prices, quantities, settlement
+from caiso_mpm.rules.trades.validation import SCHEDULE_RUN, Offers, matched, validated
+
+_PRICE_RUN = {"DAM": "DAM", "RTM": "RTD"}
+
+
+def compute(context: Context) -> Outcome:
+    """Match, cut and price one market's trades."""
+    inputs, day, market = context.inputs, context.day, context.market
+    submissions = inputs.read("trade_submissions", day, day)
+    if market not in submissions["market"]:
+        return Outcome({"trades": pl.DataFrame()})
+    resources, hubs = inputs.in_effect("resources", day), inputs.in_effect("trading_hubs", day)
+    laps = inputs.scan("lap_demand", day, day).select(pl.col("lap").unique()).collect()
+    aggregates = pl.concat([hubs["trading_hub"], laps["lap"]])
+
+    def of_market(name: str) -> pl.DataFrame:
+        return matched(submissions.filter(market=name), resources, aggregates, context.parameters)
+
+    no_awards = contract("day_ahead_awards").empty()
+    trades = of_market("DAM")
+    physical = validated(trades, resources, _offers(context, "DAM", no_awards))
+    if market == "RTM":
+        trades = of_market(market)
+        offers = _offers(context, market, inputs.read("day_ahead_awards", day, day))
+        physical = validated(trades, resources, offers, day_ahead=physical)
+    trades = quantities(trades, physical, hubs)
+    prices, is_provisional = _prices(context, needed_prices(trades), aggregates)
+    rates = inputs.read("ancillary_user_rates", day, day)
+    table, exceptions = settlement(trades, prices, rates, market)
+    if is_provisional:
+        message = (
+            "Some trades settle at a Trading Hub price whose weights lack days of metered_hours. "
+            "Load those days, or the hub's posted prices in lmps, and run `mpm restate`."
+        )
+        exceptions.append(exception("metered_hours", "provisional", "warning", message))
+    return Outcome({"trades": table}, exceptions, is_provisional)
+
+
+def _offers(context: Context, market: str, awards: pl.DataFrame) -> Offers:
+    inputs, day, run = context.inputs, context.day, SCHEDULE_RUN[market]
+    bids, self_schedules = (
+        inputs.scan(table, day, day).filter(market=market).collect()
+        for table in ("energy_bids", "self_schedules")
+    )
+    dispatch = inputs.read("dispatch", day, day, [run]).filter(market_run=run)
+    return Offers(market, bids, self_schedules, dispatch, awards)
+
+
+def _prices(
+    context: Context, needed: pl.DataFrame, aggregates: pl.Series
+) -> tuple[pl.DataFrame, bool]:
+    """Return the hourly prices, and whether any is provisional.
+
+    A hub or Load Aggregation Point without a posted price gets the one that `aggregate_prices`
+    calculates. That job is not upstream, so a home with posted prices needs none of its inputs.
+    """
+    run = _PRICE_RUN[context.market]
+    posted = hourly_prices(context.inputs, context.day, run, needed["location"])
+    posted = posted.rename({"pnode": "location"})
+    lacking = needed.join(posted, on=PLACE, how="anti")
+    if not lacking["location"].is_in(aggregates.implode()).any():
+        return posted, False
+    outcome = aggregate_prices.compute(context)
+    rows = outcome.tables["aggregate_prices"].filter(market_run=run)
+    means = hourly_means(rows.rename({"aggregate_id": "location"}), "location", "lmp_usd_per_mwh")
+    calculated = means.join(lacking, on=PLACE, how="semi")
+    hubs = rows.filter(kind="trading_hub")["aggregate_id"].implode()
+    is_provisional = outcome.is_provisional and calculated["location"].is_in(hubs).any()
+    return pl.concat([posted, calculated]), is_provisional
+
+
+JOB = Job(
+    name="trades",
+    description="Inter-SC Trades, validated and settled",
+    cadence="day",
+    has_markets=True,
+    tables=("trades",),
+    compute=compute,
+    due_on=once_finished,
+    requires=("trade_submissions",),
+)

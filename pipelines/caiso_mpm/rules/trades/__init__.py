@@ -1,0 +1,1 @@
+"""Inter-SC Trades: matching, the validation of Physical Trades, and settlement (28)."""

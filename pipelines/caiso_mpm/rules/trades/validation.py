@@ -1,0 +1,147 @@
+"""Which trades stand, and how much of each Physical Trade its resource supports (28.1)."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from caiso_mpm.definitions.hourly import HOUR_START
+from caiso_mpm.definitions.plants import PLANT, counted_once, with_parents
+from caiso_mpm.definitions.resources import IS_IN_EIM
+from caiso_mpm.exact import exact, to_float
+from caiso_mpm.market_time import RUN_MINUTES
+from caiso_mpm.parameters import Parameters
+from caiso_mpm.query import query
+from caiso_mpm.rules.trades.chains import PLACE, supported
+
+SCHEDULE_RUN = {"DAM": "DAM", "RTM": "HASP"}
+"""The market run whose schedule confirms each market's Physical Trades (28.1.6.3)."""
+
+_IS_IMPORT = pl.col("technology") == "import"
+_IS_GENERATOR = ~_IS_IMPORT & ~IS_IN_EIM
+_UPWARD = ("regulation_up", "spinning_reserve", "non_spinning_reserve")
+_PARTY = [*PLACE, "party"]
+
+
+@dataclass(frozen=True)
+class Offers:
+    """One market's rows of `energy_bids`, `self_schedules` and `dispatch`, and its awards."""
+
+    market: str
+    bids: pl.DataFrame
+    self_schedules: pl.DataFrame
+    dispatch: pl.DataFrame
+    awards: pl.DataFrame
+
+
+def matched(
+    submissions: pl.DataFrame,
+    resources: pl.DataFrame,
+    aggregates: pl.Series,
+    parameters: Parameters,
+) -> pl.DataFrame:
+    """Return a row for each trade, with a `status` on each that is unmatched or rejected.
+
+    `aggregates` names the Trading Hubs and Load Aggregation Points that the home knows.
+    """
+    kind = (
+        pl.when(pl.col("pmax_mw").is_not_null())
+        .then(pl.lit("generator"))
+        .when("is_import")
+        .then(pl.lit("import"))
+        .otherwise(pl.lit("outside"))
+    )
+    pmax = pl.col("pmax_mw")
+    nodes = (
+        resources.group_by(PLANT, location="pnode")
+        .agg(exact(pmax).filter(_IS_GENERATOR).max(), is_import=_IS_IMPORT.any())
+        .group_by("location")
+        .agg(pl.when(pmax.count() > 0).then(pmax.sum()).alias("pmax_mw"), pl.col("is_import").any())
+        .select("location", to_float(pmax), kind=kind)
+    )
+    prefixes = parameters.words("trade.aggregate_prefixes")
+    location = pl.col("location")
+    is_aggregate = pl.any_horizontal(
+        location.is_in(aggregates.implode()), *map(location.str.starts_with, prefixes)
+    )
+    named = submissions.select(location.unique()).filter(is_aggregate)
+    others = named.join(nodes.filter(kind="generator"), on="location", how="anti")
+    locations = pl.concat([others.with_columns(kind=pl.lit("aggregate")), nodes], how="diagonal")
+    return query(
+        "trades/matching",
+        {"submissions": submissions, "locations": locations.unique("location", keep="first")},
+    )
+
+
+def validated(
+    trades: pl.DataFrame,
+    resources: pl.DataFrame,
+    offers: Offers,
+    day_ahead: pl.DataFrame | None = None,
+) -> pl.DataFrame:
+    """Cut the Physical Trades to the bids (`validated_mw`), then to the schedule (`confirmed_mw`).
+
+    In real time, `day_ahead` is this function's result for the DAM. Its trades use up bid and
+    schedule first, and upward Ancillary Service awards use up the bid (28.1.6.2).
+    """
+    supply = _supply(resources, offers)
+    sold = pl.col("sold_mw").fill_null(0)
+    supply = supply.join(_final_sales(day_ahead, supply), on=_PARTY, how="left")
+    places = supply.group_by(PLACE).agg(
+        pl.col("has_bid", "lacks_dispatch", "lacks_day_ahead_dispatch").any()
+    )
+    bid = (pl.col("bid_mw") - pl.col("award_mw") - sold).clip(0)
+    schedule = (pl.col("schedule_mw") - sold).clip(0)
+
+    rows = trades.filter("is_physical", pl.col("status").is_null())
+    rows = rows.with_columns(agreed_mw=exact("submitted_mw"))
+    rows = rows.with_columns(
+        validated_mw=supported(rows, "agreed_mw", supply.with_columns(supply_mw=bid))
+    )
+    rows = rows.with_columns(
+        confirmed_mw=supported(rows, "validated_mw", supply.with_columns(supply_mw=schedule))
+    )
+    rows = rows.join(places, on=PLACE, how="left")
+    return rows.with_columns(pl.col(places.drop(PLACE).columns).fill_null(False))
+
+
+def _supply(resources: pl.DataFrame, offers: Offers) -> pl.DataFrame:
+    units = with_parents(resources.filter(_IS_GENERATOR)).select(
+        "resource_id", PLANT, location="pnode", party="scheduling_coordinator"
+    )
+    hour = ["interval_start", "resource_id"]
+    tops = [
+        offers.bids.select(*hour, top_mw=exact("to_mw")),
+        offers.self_schedules.select(*hour, top_mw=exact("self_scheduled_mw")),
+    ]
+    upward = offers.awards.filter(pl.col("product").is_in(_UPWARD))
+    awards = counted_once(upward, resources, ["interval_start", "product"])
+    dispatch = counted_once(offers.dispatch, resources, ["interval_start"])
+    intervals = 60 // RUN_MINUTES[SCHEDULE_RUN[offers.market]]
+    tables = {
+        "units": units,
+        "bids": pl.concat(tops),
+        "awards": awards.select(*hour, exact("award_mw")),
+        "dispatch": dispatch.select(*hour, exact("dispatch_mw"), hour_start=HOUR_START),
+    }
+    return query("trades/supply", tables, intervals=intervals).with_columns(
+        schedule_mw=pl.col("dispatch_sum_mw") / exact(intervals)
+    )
+
+
+def _final_sales(day_ahead: pl.DataFrame | None, supply: pl.DataFrame) -> pl.DataFrame:
+    """Return what each party sold day-ahead, net of what it bought, so a resale counts once."""
+    if day_ahead is None:
+        return supply.select(*_PARTY, sold_mw=exact(0), lacks_day_ahead_dispatch=False)
+    final = pl.when("lacks_dispatch").then("validated_mw").otherwise("confirmed_mw")
+    sides = [
+        day_ahead.select(*PLACE, "lacks_dispatch", party=side, sold_mw=mw)
+        for side, mw in (("seller", final), ("buyer", -final))
+    ]
+    return (
+        pl.concat(sides)
+        .group_by(_PARTY)
+        .agg(
+            pl.col("sold_mw").sum().clip(0),
+            lacks_day_ahead_dispatch=pl.col("lacks_dispatch").any(),
+        )
+    )

@@ -1,0 +1,1 @@
+"""Access, wheeling and interconnection facility charges (26)."""

@@ -1,0 +1,68 @@
+-- EIM Base Schedules that are late or outside their bid (29.34(f)).
+-- One row for each resource, hour and rule that is broken.
+--   schedules: a day's rows of base_schedules
+--   bids: resource_id, interval_start, from_mw, to_mw, the segments of the real-time bids
+WITH timed AS (
+    SELECT
+        *,
+        epoch(interval_start - submitted_at) / 60 AS lead_minutes,
+        row_number() OVER (
+            PARTITION BY resource_id, interval_start ORDER BY submitted_at NULLS FIRST
+        ) = 1 AS is_first,
+        CASE
+            WHEN is_first THEN $initial_minutes
+            WHEN is_from_eim_entity THEN $final_minutes
+            ELSE $revision_minutes
+        END AS deadline_minutes,
+        coalesce(lead_minutes < deadline_minutes, false) AS is_late
+    FROM schedules
+),
+
+late AS (
+    SELECT
+        resource_id,
+        interval_start,
+        if(is_first, 'late_base_schedule', 'late_revision') AS code,
+        '29.34(f)(1)' || CASE WHEN is_first THEN '(A)' WHEN is_from_eim_entity THEN '(C)' ELSE '(B)' END
+            AS section,
+        format(
+            'submitted {:g} minutes {} the start of its hour, and due {} minutes before it',
+            round(abs(lead_minutes), 2), if(lead_minutes < 0, 'after', 'before'), deadline_minutes
+        ) AS reason
+    FROM timed
+    WHERE is_late
+    QUALIFY row_number() OVER (PARTITION BY resource_id, interval_start, code ORDER BY lead_minutes) = 1
+),
+
+standing AS (
+    -- A late revision does not replace the schedule before it.
+    SELECT *
+    FROM timed
+    WHERE is_first OR NOT is_late
+    QUALIFY row_number() OVER (
+        PARTITION BY resource_id, interval_start ORDER BY submitted_at DESC NULLS LAST
+    ) = 1
+),
+
+ranges AS (
+    SELECT resource_id, interval_start, min(from_mw) AS low_mw, max(to_mw) AS high_mw
+    FROM bids
+    GROUP BY resource_id, interval_start
+)
+
+SELECT * FROM late
+UNION ALL
+SELECT
+    resource_id,
+    interval_start,
+    'outside_bid_range',
+    '29.34(f)(2)',
+    format('the base schedule is {:g} MW, and ', base_mw) || if(
+        low_mw IS NULL,
+        'energy_bids has no real-time bid for the hour',
+        format('the bid runs from {:g} to {:g} MW', low_mw, high_mw)
+    )
+FROM standing
+LEFT JOIN ranges USING (resource_id, interval_start)
+-- A resource without a bid is off-line if its base schedule is 0.
+WHERE is_participating AND base_mw NOT BETWEEN coalesce(low_mw, 0) AND coalesce(high_mw, 0)

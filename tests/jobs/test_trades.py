@@ -1,0 +1,260 @@
+from collections import Counter
+from datetime import timedelta
+from decimal import Decimal
+
+import polars as pl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from caiso_mpm.exact import exact
+from caiso_mpm.market_time import RUN_MINUTES, parse_instant
+from caiso_mpm.rules.trades.chains import supported
+from tests.tables import GAS_UNIT, rows
+
+DAY, NOON = "2021-07-15", parse_instant("2021-07-15T12:00")
+UNIT = GAS_UNIT | {"scheduling_coordinator": "A", "pmin_mw": 0, "pmax_mw": 150}
+
+
+def side(seller, buyer, mw, by, **shared):
+    terms = {"market": "DAM", "interval_start": NOON, "product": "energy", "location": "NODE"}
+    parties = {"seller": seller, "buyer": buyer, "submitted_by": by}
+    return rows("trade_submissions", terms | parties | {"quantity_mw": mw} | shared)
+
+
+def agreed(*trades, **shared):
+    """Both sides of trades such as ("AB", 80), in which A sells 80 MW to B."""
+    return pl.concat(side(*pair, mw, by, **shared) for pair, mw in trades for by in pair)
+
+
+def series(table, run, column, values, **shared):
+    step = timedelta(minutes=RUN_MINUTES[run])
+    records = ({"interval_start": NOON + step * n, column: each} for n, each in enumerate(values))
+    return rows(table, *records, market_run=run, **shared)
+
+
+def prices(run="DAM", **nodes):
+    count = 60 // RUN_MINUTES[run]
+    return pl.concat(
+        series("lmps", run, "lmp_usd_per_mwh", [price] * count, pnode=node)
+        for node, price in nodes.items()
+    )
+
+
+def schedule(*mw, run="DAM", resource_id="UNIT"):
+    return series("dispatch", run, "dispatch_mw", mw, resource_id=resource_id)
+
+
+def bid(top, market="DAM", resource_id="UNIT"):
+    segment = {"from_mw": 0, "to_mw": top, "price_usd_per_mwh": 30, "interval_start": NOON}
+    return rows("energy_bids", segment, market=market, resource_id=resource_id)
+
+
+@pytest.fixture
+def settle(run):
+    """Each trade's status, MW and amount. The unit bids to 90 MW and is scheduled for 45."""
+
+    def compute(*submissions, market="DAM", **changes):
+        tables = {
+            "resources": rows("resources", UNIT),
+            "energy_bids": bid(90),
+            "dispatch": schedule(45),
+            "lmps": prices(NODE=50, HUB=40),
+            "trading_hubs": rows("trading_hubs", trading_hub="HUB", pnode="NODE"),
+            "trade_submissions": pl.concat(submissions),
+        } | changes
+        given = {name: each for name, each in tables.items() if each is not None}
+        compute.rows = run("trades", f"{DAY}_{market}", given)
+        figures = compute.rows["status", "validated_mw", "confirmed_mw", "amount_usd"].rows()
+        return dict(zip(compute.rows["seller"] + compute.rows["buyer"], figures, strict=True))
+
+    return compute
+
+
+def test_a_cut_passes_down_the_chain_and_the_unconfirmed_part_settles_at_the_hub(settle, run):
+    assert settle(agreed(("AB", 80), ("AC", 40), ("BD", 80))) == {
+        "AB": ("modified", 60, 30, 2700),
+        "AC": ("modified", 30, 15, 1350),
+        "BD": ("modified", 60, 30, 2700),
+    }
+    assert run.exceptions == {}
+
+
+def test_each_sides_latest_submission_counts_and_the_two_must_agree(settle, run):
+    found = settle(
+        agreed(("AB", 10), ("AC", 10)),
+        side("A", "B", 30, "A", submitted_at="2021-07-14T08:00"),
+        side("A", "B", 20, "A", submitted_at="2021-07-14T09:00"),
+        side("A", "B", 20, "B", submitted_at="2021-07-14T07:00"),
+        side("A", "C", 11, "C", submitted_at="2021-07-14T07:00"),
+        side("A", "D", 5, "A"),
+        side("A", "D", 5, "X"),
+    )
+    unmatched = ("unmatched", 0, 0, None)
+    assert found == {"AB": ("valid", 20, 20, 1000), "AC": unmatched, "AD": unmatched}
+    assert settle.rows["submitted_mw", "reason"].rows()[1:] == [
+        (None, "the seller submitted 10 MW and the buyer 11 MW"),
+        (5, "the buyer, D, has not submitted it"),
+    ]
+    assert list(run.exceptions) == ["third_party_submission"]
+
+
+def test_what_the_tariff_does_not_allow_is_rejected_and_takes_no_share_of_the_bid(settle, run):
+    units = rows(
+        "resources",
+        UNIT,
+        UNIT | {"resource_id": "IMPORT", "pnode": "TIE", "technology": "import"},
+        UNIT | {"resource_id": "FAR", "pnode": "EAST", "baa": "PACE"},
+    )
+    places = {"C": "TIE", "D": "EAST", "E": "NOWHERE", "F": None}
+    found = settle(
+        agreed(("AB", 150.01), ("AG", -1), ("AZ", 150)),
+        side("A", "A", 1, "A"),
+        *(agreed((f"A{buyer}", 1), location=place) for buyer, place in places.items()),
+        resources=units,
+    )
+    assert found.pop("AZ") == ("modified", 90, 45, 4050)
+    assert list(found.values()) == [("rejected", 0, 0, None)] * 7
+    assert settle.rows["reason"].n_unique() == 8
+    assert list(run.exceptions) == ["unknown_location"]
+
+
+def test_trades_at_hubs_and_of_obligations_need_no_resource(settle):
+    rate = {"interval_start": NOON, "product": "spinning_reserve", "rate_usd_per_mw": 1.005}
+    found = settle(
+        agreed(("BC", 500), location="HUB"),
+        agreed(("CD", 2), location="DLAP_X"),
+        agreed(("DE", 1), location=None, product="spinning_reserve"),
+        agreed(("EF", 7), location=None, product="load_uplift"),
+        lmps=prices(HUB=40, DLAP_X=-3),
+        ancillary_user_rates=rows("ancillary_user_rates", rate),
+    )
+    assert [each[3] for each in found.values()] == [20_000, -6, None, Decimal("1.01")]
+    assert set(settle.rows["status"]) == {"valid"}
+
+
+def test_a_lap_without_a_posted_price_has_the_weighted_price_of_its_pnodes(settle):
+    demand = pl.concat(
+        series("lap_demand", "DAM", "demand_mw", [mw], lap="LAP", pnode=node)
+        for node, mw in (("NODE", 1), ("OTHER", 3))
+    )
+    found = settle(
+        agreed(("BC", 10), location="LAP"), lap_demand=demand, lmps=prices(NODE=50, OTHER=30)
+    )
+    assert found["BC"][3] == 350
+
+
+@pytest.mark.parametrize(
+    ("changes", "code"),
+    [
+        ({"lmps": prices(HUB=40)}, "no_price"),
+        ({"lmps": prices(NODE=50)}, "no_hub_price"),
+        ({"trading_hubs": None}, "no_trading_hub"),
+        ({"dispatch": None}, "no_schedule"),
+        ({"energy_bids": None}, "no_bid"),
+    ],
+)
+def test_a_trade_that_lacks_an_input_has_no_amount_and_the_rest_do(settle, run, changes, code):
+    lmps = pl.concat([changes.get("lmps", prices(NODE=50, HUB=40)), prices(TH_X=7)])
+    found = settle(
+        agreed(("AB", 80)), agreed(("CD", 2), location="TH_X"), **changes | {"lmps": lmps}
+    )
+    assert (found["AB"][3], found["CD"][3], run.errors) == (None, 14, {code})
+    assert "it has no amount, because" in settle.rows["reason"][0]
+
+
+def test_a_plant_counts_once_and_a_self_schedule_is_a_bid(settle):
+    stages = [UNIT | {"resource_id": name, "parent_resource_id": "PLANT"} for name in ("1", "2")]
+    own = {"market": "DAM", "interval_start": NOON, "resource_id": "UNIT", "self_scheduled_mw": 5}
+    found = settle(
+        agreed(("AB", 300), ("AC", 301)),
+        resources=rows("resources", UNIT, *stages),
+        energy_bids=pl.concat([bid(60, resource_id="1"), bid(100, resource_id="2")]),
+        self_schedules=rows("self_schedules", own),
+        dispatch=pl.concat(
+            schedule(mw, resource_id=name) for name, mw in (("PLANT", 70), ("2", 70), ("UNIT", 5))
+        ),
+    )
+    assert found == {"AB": ("modified", 105, 75, 4950), "AC": ("rejected", 0, 0, None)}
+
+
+def test_day_ahead_trades_and_upward_awards_use_up_the_real_time_bid(settle, run):
+    awards = (
+        {"product": each}
+        for each in ("regulation_up", "regulation_down", "spinning_reserve", "ruc")
+    )
+    rtd = series("lmps", "RTD", "lmp_usd_per_mwh", [20] * 11 + [140], pnode="NODE")
+    trades = agreed(("AB", 40), ("BC", 40)), agreed(("AD", 100), market="RTM")
+    tables = {
+        "energy_bids": pl.concat([bid(90), bid(120, "RTM")]),
+        "dispatch": pl.concat([schedule(45), schedule(60, 60, 80, 80, run="HASP")]),
+        "day_ahead_awards": rows(
+            "day_ahead_awards", *awards, interval_start=NOON, resource_id="UNIT", award_mw=5
+        ),
+        "lmps": pl.concat([rtd, prices("RTD", HUB=10)]),
+    }
+    # 120 - 40 - 10 are validated, 70 - 40 confirmed at $30, and the other 40 settle at $10.
+    assert settle(*trades, market="RTM", **tables) == {"AD": ("modified", 70, 30, 1300)}
+
+    tables["lmps"] = tables["lmps"].slice(1)
+    assert settle(*trades, market="RTM", **tables)["AD"][3] is None
+    assert run.errors == {"no_price"}
+
+
+def test_a_third_of_a_megawatt_still_rounds_half_a_cent_up(settle):
+    found = settle(
+        agreed(("AB", 1), ("AC", 2)), energy_bids=bid(1), lmps=prices(NODE=0.015, HUB=40)
+    )
+    assert found["AB"][3] == Decimal("0.01")
+
+
+def cut(sales, **own):
+    place = {"interval_start": pl.lit(NOON), "location": pl.lit("NODE")}
+    trades = pl.DataFrame(
+        [(*pair, mw) for pair, mw in sales.items()], ["seller", "buyer", "mw"], orient="row"
+    ).with_columns(exact("mw"), **place)
+    supply = pl.DataFrame({"party": list(own), "supply_mw": list(own.values())})
+    kept = supported(trades, "mw", supply.with_columns(exact("supply_mw"), **place))
+    return {pair: round(mw, 18) for pair, mw in zip(sales, kept, strict=True)}
+
+
+def test_a_ring_supports_nothing():
+    ring = {"BC": 50, "CD": 50, "DB": 50, "DE": 10}
+    assert set(cut(ring, A=90).values()) == {0}
+
+
+def test_going_round_a_ring_makes_no_more_energy():
+    assert cut({"AB": 10, "BC": 100, "CB": 100}, A=10) == {"AB": 10, "BC": 10, "CB": 10}
+
+
+def test_energy_that_is_bought_back_can_be_sold_again():
+    sales = {"AB": 50, "BA": 20, "AC": 20}
+    assert cut(sales, A=50) == sales
+    # A keeps a share s of 120 MW, and B passes back half of 60 s: 120 s = 45 + 30 s.
+    found = cut({"AB": 60, "AC": 60, "BA": 40, "BD": 40}, A=45)
+    assert found == {"AB": 30, "AC": 30, "BA": 15, "BD": 15}
+
+
+PAIRS = [seller + buyer for seller in "ABCDE" for buyer in "ABCDE" if seller != buyer]
+MW = st.integers(0, 1000).map(lambda tenths: Decimal(tenths) / 10)
+
+
+@settings(max_examples=120)
+@given(st.dictionaries(st.sampled_from(PAIRS), MW, min_size=1), MW, MW, st.randoms())
+def test_no_party_sells_more_than_reaches_it_whatever_the_order(sales, a, b, random):
+    own, noise = {"A": a, "B": b}, Decimal("1e-15")
+    kept = cut(sales, **own)
+    assert cut(dict(random.sample(list(sales.items()), len(sales))), **own) == kept
+
+    left, reached = Counter(own), {party for party in own if own[party]}
+    for (seller, buyer), mw in kept.items():
+        left[seller] -= mw
+        left[buyer] += mw
+    for _ in PAIRS:
+        reached |= {buyer for (seller, buyer), mw in kept.items() if mw and seller in reached}
+    assert min(left.values()) > -noise
+    for pair, mw in kept.items():
+        assert 0 <= mw <= min(sales[pair], a + b + noise)
+        assert (mw > 0) == (pair[0] in reached and sales[pair] > 0)
+        siblings = (other for other in sales if other[0] == pair[0])
+        assert all(abs(mw * sales[other] - kept[other] * sales[pair]) < noise for other in siblings)
