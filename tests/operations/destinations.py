@@ -8,6 +8,7 @@ import subprocess
 import time
 from contextlib import ExitStack
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
 from pyarrow import fs
@@ -103,6 +104,8 @@ class SeaweedFS:
     def stop(self):
         self.process.kill()
         self.process.wait()
+        for name, port in self._ports.items():  # No flag moves these sockets.
+            Path(f"/tmp/seaweedfs-{name.split('.')[0]}-grpc-{port}.sock").unlink(missing_ok=True)
 
     def files_in(self, folder):
         found = self._files.get_file_info(fs.FileSelector(f"market/{folder}", recursive=True))

@@ -271,6 +271,9 @@ def test_an_s3_server_that_dies_midway_has_everything_after_a_restart(home, s3, 
         home.deliver()
     assert not any(s3.SECRET.encode() in data for data in files_in(home.path).values())
 
+    deliver_to(home, "s3://other?allow_bucket_creation=true")
+    assert home.deliver() and not home.deliver()
+
     s3.process.send_signal(signal.SIGSTOP)
     deliver_to(home, "s3://market/mpm", "timeout_seconds = 1")
     with pytest.raises(DeliveryError, match="Timeout"):

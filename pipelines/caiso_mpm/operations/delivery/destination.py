@@ -15,7 +15,7 @@ from pyarrow import fs
 
 from caiso_mpm.errors import DeliveryError
 from caiso_mpm.operations.delivery.settings import DeliverySettings
-from caiso_mpm.store.disk import put_in_place, token
+from caiso_mpm.store.disk import put_in_place
 
 _NO_METADATA = "AWS_EC2_METADATA_DISABLED"
 _OR_FIND = "To use a profile or the machine's role, set find_credentials = true under [delivery]"
@@ -29,9 +29,11 @@ class Destination:
         if parts.scheme == "file":
             self._files, self._root = fs.LocalFileSystem(), _folder(settings.url, home)
         else:
-            connect = _s3 if parts.scheme == "s3" else _gcs
-            self._files = connect(settings, dict(parse_qsl(parts.query)))
-            self._root = parts.netloc.rpartition("@")[2] + unquote(parts.path).rstrip("/")
+            bucket, options = parts.netloc.rpartition("@")[2], dict(parse_qsl(parts.query))
+            self._files = (_s3 if parts.scheme == "s3" else _gcs)(settings, options)
+            self._root = bucket + unquote(parts.path).rstrip("/")
+            if _may_create_bucket(options):
+                self._files.create_dir(bucket)
 
     def sizes(self, folder: str = "") -> dict[str, int]:
         """Return the size of each file in a folder and the folders within it."""
@@ -53,7 +55,7 @@ class Destination:
             return
         target = Path(self._root, name)
         target.parent.mkdir(parents=True, exist_ok=True)
-        staged = target.with_name(f".{token()}.part")
+        staged = target.with_name(f".{target.name}.part")  # No reader's glob matches it.
         try:
             self._put(str(staged), content)
             put_in_place(staged, target)
@@ -74,6 +76,10 @@ def _folder(url: str, home: Path) -> str:
     return str(folder)
 
 
+def _may_create_bucket(options: dict[str, str]) -> bool:
+    return options.get("allow_bucket_creation", "").lower() in ("true", "1")
+
+
 def _s3(settings: DeliverySettings, options: dict[str, str]) -> fs.FileSystem:
     variable = os.environ.get
     endpoint = variable("AWS_ENDPOINT_URL_S3") or variable("AWS_ENDPOINT_URL")
@@ -85,7 +91,9 @@ def _s3(settings: DeliverySettings, options: dict[str, str]) -> fs.FileSystem:
         "request_timeout": settings.timeout_seconds,
         "allow_delayed_open": True,  # A small file then takes one request instead of three.
         "background_writes": False,
-    } | options
+        **options,
+        "allow_bucket_creation": _may_create_bucket(options),
+    }
     if settings.find_credentials:
         return fs.S3FileSystem(**arguments)
     key, secret = variable("AWS_ACCESS_KEY_ID"), variable("AWS_SECRET_ACCESS_KEY")

@@ -95,7 +95,7 @@ def deliver(
         with FileLock(store.root / "log" / "delivery.lock"):
             damaged = _Delivery(store, settings, results).send_all(progress, compare)
     except (OSError, ValueError, DeliveryError) as error:
-        cause = str(error).splitlines()[0].rstrip(". ")
+        cause = str(error).partition("\n")[0].rstrip(". ")
         raise DeliveryError(
             f"The delivery to {settings.place} failed. {cause}. Nothing is lost: the tables are in "
             "published/. Once the cause is mended, `mpm deliver` or the next run will send them.",

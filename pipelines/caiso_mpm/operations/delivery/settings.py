@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field
 from caiso_mpm.store.settings import Section, read_section
 
 _OPTIONS = {
-    "s3": ("region", "endpoint_override", "scheme", "tls_ca_file_path"),
+    "s3": ("region", "endpoint_override", "scheme", "tls_ca_file_path", "allow_bucket_creation"),
     "gs": ("endpoint_override", "scheme"),
 }
 
