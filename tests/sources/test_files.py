@@ -75,7 +75,7 @@ def test_a_doubtful_header_or_option_is_refused(refusal, content, options, said)
 
 def test_an_unknown_column_is_ignored_with_a_note(extracts):
     (extract,) = extracts(RESOURCES.replace("is_rmr", "Owner"))
-    assert extract.notes == ("data.csv: ignored 'Owner': not in resources.",)
+    assert extract.notes == ("data.csv: ignored 'Owner', since resources has no such column.",)
 
 
 def test_what_show_wrote_loads_again_without_a_note(extracts, rows):

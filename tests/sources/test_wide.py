@@ -46,3 +46,8 @@ def test_other_names_need_their_table_named(rows, refusal):
 def test_a_header_that_is_no_name_does_not_become_a_region(refusal, headers):
     text = f"trading_day,{headers}\n7/1/2024{',3' * len(headers.split(','))}\n"
     assert "needs fuel_region" in refusal(text, table="posted_gas_prices")
+
+
+def test_regions_in_lower_case_beside_remarks_and_above_totals_load(rows):
+    found = rows("date,frelm1,froak2,Remarks\n7/1/2024,3.5,4,firm\nTotal,3.5,4,\n")
+    assert found.rows() == [(DAY, "FRELM1", 3.5), (DAY, "FROAK2", 4)]

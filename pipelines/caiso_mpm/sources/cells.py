@@ -17,6 +17,7 @@ from caiso_mpm.errors import InputError
 from caiso_mpm.market_time import INSTANT, PACIFIC
 from caiso_mpm.sources import limits
 from caiso_mpm.sources.columns import INTERVAL_END, Match
+from caiso_mpm.sources.doubts import doubt_about
 from caiso_mpm.sources.hours import with_interval_start
 from caiso_mpm.sources.numbers import DecimalMark, decimal_mark
 from caiso_mpm.sources.refusals import ZIP_FAULTS, refusing_damage
@@ -79,6 +80,9 @@ def _typed_batches(match: Match, price: str | None) -> Iterator[pl.DataFrame]:
             rows = rows.filter(pl.any_horizontal(pl.exclude(LINE).is_not_null()))
         yield rows
     skipper.warn()
+    for reader in readers:
+        if doubt := doubt_about(reader.column, reader.seen):
+            sheet.source.note(doubt)
 
 
 def _mark_of(batch: pl.DataFrame, match: Match) -> DecimalMark:
@@ -91,17 +95,18 @@ class _ColumnReader:
 
     def __init__(self, match: Match, name: str, mark: DecimalMark) -> None:
         self.refused: dict[str, str] = {}
-        self._match, self._column, self._mark = match, match.columns[name], mark
+        self.seen: set[str] = set()
+        self._match, self.column, self._mark = match, match.columns[name], mark
         self._cells = str(match.positions[name])
         header = match.sheet.header[match.positions[name]]
         zone = UTC if re.search(r"(gmt|utc)\W*$", header.lower()) else PACIFIC
-        self._read = lru_cache(_REMEMBERED_TEXTS)(reader_of(self._column, mark, zone))
+        self._read = lru_cache(_REMEMBERED_TEXTS)(reader_of(self.column, mark, zone))
 
     def read(self, batch: pl.DataFrame) -> pl.Series:
-        cells, dtype = batch[self._cells].alias(self._column.name), self._column.dtype
+        cells, dtype = batch[self._cells].alias(self.column.name), self.column.dtype
         if _is_off_the_calendar(cells):
             raise InputError(
-                f"{self._match.sheet.source.label}: {self._column.name} has a date outside the "
+                f"{self._match.sheet.source.label}: {self.column.name} has a date outside the "
                 "years 1 to 9999. Check the unit in which the column was written."
             )
         if _holds_already(cells.dtype, dtype):
@@ -116,10 +121,10 @@ class _ColumnReader:
 
     @property
     def text(self) -> pl.Expr:
-        return pl.col(self._cells).cast(pl.String).alias(self._column.name)
+        return pl.col(self._cells).cast(pl.String).alias(self.column.name)
 
     def fault(self) -> Fault:
-        name = self._column.name
+        name = self.column.name
         return (
             pl.col(name).is_in(list(self.refused)),
             lambda row: f"{name} is {shown(row[name])}, {self.refused[row[name]]}",
@@ -133,17 +138,19 @@ class _ColumnReader:
             return cells.cast(pl.String)
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
             raise InputError(
-                f"{self._match.sheet.source.label}: {self._column.name} holds values of type "
-                f"{cells.dtype}, which cannot be read as {self._column.dtype}. Convert the column."
+                f"{self._match.sheet.source.label}: {self.column.name} holds values of type "
+                f"{cells.dtype}, which cannot be read as {self.column.dtype}. Convert the column."
             ) from None
 
     def _by_distinct_text(self, texts: pl.Series) -> pl.Series:
-        dtype, distinct = self._column.dtype, texts.unique().drop_nulls()
+        dtype, distinct = self.column.dtype, texts.unique().drop_nulls()
         if dtype == INSTANT:
             zoned = distinct.str.to_datetime("%Y-%m-%dT%H:%M:%S%#z", time_unit="us", strict=False)
             if not (zoned.has_nulls() or _is_off_the_calendar(zoned)):
                 return texts.replace_strict(distinct, zoned, default=None, return_dtype=dtype)
         before = distinct.to_list()
+        if len(self.seen) < _REMEMBERED_TEXTS:
+            self.seen.update(before)
         after = [self._value_of(text) for text in before]
         if after == before:
             return texts.cast(dtype)
@@ -155,7 +162,7 @@ class _ColumnReader:
             return self._read(text)
         except ValueError as fault:
             # An end only serves as a check, so one such as 24:00 does not refuse the file.
-            if self._column is not INTERVAL_END:
+            if self.column is not INTERVAL_END:
                 self.refused[text] = str(fault)
             return None
 

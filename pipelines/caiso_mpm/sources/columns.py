@@ -140,8 +140,9 @@ class Match:
         if self.missing and not faults:
             faults.append(
                 f"{self.table.name} needs {', '.join(self.missing)}, but the header has "
-                f"{listed(self.sheet.header)}. Add what is missing, or use "
-                f"--map THEIRS={self.missing[0]} or --fill {self.missing[0]}=VALUE."
+                f"{listed(self.sheet.header)}. Add what is missing, rename a column with "
+                f"--map THEIRS={self.missing[0]}, or give all rows one value with "
+                f"--fill {self.missing[0]}=VALUE."
             )
         if faults:
             where = self.sheet.place(self.sheet.header_line)

@@ -123,14 +123,19 @@ class _Reading:
             return
         self._keep(found.table, rows)
         if found.unknown:
-            sheet.source.note(f"ignored {listed(found.unknown)}: not in {found.table.name}.")
+            sheet.source.note(
+                f"ignored {listed(found.unknown)}, since {found.table.name} has no such column."
+            )
 
     def extracts(self) -> list[Extract]:
         for layout, only in list(self._fields):
             for table, rows in self._converted(layout, only):
                 self._keep(table, self._filled(table, rows))
         if not self._rows:
-            advice = "holds no table. Name a sheet or file after its table, or use --table."
+            advice = (
+                "the file holds no table that mpm knows. Name the sheet or file after its table, "
+                "or give the table with --table."
+            )
             raise InputError("\n".join([f"{self.source.label}: {advice}", *self.source.notes[:12]]))
         self._check_options()
         notes = tuple(self.source.notes)

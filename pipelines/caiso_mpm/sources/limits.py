@@ -18,7 +18,9 @@ class Limit:
     def check(self, amount: float, label: str) -> None:
         """Refuse the file called `label` if it has more."""
         if amount > self.most:
-            raise InputError(f"{label}: over the limit of {self.most:,} {self.what}. {self.mend}")
+            raise InputError(
+                f"{label}: it is over the limit of {self.most:,} {self.what}. {self.mend}"
+            )
 
 
 _UNZIP = "Unzip it and load the files."

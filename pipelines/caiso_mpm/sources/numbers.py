@@ -35,8 +35,8 @@ def read_number(text: str, mark: DecimalMark) -> Decimal:
     """Read a number, or raise `ValueError` with the rest of a sentence about it."""
     if mark == "unknown" and re.match(_EITHER_WAY, text):
         raise ValueError(
-            "which may have decimals or thousands, in a file with semicolons. "
-            "Remove thousands separators, and add a 0 after three decimals."
+            "which in a file with semicolons can mean decimals or thousands. Write a thousand "
+            "without a separator (1234), and three decimals with a fourth (1.2340)."
         )
     point, group = (",", ".") if mark == "," else (".", ",")
     spaced = re.sub(r"(?<=\d)[\s'\u2019](?=\d)", group, text.replace("\u2212", "-"))

@@ -50,7 +50,7 @@ class Skipper:
             sheet.source.unpriced.append(len(lines))
 
     def _is_total(self, batch: pl.DataFrame) -> pl.Series | None:
-        """A row of totals has numbers, and no text but its label."""
+        """A row of totals has its label in place of a date, or has no other text."""
         columns, positions = self._match.columns, self._match.positions
         words = [str(n) for name, n in positions.items() if not columns[name].dtype.is_numeric()]
         if not words or len(words) == len(positions):
@@ -63,7 +63,12 @@ class Skipper:
         if not batch.select(is_label_or_empty[0].any()).item():
             return None
         has_label = pl.any_horizontal(text.str.contains(_TOTAL) for text in texts)
-        return batch.select(pl.all_horizontal(is_label_or_empty) & has_label).to_series()
+        dates = [str(n) for name, n in positions.items() if columns[name].dtype.is_temporal()]
+        is_total = pl.any_horizontal(
+            pl.all_horizontal(is_label_or_empty) & has_label,
+            *(pl.col(name).fill_null("").str.contains(_TOTAL) for name in dates),
+        )
+        return batch.select(is_total).to_series()
 
     def _is_unpriced(self, batch: pl.DataFrame) -> pl.Series | None:
         if self._price is None:

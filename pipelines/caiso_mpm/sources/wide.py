@@ -16,7 +16,7 @@ _CODE = r"[A-Z0-9][^a-z]*|\S*[\d_]\S*"
 _NAMES = {"fuel_region": _CODE, "pnode": _CODE, "resource_id": _CODE, "hub": r".+"}
 """The columns whose values may stand in a header, and how those values look."""
 _ISO_NAMES = {
-    "posted_gas_prices": r"FR[A-Z]{2,6}\d{0,2}[A-Z]{0,3}",
+    "posted_gas_prices": r"FR(?!OM$|IDAY$|EQ)[A-Z]{2,6}\d{0,2}[A-Z]{0,3}",
     "lmps": r"\S.*(-APND|_N\d{3}|_B\d{1,2}|NODE\d{0,3})",
 }
 """The ISO's own names of fuel regions and PNodes, which show the table when nothing else does."""
@@ -27,7 +27,7 @@ _TIME_HEADER = re.compile(
     r"(tradedate|tradingdate|oprdt|date|day|time|datetime|timestamp)(utc|gmt)?"
 )
 _ASIDES = re.compile(
-    r"(grand)?total|sum|average|avg|mean|min|max|notes?|comments?|source|weekday|year|month|"
+    r"(grand)?total|sum|average|avg|mean|min|max|notes?|remarks?|comments?|source|weekday|year|month|"
     r"unnamed\d+|index|group|pos"
 )
 # A sheet with one of these has a row for each name already, under headers that need --map.
@@ -50,18 +50,19 @@ def widened(sheet: Sheet, table: Contract, options: ReadOptions, is_named: bool)
     is_long = any(_LONG_FORM.search(name.lower().replace("_", " ")) for name in labels.values())
     if is_long or set(_TIMES) & set(timed.missing):
         return None
-    labels = {
-        text: name for text, name in labels.items() if not _ASIDES.fullmatch(header_key(name))
-    }
-    is_plain = is_named and len(labels) > 1
-    form = _NAMES[names[0]] if is_plain else _ISO_NAMES.get(table.name)
     spread = {
         position: labels[text]
         for position, text in enumerate(header)
-        if form and text in labels and re.fullmatch(form, labels[text])
+        if re.fullmatch(_NAMES[names[0]], labels.get(text, ""))
+        and not _ASIDES.fullmatch(header_key(text))
     }
-    if not spread or not (is_named or len(spread) == len(labels)):
+    form = _ISO_NAMES.get(table.name)
+    known = {
+        n: name.upper() for n, name in spread.items() if form and re.fullmatch(form, name.upper())
+    }
+    if not ((is_named and len(spread) > 1) or (known and 2 * len(known) >= len(spread))):
         return None
+    spread |= known
     long = _lengthened(replace(sheet, header=header), spread, not price_column(table))
     sheet.source.note(
         f"read as {table.name}, with the {values[0].name} of one {names[0]} in each of the "

@@ -132,3 +132,14 @@ def test_real_replies_are_told_apart(oasis, tmp_path, shared):
 
     assert (gap.status, gap.rows, found.status) == ("fetched", 0, "fetched")
     assert set(home.show("lmps")["trading_day"]) == {date(2024, 4, 12), date(2024, 4, 13)}
+
+
+def test_a_row_without_a_price_is_counted_and_the_replys_other_rows_are_kept(oasis, tmp_path):
+    header = "INTERVALSTARTTIME_GMT,NODE,MARKET_RUN_ID,LMP_TYPE,MW\n"
+    rows = "2021-07-10T07:00Z,NODE,DAM,LMP,5\n2021-07-10T08:00Z,NODE,DAM,LMP,\n"
+    oasis.faults = [Reply(zipped(header + rows))]
+
+    result = night(lmp_home(tmp_path), "lmps")[0]
+
+    assert (result.status, result.rows) == ("fetched", 1)
+    assert "PRC_LMP DAM: skipped 1 row without a price." in result.warnings

@@ -182,3 +182,13 @@ def test_the_token_is_nowhere_in_the_home_the_output_or_the_log(
     assert (done.code, vendor.requests[0].query["key"]) == (0, TOKEN)
     assert "Starting new HTTP connection" in caplog.text
     assert not [text for text in texts if b"T0KEN" in text.replace(b"\0", b"")]
+
+
+def test_a_holiday_without_a_price_is_counted_and_the_other_days_are_kept(tmp_path):
+    body = b"published_on,hub,price_usd_per_mmbtu\n2021-07-05,Malin,\n2021-07-14,Malin,3.5\n"
+    with Server(lambda _: Reply(body)) as server:
+        settings = f'[vendors.ngi]\nurl = "{server.url}"\ntable = "gas_quotes"\npause_seconds = 0'
+        [result] = night(home_with(tmp_path, settings), "vendors")
+
+    assert (result.status, result.rows) == ("fetched", 1)
+    assert "ngi: skipped 1 row without a price." in result.warnings

@@ -43,7 +43,7 @@ class Collector:
         self._store, self._evening, self._progress = store, evening, progress
         self._waiting = Waiting(store, feed)
         self._result = FetchResult(feed.source, feed.name, "current")
-        self._in_a_row = 0
+        self._in_a_row = self._unpriced = 0
 
     def collect(self, need: Ask, scope: Scope, deadline: Deadline) -> bool:
         """Bring some days. Return false if a request failed or the time ran out."""
@@ -68,7 +68,9 @@ class Collector:
     def result(self, *gaps: str) -> FetchResult:
         """Sum up, with the warnings about what the source lacks."""
         late = [self.unfinished] if self.unfinished else []
-        result = replace(self._result, warnings=(*late, *self._result.warnings, *gaps))
+        count = f"{self._unpriced:,} row{'s' * (self._unpriced != 1)}"
+        skipped = [f"{self.feed.name}: skipped {count} without a price."] if self._unpriced else []
+        result = replace(self._result, warnings=(*late, *self._result.warnings, *skipped, *gaps))
         if not self.failures:
             if self.unfinished:
                 return replace(result, status="unfinished")
@@ -131,6 +133,7 @@ class Collector:
             else:
                 self._waiting.add(ask, replies, self._evening, scratch)
                 self._result = replace(self._result, replies=self._result.replies + len(replies))
+                self._unpriced += sum(reply.unpriced for reply in replies)
                 self._in_a_row = 0
             done += 1
         if done:

@@ -55,6 +55,8 @@ class Reply:
 
     rows: pl.DataFrame
     path: Path
+    unpriced: int = 0
+    """How many of its rows were skipped for having no price."""
 
 
 class Feed(ABC):

@@ -70,7 +70,7 @@ class OasisFeed(Feed):
             page = self._client.get(url, {}, path, read, deadline)
             if page.link:
                 raise HopelessError("the reply is one page of several, unlike any from OASIS.")
-            replies.append(Reply(page.content.filter(is_wanted), path))
+            replies.append(Reply(page.content.rows.filter(is_wanted), path, page.content.unpriced))
         return replies
 
     def _spans(self, ask: Ask) -> Iterator[tuple[datetime, datetime]]:

@@ -14,7 +14,7 @@ from caiso_mpm.contracts import contract
 from caiso_mpm.errors import FetchError, InputError
 from caiso_mpm.intake.fetching.feed import Ask, Feed, Reply
 from caiso_mpm.intake.fetching.settings import VendorSettings
-from caiso_mpm.sources.files import ReadOptions, read_table
+from caiso_mpm.sources.files import Extract, ReadOptions, read_table
 from caiso_mpm.sources.values import reader_of
 from caiso_mpm.sources.web.client import Client, Page
 from caiso_mpm.sources.web.deadline import Deadline
@@ -84,7 +84,8 @@ class VendorFeed(Feed):
                 return
             following = paging.following(urls[0], page, path)
             token.remove_from(path)
-            yield Reply(page.content.filter(self.day <= self._evening), path)
+            quotes = page.content.rows.filter(self.day <= self._evening)
+            yield Reply(quotes, path, page.content.unpriced)
             if following is None:
                 return
             if following in urls:
@@ -101,7 +102,7 @@ class VendorFeed(Feed):
 
     def _get(
         self, url: str, ask: Ask, path: Path, token: Token, deadline: Deadline
-    ) -> Page[pl.DataFrame]:
+    ) -> Page[Extract]:
         days = _days(ask)
         headers = {
             name: text.format(token=token.value, **days)
@@ -113,7 +114,7 @@ class VendorFeed(Feed):
         options = ReadOptions(mapping=self._endpoint.columns, fill=fill)
         table = contract(self.table)
         return self._client.get(
-            url, headers, path, lambda: read_table(path, "the reply", table, options).rows, deadline
+            url, headers, path, lambda: read_table(path, "the reply", table, options), deadline
         )
 
     def _token(self) -> Token:

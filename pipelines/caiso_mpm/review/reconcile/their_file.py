@@ -71,7 +71,7 @@ def their_rows(
     if "market_run" in rows:
         markets = {run: market for market, runs in MARKET_RUNS.items() for run in runs}
         rows = rows.with_columns(market=pl.col("market_run").replace_strict(markets))
-    unused = f"not in {table.name}.", f"only {column} is compared."
+    unused = f"{table.name} has no such column.", f"only {column} is compared."
     return rows, [note.replace(*unused) for note in extract.notes]
 
 

@@ -42,7 +42,7 @@ def delimited_sheet(text: IO[str], source: Source) -> Sheet:
         candidates, key=lambda each: source.likeness_to_header(each[0]), default=([], ",", 0)
     )
     if not header and not source.is_optional:
-        raise InputError(f"{source.label}: no header is in its first lines. Add one at the top.")
+        raise InputError(f"{source.label}: the file has no header. Add the column names on top.")
     body = _Body(text, source.label, header, separator, "".join(head[line:]), line)
     return Sheet(source, header, body.batches, header_line=line, separator=separator)
 

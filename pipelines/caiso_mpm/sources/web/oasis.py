@@ -6,12 +6,10 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 from urllib.parse import urlencode
 
-import polars as pl
-
 from caiso_mpm.contracts import contract
 from caiso_mpm.errors import FetchError, InputError
 from caiso_mpm.market_time import DAY, day_start
-from caiso_mpm.sources.files import ReadOptions, read_table
+from caiso_mpm.sources.files import Extract, ReadOptions, read_table
 from caiso_mpm.sources.refusals import OasisReplyError, ThrottledError
 from caiso_mpm.sources.web.faults import HopelessError, PassingError
 
@@ -59,26 +57,27 @@ class Report:
         ]
         return f"{base.rstrip('/')}/SingleZip?{urlencode(query, safe=':,')}"
 
-    def read(self, path: Path, options: ReadOptions) -> pl.DataFrame:
+    def read(self, path: Path, options: ReadOptions) -> Extract:
         """Return a reply's checked rows: none if OASIS says that nothing matched."""
         with path.open("rb") as file:
             is_zip = file.read(2) == b"PK"
         try:
-            rows = read_table(path, "the reply", contract(self.table), options).rows
+            extract = read_table(path, "the reply", contract(self.table), options)
         except OasisReplyError as error:
             if error.code == _NOTHING_MATCHED:
-                return contract(self.table).empty()
+                return Extract(self.table, contract(self.table).empty())
             raise _meaning(error) from None
         except InputError as error:
             if is_zip or isinstance(error, ThrottledError):
                 raise
-            rows = None
+            extract = None
         # Only a zip shows that it is whole.
-        if rows is None or not is_zip:
+        if extract is None or not is_zip:
             raise PassingError("the reply is not a zip")
+        rows = extract.rows
         if self.market_run and (others := set(rows["market_run"].unique()) - {self.market_run}):
             raise InputError(f"the reply has rows of {min(others)}, not of {self.market_run}.")
-        return rows
+        return extract
 
 
 # Earlier versions of the LMP reports lack the GHG component.
