@@ -53,6 +53,10 @@ schema:
         logicalTypeOptions: {minimum: -100000, maximum: 100000}
         customProperties:
           - {property: unit, value: $/MW}
+      - name: is_merged
+        description: The rows mix the bids of several configurations, as OASIS's public bids do,
+          so only their prices can be checked.
+        logicalType: boolean
     quality:
       - name: key
         metric: duplicateValues

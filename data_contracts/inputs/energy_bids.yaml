@@ -46,6 +46,10 @@ schema:
         logicalType: number
         required: true
         logicalTypeOptions: {minimum: -100000, maximum: 100000}
+      - name: is_merged
+        description: The rows mix the bids of several configurations, as OASIS's public bids do,
+          so only their prices can be checked.
+        logicalType: boolean
     quality:
       - name: key
         metric: duplicateValues

@@ -31,12 +31,13 @@ schema:
         description: Last day on which the row applies.
         logicalType: date
       - name: component
-        description: A start, or an hour at minimum load.
+        description: A start, an hour at minimum load, or the shut-down of a load or pump.
         logicalType: string
         required: true
         enum:
           - {value: start_up, tags: [startup]}
           - {value: minimum_load, tags: [min_load]}
+          - {value: shut_down, tags: [shutdown]}
       - name: step
         description: The start-up step, from 1 for the shortest down time.
         logicalType: integer
@@ -44,7 +45,7 @@ schema:
         customProperties:
           - {property: default, value: 1}
       - name: cost_usd
-        description: The registered value, for a start or for an hour.
+        description: The registered value, for a start, an hour or a shut-down.
         logicalType: number
         required: true
         logicalTypeOptions: {minimum: 0, maximum: 100000000}
@@ -55,7 +56,7 @@ schema:
         arguments:
           properties: [resource_id, effective_from, component, step]
       - name: minimum_load_has_one_step
-        description: Minimum load has no steps. Leave step empty.
+        description: Only a start-up has steps. Leave step empty.
         type: custom
         engine: polars
         implementation: component = 'start_up' OR step = 1

@@ -12,7 +12,7 @@ schema:
   - name: bid_checks
     logicalType: object
     customProperties:
-      - {property: tariffSection, value: '39.6.1, 30.5, 30.7'}
+      - {property: tariffSection, value: '39.6.1, 30.5, 30.7, 30.8'}
       - {property: classification, value: confidential}
       - {property: mainColumns, value: [effect, message]}
     properties:
@@ -28,12 +28,13 @@ schema:
         required: true
         enum: [{value: DAM}, {value: RTM}]
       - name: interval_start
-        description: Start of the hour, a UTC instant.
+        description: Start of the hour, a UTC instant. A bid for the whole day has the first hour.
         logicalType: timestamp
         primaryKey: true
         required: true
       - name: resource_id
-        description: The resource.
+        description: The resource. For a demand or virtual bid it is the coordinator and the location, as
+          in SC1/DLAP_PGAE.
         logicalType: string
         primaryKey: true
         required: true
@@ -51,6 +52,13 @@ schema:
           - {value: mileage_up}
           - {value: mileage_down}
           - {value: ruc}
+          - {value: demand}
+          - {value: virtual_supply}
+          - {value: virtual_demand}
+          - {value: ramp_rate}
+          - {value: start_up}
+          - {value: minimum_load}
+          - {value: shut_down}
       - name: rule
         description: The rule broken.
         logicalType: string
@@ -74,6 +82,23 @@ schema:
           - {value: no_self_schedule}
           - {value: ruc_outside_dam}
           - {value: ruc_prices_contracted_capacity}
+          - {value: several_configurations}
+          - {value: curve_rises}
+          - {value: submitted_early}
+          - {value: submitted_late}
+          - {value: block_prices_differ}
+          - {value: block_outside_dam}
+          - {value: wheel_unmatched}
+          - {value: path_out_of_service}
+          - {value: range_not_covered}
+          - {value: steps_differ}
+          - {value: ramp_outside_limits}
+          - {value: ramp_differs_by_hour}
+          - {value: ramp_changes_too_fast}
+          - {value: start_up_too_slow}
+          - {value: start_up_time_not_rising}
+          - {value: start_up_cost_not_rising}
+          - {value: cost_differs}
       - name: scheduling_coordinator
         description: The scheduling coordinator; empty for a resource that is not in resources.
         logicalType: string
@@ -82,14 +107,16 @@ schema:
         logicalType: string
         required: true
       - name: effect
-        description: 'What becomes of the bid: refused, valid only with evidence of cost, or changed by
-          the ISO.'
+        description: The bid is refused, is valid only with evidence of cost, is changed by the ISO, stands
+          although it differs from the cost in force, or is in a form that cannot be checked.
         logicalType: string
         required: true
         enum:
           - {value: invalid}
           - {value: needs_justification}
           - {value: modified}
+          - {value: reported}
+          - {value: not_checked}
       - name: found
         description: The bid's price, MW or count, at the first place that breaks the rule.
         logicalType: number

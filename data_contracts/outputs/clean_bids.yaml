@@ -33,7 +33,8 @@ schema:
         primaryKey: true
         required: true
       - name: resource_id
-        description: The resource.
+        description: The resource. For a demand or virtual bid it is the coordinator and the location, as
+          in SC1/DLAP_PGAE.
         logicalType: string
         primaryKey: true
         required: true
@@ -51,6 +52,9 @@ schema:
           - {value: mileage_up}
           - {value: mileage_down}
           - {value: ruc}
+          - {value: demand}
+          - {value: virtual_supply}
+          - {value: virtual_demand}
       - name: segment
         description: The segment, from 1. What is self-scheduled or self-provided comes first.
         logicalType: integer
@@ -59,6 +63,9 @@ schema:
         logicalTypeOptions: {minimum: 1}
       - name: scheduling_coordinator
         description: The scheduling coordinator; empty for a resource that is not in resources.
+        logicalType: string
+      - name: location
+        description: The Load Aggregation Point or node of a demand or virtual bid.
         logicalType: string
       - name: from_mw
         description: Start of the segment. A Self-Schedule starts at 0, and may overlap the curve.

@@ -30,13 +30,14 @@ schema:
         logicalType: string
         required: true
       - name: component
-        description: A start, an hour at minimum load, or a transition.
+        description: A start, an hour at minimum load, a transition, or the shut-down of a load or pump.
         logicalType: string
         required: true
         enum:
           - {value: start_up}
           - {value: minimum_load}
           - {value: transition}
+          - {value: shut_down}
       - name: step
         description: The start-up step, from 1 for the shortest down time; 1 for other components.
         logicalType: integer

@@ -3,7 +3,7 @@
 import polars as pl
 import pytest
 
-from tests.peaker import MONTH, Peaker, bid, futures, own, registered, unit
+from tests.peaker import DAY, MONTH, Peaker, bid, futures, own, registered, unit
 from tests.tables import rows
 
 CAPPED = {"start_up": (600, "capped"), "minimum_load": (3360, "capped")}
@@ -72,3 +72,13 @@ def test_a_generated_bid_does_not_follow_an_invalid_bid_past_the_limits(tmp_path
     assert at_noon.select("from_mw", "to_mw", pl.col("price_usd_per_mwh").cast(float)).rows() == [
         (50, 100, 34.8)
     ]
+
+
+def test_a_shut_down_cost_is_in_force_for_a_participating_load_only_and_has_no_cap(tmp_path):
+    costs = own("registered_costs", component="shut_down", cost_usd=1e6, effective_from=DAY)
+    load = unit(technology="participating_load")
+    peaker = Peaker(tmp_path, resources=load, start_up_steps=None, registered_costs=costs)
+    assert (peaker.costs(), peaker.messages) == ({"shut_down": (1e6, "registered")}, {})
+    peaker = Peaker(tmp_path, registered_costs=costs)
+    assert peaker.costs() == {"minimum_load": (1740, "proxy"), "start_up": (300, "proxy")}
+    assert list(peaker.messages) == ["shut_down_not_allowed"]

@@ -147,9 +147,10 @@ def _tables(
         lacking = [name for name in contract(table).columns if name not in rows]
         added = [pl.lit(stamps[name]).alias(name) for name in lacking if name in stamps]
         about = "subject" if table == EXCEPTIONS else "resource_id"
-        if _COORDINATOR in lacking and about in rows:
+        if _COORDINATOR in contract(table).columns and about in rows:
             whose = pl.col(about).replace_strict(owner, default=None, return_dtype=pl.String)
-            added.append(whose.alias(_COORDINATOR))
+            given = [] if _COORDINATOR in lacking else [_COORDINATOR]
+            added.append(pl.coalesce(*given, whose).alias(_COORDINATOR))
         yield table, rows.with_columns(added) if rows.height else contract(table).empty()
 
 

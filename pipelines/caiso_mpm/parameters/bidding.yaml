@@ -96,6 +96,60 @@ bid_limit.fast_start_minutes:
   value: 120
   status: assumed
 
+bid_limit.demand_segments:
+  description: The most segments of a demand bid curve. Virtual bids are held to it too.
+  unit: segments
+  section: 30.5.3.1
+  value: 10
+  status: tariff
+  minimum: 1
+
+bid_limit.ramp_segments:
+  description: The most segments of an Operational Ramp Rate.
+  unit: segments
+  section: 30.7.7
+  value: 4
+  status: tariff
+  minimum: 1
+
+bid_limit.ramp_ratio:
+  description: How many times faster or slower than its neighbour a segment of a ramp rate may be.
+  unit: ratio
+  section: 30.7.7(h)
+  value: 10.0
+  status: tariff
+  minimum: 1
+
+bid_window.dam_opens_days:
+  description: Day-ahead bids are taken from this long before the trading day begins.
+  unit: days
+  section: 30.5.1(a)
+  value: 7
+  status: tariff
+
+bid_window.dam_closes_hour:
+  description: Day-ahead bids are taken until this time on the day before, Pacific time.
+  unit: hour of the day
+  section: 30.5.1(a)
+  value: 10
+  status: tariff
+  maximum: 23
+
+bid_window.rtm_opens_hour:
+  description: Real-time bids are taken from this time on the day before, Pacific time.
+  unit: hour of the day
+  section: 30.5.1(a)
+  value: 13
+  status: tariff
+  maximum: 23
+
+bid_window.rtm_closes_minutes:
+  description: Real-time bids are taken until this long before their hour.
+  unit: minutes
+  section: 30.5.1(a)
+  value: 75
+  status: tariff
+
 constrained_output.range:
   description: A unit elects to be a Constrained Output Generator by registering PMin this far below PMax.
   unit: MW

@@ -17,10 +17,19 @@ def test_the_sample_has_a_gap_in_a_contracted_bid_and_a_constrained_output_gener
 
 
 def test_only_the_planted_bids_of_the_sample_break_a_rule(demo):
-    assert published(demo, "bid_checks")["resource_id", "product", "rule"].rows() == [
-        ("NORTH_CT1", "energy", "price_above_soft_cap"),
-        ("NORTH_CT1", "non_spinning_reserve", "price_above_cap"),
+    assert sorted(published(demo, "bid_checks")["product", "rule"].rows()) == [
+        ("energy", "price_above_soft_cap"),
+        ("minimum_load", "cost_differs"),
+        ("minimum_load", "cost_differs"),
+        ("non_spinning_reserve", "price_above_cap"),
+        ("virtual_demand", "submitted_late"),
     ]
+
+
+def test_the_samples_clean_bids_have_owners_and_only_the_virtual_bid_that_was_on_time(demo):
+    clean = published(demo, "clean_bids")
+    assert clean.filter(product="virtual_demand").height == 1
+    assert not clean["scheduling_coordinator"].has_nulls()
 
 
 def test_the_sample_has_values_to_file_and_a_pending_proposal(demo):

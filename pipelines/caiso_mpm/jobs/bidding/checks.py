@@ -1,9 +1,17 @@
 """The `bid_checks` job, which lists each rule that a submitted bid breaks."""
 
+from collections.abc import Iterator
+
+import polars as pl
+
 from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome
-from caiso_mpm.jobs.bidding.submitted import on_market_close, unknown_bidders, validated
+from caiso_mpm.jobs.bidding.submitted import of_market, on_market_close, unknown_bidders, validated
+from caiso_mpm.rules.bidding.checks.commitment import commitment_breaches
+from caiso_mpm.rules.bidding.checks.ramp_rates import ramp_breaches
+
+_COSTS = "commitment_costs"
 
 
 def compute(context: Context) -> Outcome:
@@ -16,7 +24,22 @@ def compute(context: Context) -> Outcome:
             "checked. Load them."
         )
         warnings.append(exception("energy_bids", "no_bids", "warning", message))
-    return Outcome({"bid_checks": bids.breaches}, warnings, is_provisional=lacks_curves)
+    owners = bids.demand.select("resource_id", "scheduling_coordinator").unique("resource_id")
+    rows = pl.concat([bids.breaches, *_component_breaches(context)])
+    rows = rows.join(owners, "resource_id", "left")
+    return Outcome({"bid_checks": rows}, warnings, is_provisional=lacks_curves)
+
+
+def _component_breaches(context: Context) -> Iterator[pl.DataFrame]:
+    """Check ramp rates and commitment bids. The Master File stands in for one that is invalid."""
+    inputs, day, market = context.inputs, context.day, context.market
+    resources = inputs.in_effect("resources", day)
+    if (ramps := of_market(inputs, "ramp_rate_bids", day, market)).height:
+        yield ramp_breaches(ramps, inputs.stated("ramp_rates", day), resources, context.parameters)
+    if (offers := of_market(inputs, "commitment_bids", day, market)).height:
+        costs = context.outputs.read(_COSTS, _COSTS, day, market)
+        steps = inputs.stated("start_up_steps", day)
+        yield commitment_breaches(offers, costs, steps, resources, day)
 
 
 JOB = Job(
@@ -27,5 +50,11 @@ JOB = Job(
     tables=("bid_checks",),
     compute=compute,
     due_on=on_market_close,
-    requires=(("energy_bids", "self_schedules", "capacity_bids"),),
+    upstream=(_COSTS,),
+    requires=(
+        (
+            *("energy_bids", "self_schedules", "capacity_bids", "demand_bids", "virtual_bids"),
+            *("ramp_rate_bids", "commitment_bids"),
+        ),
+    ),
 )

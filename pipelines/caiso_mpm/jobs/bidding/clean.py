@@ -5,6 +5,7 @@ from caiso_mpm.engine.job import Job, Outcome
 from caiso_mpm.jobs.bidding.generated import inserted, without_bids
 from caiso_mpm.jobs.bidding.submitted import on_market_close, unknown_bidders, validated
 from caiso_mpm.rules.bidding.clean import clean_bids, left_out
+from caiso_mpm.rules.bidding.submitted import BID
 
 
 def compute(context: Context) -> Outcome:
@@ -16,8 +17,14 @@ def compute(context: Context) -> Outcome:
     if bids.submitted.energy_hours().is_empty():
         return without_bids("clean_bids", context.market)
     found = inserted(context, bids)
+    demand = bids.demand.join(bids.breaches.filter(effect="invalid"), BID, "anti")
     rows = clean_bids(
-        bids.standing, bids.breaches, found.self_schedules, found.segments, context.parameters
+        bids.standing,
+        demand,
+        bids.breaches,
+        found.self_schedules,
+        found.segments,
+        context.parameters,
     )
     warnings = [left_out(bids.breaches), *unknown_bidders(context, bids.submitted)]
     return Outcome({"clean_bids": rows}, [*found.exceptions, *warnings], found.is_provisional)

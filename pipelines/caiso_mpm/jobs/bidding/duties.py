@@ -8,7 +8,9 @@ from caiso_mpm.definitions.plants import for_configurations
 from caiso_mpm.engine.context import Context
 from caiso_mpm.jobs.bidding.submitted import never_extended, of_market, validated
 from caiso_mpm.rules.bidding import obligations
+from caiso_mpm.rules.bidding.checks.submission import out_of_service
 from caiso_mpm.rules.bidding.insertions import Duties, day_ahead_results, open_hours
+from caiso_mpm.rules.bidding.submitted import HOUR, IS_IMPORT
 
 
 def duties_of(context: Context, units: pl.DataFrame) -> tuple[Duties, list[pl.DataFrame]]:
@@ -32,6 +34,11 @@ def duties_of(context: Context, units: pl.DataFrame) -> tuple[Duties, list[pl.Da
         stated = for_configurations(dispatch, units, ["interval_start"])
         hours, warnings = obligations.real_time_hours(bound, stated, day, parameters)
     availability = hourly_availability(inputs.read("outages", day, day), units, day)
+    closed = out_of_service(of_market(inputs, "intertie_ratings", day, context.market))
+    cut_off = units.filter(IS_IMPORT).join(closed, left_on="pnode", right_on="location")
+    availability = pl.concat(
+        [availability.join(cut_off, HOUR, "anti"), cut_off.select(*HOUR, available_mw=0.0)]
+    )
     duties = Duties(
         context.market,
         open_hours(extensible, availability, day, parameters),

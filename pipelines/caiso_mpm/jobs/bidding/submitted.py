@@ -11,7 +11,14 @@ from caiso_mpm.engine.context import Context, Inputs
 from caiso_mpm.engine.job import on_calculation_day
 from caiso_mpm.market_time import DAY, Period
 from caiso_mpm.rules.bidding.checks.capacity import capacity_breaches
+from caiso_mpm.rules.bidding.checks.demand import demand_breaches, demand_curves
 from caiso_mpm.rules.bidding.checks.energy import energy_breaches
+from caiso_mpm.rules.bidding.checks.submission import (
+    listed_bids,
+    out_of_service,
+    submission_breaches,
+    unmatched_wheels,
+)
 from caiso_mpm.rules.bidding.obligations import contracted_capacity
 from caiso_mpm.rules.bidding.submitted import Submitted
 
@@ -22,6 +29,8 @@ class Validated:
 
     submitted: Submitted
     standing: Submitted
+    demand: pl.DataFrame
+    """The demand and virtual bids as submitted, from `demand_curves`."""
     breaches: pl.DataFrame
 
 
@@ -42,13 +51,26 @@ def submitted_bids(inputs: Inputs, day: date, market: str) -> Submitted:
 
 
 def validated(context: Context, market: str) -> Validated:
-    """Check the energy bids of the day, and then the capacity bids that rest on them."""
+    """Check the energy bids and each submission, and then the capacity bids that rest on them."""
     inputs, day, parameters = context.inputs, context.day, context.parameters
     bids = submitted_bids(inputs, day, market)
     resources = inputs.in_effect("resources", day)
     is_untouched = pl.col("resource_id").is_in(never_extended(context)["resource_id"].implode())
-    breaches = energy_breaches(bids, resources, parameters)
-    breaches = breaches.filter(~is_untouched | (pl.col("effect") != "modified"))
+    energy = energy_breaches(bids, resources, parameters)
+    demand = demand_curves(
+        of_market(inputs, "demand_bids", day, market),
+        of_market(inputs, "virtual_bids", day, market),
+    )
+    listed = listed_bids(bids, demand, resources, of_market(inputs, "bid_details", day, market))
+    closed = out_of_service(of_market(inputs, "intertie_ratings", day, market))
+    breaches = pl.concat(
+        [
+            energy.filter(~is_untouched | (pl.col("effect") != "modified")),
+            demand_breaches(demand, parameters),
+            submission_breaches(listed, bids, closed, day, market, parameters),
+        ]
+    )
+    breaches = pl.concat([breaches, unmatched_wheels(listed, breaches)])
     capacity = capacity_breaches(
         bids,
         bids.after(breaches),
@@ -59,7 +81,7 @@ def validated(context: Context, market: str) -> Validated:
         parameters,
     )
     breaches = pl.concat([breaches, capacity])
-    return Validated(bids, bids.after(breaches), breaches)
+    return Validated(bids, bids.after(breaches), demand, breaches)
 
 
 def never_extended(context: Context) -> pl.DataFrame:

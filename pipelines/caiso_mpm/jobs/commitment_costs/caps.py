@@ -84,8 +84,8 @@ def compute(context: Context) -> Outcome:
             table,
             "provisional",
             "warning",
-            f"{table} do not reach {last}, the last day that is averaged. The caps are "
-            "provisional: they are computed again when more are loaded.",
+            f"The prices in {table} do not reach {last}, the last day that is averaged. The "
+            "caps are provisional, and will be computed again when more prices are loaded.",
         )
         for table, last in short.items()
     ]

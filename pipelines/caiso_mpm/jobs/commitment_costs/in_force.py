@@ -1,4 +1,4 @@
-"""The daily start-up, minimum load and transition costs."""
+"""The `commitment_costs` job: start-up, minimum load, transition and shut-down costs."""
 
 import polars as pl
 
@@ -16,6 +16,7 @@ from caiso_mpm.rules.commitment_costs.in_force import (
     with_opportunity_costs,
 )
 from caiso_mpm.rules.commitment_costs.proxy import COST, proxy_costs, transition_costs
+from caiso_mpm.rules.commitment_costs.shut_down import shut_down_costs
 from caiso_mpm.rules.opportunity_costs.adders import missing_adders
 
 _CAPS = "registered_cost_caps"
@@ -30,6 +31,9 @@ def compute(context: Context) -> Outcome:
     adders, pending = opportunity_adders(context, master.resources)
     adders = adders.filter(pl.col("limit_type") != "energy")
     registered = context.inputs.stated("registered_costs", context.day)
+    is_shut_down = pl.col("component") == "shut_down"
+    shut_downs, misplaced = shut_down_costs(registered.filter(is_shut_down), master.resources)
+    registered = registered.filter(~is_shut_down)
     caps, carried = _caps(context, registered)
     costs = costs_in_force(
         with_opportunity_costs(proxy, adders, master.commitment_terms),
@@ -41,10 +45,12 @@ def compute(context: Context) -> Outcome:
         *cost_exceptions(costs, registered),
         missing_adders(adders),
         pending,
+        misplaced,
         *carried,
         *price_warnings(context, prices),
     ]
-    return Outcome({"commitment_costs": costs.drop_nulls("basis")}, exceptions)
+    rows = pl.concat([costs.drop_nulls("basis"), shut_downs], how="diagonal_relaxed")
+    return Outcome({"commitment_costs": rows}, exceptions)
 
 
 def _caps(context: Context, registered: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
@@ -64,7 +70,7 @@ def _caps(context: Context, registered: pl.DataFrame) -> tuple[pl.DataFrame, lis
 
 JOB = Job(
     name="commitment_costs",
-    description="Start-up, minimum load and transition costs",
+    description="Start-up, minimum load, transition and shut-down costs",
     cadence="day",
     has_markets=True,
     tables=("commitment_costs",),

@@ -29,12 +29,17 @@ _SECTIONS = {
 
 def clean_bids(
     standing: Submitted,
+    demand: pl.DataFrame,
     breaches: pl.DataFrame,
     schedules: pl.DataFrame,
     generated: pl.DataFrame,
     parameters: Parameters,
 ) -> pl.DataFrame:
-    """Join the bids that stand to the Self-Schedules and priced segments that the ISO inserts."""
+    """Join the bids that stand to the Self-Schedules and priced segments that the ISO inserts.
+
+    `demand` has the demand and virtual bids that stand. An hour that mixes the bids of several
+    configurations is left out, since nobody bid that curve.
+    """
     replaced = generated.filter(basis="constrained_output")
     curves = standing.energy.join(replaced, HOUR, "anti").with_columns(product=_ENERGY)
     submitted = pl.concat(
@@ -57,8 +62,10 @@ def clean_bids(
         submitted.filter(is_priced).join(inserted, BID, "anti"),
         fitted,
         _self_schedules(standing.self_schedules, breaches, schedules),
+        demand.with_columns(status=_VALID, section=_STANDS),
     ]
-    return numbered(pl.concat(parts, how="diagonal"))
+    mixed = breaches.filter(effect="not_checked")
+    return numbered(pl.concat(parts, how="diagonal").join(mixed, HOUR, "anti"))
 
 
 def numbered(rows: pl.DataFrame) -> pl.DataFrame:
@@ -68,21 +75,21 @@ def numbered(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def left_out(breaches: pl.DataFrame) -> pl.DataFrame:
-    """Warn of each bidder whose invalid bids the market does not use."""
+    """Warn of each bidder whose bids are not among the Clean Bids."""
     bidders = (
-        breaches.filter(effect="invalid")
+        breaches.filter(pl.col("effect").is_in(["invalid", "not_checked"]))
         .sort(*BID, "rule")
         .group_by("resource_id", maintain_order=True)
         .agg(pl.col("product", "message").first(), hours=pl.col("interval_start").n_unique())
     )
     message = pl.format(
-        "An invalid bid was left out in {} of the day's hours, first for {}. {} "
+        "A bid was left out in {} of the day's hours, first for {}. {} "
         "The bid_checks job lists them all.",
         "hours",
         PRODUCT.str.replace_all("_", " "),
         "message",
     )
-    return exceptions_for(bidders, "resource_id", "invalid_bid", "warning", message)
+    return exceptions_for(bidders, "resource_id", "bid_left_out", "warning", message)
 
 
 def _self_schedules(

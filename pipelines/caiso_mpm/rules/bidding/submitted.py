@@ -33,6 +33,11 @@ class Submitted:
         """Return each resource and hour that has a Bid: a curve or a Self-Schedule (30.2)."""
         return pl.concat([self.energy.select(HOUR), self.self_schedules.select(HOUR)]).unique()
 
+    def listed(self) -> pl.DataFrame:
+        """Return each resource, hour and product that has a bid."""
+        energy = self.energy_hours().with_columns(product=pl.lit("energy"))
+        return pl.concat([energy, self.capacity.select(BID).unique()])
+
     def levels(self) -> pl.DataFrame:
         """Return those hours with the ends of the curve and the Self-Schedule."""
         curves = self.energy.group_by(HOUR).agg(

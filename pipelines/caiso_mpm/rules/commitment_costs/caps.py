@@ -43,8 +43,10 @@ def registered_cost_caps(
 
 def cap_exceptions(caps: pl.DataFrame) -> list[pl.DataFrame]:
     """Say why a resource has no cap."""
-    no_price = pl.format("No cap: {}.", "reason")
-    no_data = pl.format("It cannot register a cost (30.4(2)): {}. Load that.", "lacks")
+    no_price = pl.format("Its registered cost caps cannot be calculated, because {}.", "reason")
+    no_data = pl.format(
+        "It may not register a cost (30.4(2)), because {}. Load the missing data.", "lacks"
+    )
     return [
         exceptions_for(caps.drop_nulls("reason"), "resource_id", "uncapped", "error", no_price),
         exceptions_for(caps.drop_nulls("lacks"), "resource_id", "no_cost_data", "warning", no_data),
@@ -59,7 +61,7 @@ def carried_prices(caps: pl.DataFrame, last_quote: date | None, month: date) -> 
     capped, before = caps.drop_nulls("cap_usd"), month_start(month, -1)
     message = pl.format(
         f"There are no gas_futures for {month:%Y-%m} from the start of the month before, so its "
-        "projected gas price of {} still applies (39.6.1.6.1). Load them, and restate.",
+        "projected gas price of {} still applies (39.6.1.6.1). Load them, and run `mpm restate`.",
         "delivery_month",
     )
     old = capped.filter(pl.col("delivery_month") < f"{month:%Y-%m}")
@@ -67,7 +69,7 @@ def carried_prices(caps: pl.DataFrame, last_quote: date | None, month: date) -> 
     if last_quote and last_quote < before and capped["ghg_price_usd_per_tonne"].count():
         text = (
             f"No allowance price was published in {before:%Y-%m}, so the caps of {month:%Y-%m} use "
-            f"that of {last_quote} (39.6.1.6.2). Load newer prices, and restate."
+            f"that of {last_quote} (39.6.1.6.2). Load newer prices, and run `mpm restate`."
         )
         warnings.append(exception("ghg_quotes", "carried_price", "warning", text))
     return warnings

@@ -104,7 +104,7 @@ def cost_exceptions(costs: pl.DataFrame, registered: pl.DataFrame) -> list[pl.Da
             costs.filter(_BASIS == "no_data"),
             pl.format(
                 "Its commitment costs are zero (30.4(1)), and it may not register any (30.4(2)), "
-                "because {}. Load that.",
+                "because {}. Load the missing data.",
                 "lacks",
             ),
         ),
@@ -118,7 +118,7 @@ def cost_exceptions(costs: pl.DataFrame, registered: pl.DataFrame) -> list[pl.Da
         "registered_unchecked": (
             costs.filter(_BASIS == "registered", _CAP.is_null()),
             pl.format(
-                "Its cap of {} cannot be calculated, so its registered values were checked only "
+                "Its cap for {} cannot be calculated, so its registered values were checked only "
                 "against the day's Proxy Cost. {}",
                 *(month, mend),
             ),
@@ -126,7 +126,8 @@ def cost_exceptions(costs: pl.DataFrame, registered: pl.DataFrame) -> list[pl.Da
         "proxy_above_registered": (
             costs.filter(_BASIS.is_in(["registered", "capped"]), pl.col("proxy_usd") > cost),
             pl.format(
-                "Its proxy {} cost of {} exceeds the registered {}: it may switch (30.4(2)).",
+                "Its proxy {} cost of {} exceeds the registered {}, so it may switch to the "
+                "Proxy Cost option (30.4(2)).",
                 *(_NAME, dollars("proxy_usd"), dollars("cost_usd")),
             ),
         ),
@@ -151,12 +152,12 @@ def cost_exceptions(costs: pl.DataFrame, registered: pl.DataFrame) -> list[pl.Da
             ),
         ),
     }
-    uncosted = pl.format("No {} cost: {}.", _NAME, "reason")
+    uncosted = pl.format("Its {} cost cannot be calculated, because {}.", _NAME, "reason")
     without_price = costs.filter(_BASIS.is_null()).drop_nulls("reason")
     uncapped = costs.filter(_BASIS.is_null(), _REGISTERED.is_not_null())
     withheld = pl.format(
-        "Its registered {} cost of {} is not in force, because its cap of {} cannot be calculated "
-        "and the day's Proxy Cost does not bear it out. {}",
+        "Its registered {} cost of {} is not in force, because its cap for {} cannot be calculated "
+        "and the day's Proxy Cost is too low to stand in for it. {}",
         *(_NAME, dollars("registered_usd"), month, mend),
     )
     return [

@@ -61,7 +61,8 @@ def valid_elections(
 ) -> pl.DataFrame:
     """Keep the registered costs of resources that have the data for their Proxy Costs (30.4(2))."""
     complete = _quantities(master, parameters).filter(pl.col("lacks").is_null())
-    return registered.join(complete, on="resource_id", how="semi")
+    elected = registered.filter(pl.col("component") != "shut_down")
+    return elected.join(complete, on="resource_id", how="semi")
 
 
 def transition_costs(master: MasterFile, costs: pl.DataFrame) -> pl.DataFrame:

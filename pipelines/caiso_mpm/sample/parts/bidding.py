@@ -15,21 +15,26 @@ _OVERPRICED_HOUR, _SHORT_HOURS = 3, (6, 7, 8)
 
 
 def add(market: SampleMarket) -> None:
-    """Plant the cases of `generated_bids` and `bid_checks`."""
+    """Plant the cases of `bid_checks`, `generated_bids` and `clean_bids`."""
     hours = interval_starts(market.day, market.day).to_frame()
     hours = hours.join(pl.DataFrame({"market": MARKETS}), how="cross")
     _peaker(market, hours)
     _constrained_output_generator(market, hours)
+    _virtual_bids(market, hours)
 
 
 def highlights(show: Show) -> list[str]:
-    """Name who got an inserted bid, and which rules were broken."""
+    """Name who got an inserted bid, and which prices are beyond their limits."""
     inserted = show("generated_bids")["resource_id"].unique().sort()
     breach = pl.format("{} {} {}", "resource_id", "product", "rule")
-    broken = show("bid_checks").select(breach.unique().sort())
+    broken = (
+        show("bid_checks")
+        .filter(pl.col("rule").str.starts_with("price"))
+        .select(breach.unique().sort())
+    )
     return [
         f"Bids were inserted for {', '.join(inserted)}.",
-        f"Bids that break a rule: {', '.join(broken.to_series())}.",
+        f"Bids beyond a price limit: {', '.join(broken.to_series())}.",
     ]
 
 
@@ -78,3 +83,18 @@ def _constrained_output_generator(market: SampleMarket, hours: pl.DataFrame) -> 
         "energy_bids",
         evening.with_columns(resource_id=name, from_mw=pmin, to_mw=pmax, price_usd_per_mwh=90),
     )
+
+
+def _virtual_bids(market: SampleMarket, hours: pl.DataFrame) -> None:
+    """Two hours of virtual demand at the peaker's node, one of them submitted late."""
+    unit = market.tables["resources"].filter(resource_id=_PEAKER).tail(1)
+    bids = hours.filter(HOUR.is_between(17, 18), market="DAM").join(
+        unit.select("scheduling_coordinator", "pnode"), how="cross"
+    )
+    curve = {"from_mw": 0, "to_mw": 25, "price_usd_per_mwh": 60}
+    market.add("virtual_bids", bids.with_columns(**curve, product=pl.lit("virtual_demand")))
+    late = bids.tail(1).with_columns(
+        bidder=pl.format("{}/{}", "scheduling_coordinator", "pnode"),
+        submitted_at=day_start(market.day) - timedelta(hours=13, minutes=55),
+    )
+    market.add("bid_details", late)

@@ -4,6 +4,14 @@ import polars as pl
 
 from caiso_mpm.review.report.notices import as_words, counted, summary
 
+_EFFECTS = {
+    "invalid": "is invalid",
+    "needs_justification": "needs justification",
+    "modified": "is modified",
+    "reported": "is not the cost in force",
+    "not_checked": "cannot be checked",
+}
+
 
 def _broken_rules(rows: pl.LazyFrame) -> pl.LazyFrame:
     """Invalid bids come first."""
@@ -18,9 +26,7 @@ def _broken_rules(rows: pl.LazyFrame) -> pl.LazyFrame:
             text=pl.format(
                 "Its {} bid {} in {} ({}). {}",
                 as_words("product"),
-                pl.when(effect == "needs_justification")
-                .then(as_words("effect"))
-                .otherwise(pl.format("is {}", effect)),
+                effect.replace_strict(_EFFECTS),
                 counted(pl.col("hours"), "hour"),
                 "section",
                 "message",

@@ -7,7 +7,7 @@ import polars as pl
 from caiso_mpm.definitions.capacity_contracts import CONTRACTED, UNCONTRACTED, with_contracts
 from caiso_mpm.exact import exact, to_float
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.bidding.checks.rule import PRICE, Rule, breaches, price_limits
+from caiso_mpm.rules.bidding.checks.rule import PRICE, Rule, breaches, price_limits, unless_merged
 from caiso_mpm.rules.bidding.submitted import (
     BID,
     HOUR,
@@ -67,7 +67,7 @@ def capacity_breaches(
     has_energy_bids = not (bids.energy.is_empty() and bids.self_schedules.is_empty())
     certified = certifications.select("resource_id", "product", "certified_mw")
     offers = (
-        bids.capacity.select(*BID, _CAPACITY, price="price_usd_per_mw")
+        bids.capacity.select(*BID, _CAPACITY, "is_merged", price="price_usd_per_mw")
         .join(certified, ["resource_id", "product"], "left")
         .join(units, "resource_id", "left")
         .join(standing.levels(), HOUR, "left")
@@ -85,9 +85,8 @@ def capacity_breaches(
         *price_limits("ancillary", _IS_ANCILLARY, parameters),
         *price_limits("mileage", _IS_MILEAGE, parameters),
         *price_limits("ruc", _IS_RUC, parameters),
-        *_form_rules(market),
         *_eligibility_rules(market, parameters),
-        *_room_rules(),
+        *unless_merged([*_form_rules(market), *_room_rules()]),
     ]
     return breaches(offers, rules)
 

@@ -15,6 +15,7 @@ from caiso_mpm.rules.bidding.checks.rule import (
     limit,
     price_limits,
     staircase_rules,
+    unless_merged,
 )
 from caiso_mpm.rules.bidding.submitted import HOUR, SCHEDULED, Submitted, lowest_output
 
@@ -25,19 +26,14 @@ def energy_breaches(
     """Return each rule that each energy bid curve or Self-Schedule breaks."""
     ranges = resources.select("resource_id", "pmax_mw", lowest_output(parameters))
     segments = (
-        bids.energy.select(*HOUR, FROM, TO, price="price_usd_per_mwh")
+        bids.energy.select(*HOUR, FROM, TO, "is_merged", price="price_usd_per_mwh")
         .join(bids.self_schedules.select(*HOUR, SCHEDULED), HOUR, "full", coalesce=True)
         .join(ranges, "resource_id", "left")
         .with_columns(product=pl.lit("energy"))
     )
     most, section = limit("energy_segments", parameters)
-    rules = [
-        *energy_limits(parameters),
-        falling_curve(pl.lit(True)),
-        *staircase_rules(section, most),
-        *_range_rules(),
-    ]
-    return breaches(as_staircases(segments), rules)
+    form = [falling_curve(pl.lit(True)), *staircase_rules(section, most), *_range_rules()]
+    return breaches(as_staircases(segments), [*energy_limits(parameters), *unless_merged(form)])
 
 
 def energy_limits(parameters: Parameters) -> Iterator[Rule]:

@@ -1,7 +1,7 @@
 """How a bidding rule is written down and applied, and the price limits of 39.6.1."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
@@ -46,6 +46,14 @@ def breaches(rows: pl.DataFrame, rules: Iterable[Rule]) -> pl.DataFrame:
         )
 
     return pl.concat(map(broken, rules)).collect().unique([*BID, "rule"], keep="first")
+
+
+def unless_merged(rules: Iterable[Rule]) -> Iterator[Rule]:
+    """Apply rules only to the bids of one configuration, and mark the rows that mix several."""
+    is_merged = pl.col("is_merged").fill_null(False)
+    yield from (replace(rule, is_broken=rule.is_broken & ~is_merged) for rule in rules)
+    message = "The rows mix the bids of several configurations, so only their prices were checked."
+    yield Rule("several_configurations", "30.7.3.1", is_merged, message, effect="not_checked")
 
 
 def limit(name: str, parameters: Parameters) -> tuple[pl.Expr, str]:

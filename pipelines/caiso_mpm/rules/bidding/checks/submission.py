@@ -1,0 +1,114 @@
+"""The rules on when and where a bid is submitted (30.5.1, 30.5.2.4.1, 30.5.4, 30.8)."""
+
+from collections.abc import Iterator
+from datetime import date, datetime, time, timedelta
+
+import polars as pl
+
+from caiso_mpm.market_time import DAY, PACIFIC, day_start
+from caiso_mpm.parameters import Parameters
+from caiso_mpm.rules.bidding.checks.rule import Rule, breaches
+from caiso_mpm.rules.bidding.submitted import BID, HOUR, IS_IMPORT, PRODUCT, Submitted
+
+
+def listed_bids(
+    bids: Submitted, demand: pl.DataFrame, resources: pl.DataFrame, details: pl.DataFrame
+) -> pl.DataFrame:
+    """List each bid with its `bid_details`, and the `location` of an import or of demand."""
+    imports = resources.filter(IS_IMPORT).select("resource_id", location="pnode")
+    supply = bids.listed().join(imports, "resource_id", "left")
+    return pl.concat([supply, demand.select(supply.columns).unique()]).join(
+        details.rename({"bidder": "resource_id"}), HOUR, "left"
+    )
+
+
+def out_of_service(ratings: pl.DataFrame) -> pl.DataFrame:
+    """Return the hours in which the path at each Scheduling Point is rated at zero (30.8)."""
+    return ratings.filter(capability_mw=0).select(
+        "interval_start", "capability_mw", location="scheduling_point"
+    )
+
+
+def submission_breaches(
+    listed: pl.DataFrame,
+    bids: Submitted,
+    closed: pl.DataFrame,
+    day: date,
+    market: str,
+    parameters: Parameters,
+) -> pl.DataFrame:
+    """Return the bids that miss their market's window, break a block or use a closed path."""
+    block = ["resource_id", "block_id"]
+    blocks = (
+        bids.energy.join(listed.filter(product="energy").drop_nulls("block_id"), HOUR)
+        .group_by(*block, "interval_start")
+        .agg(prices=pl.col("price_usd_per_mwh").unique().sort())
+        .group_by(block)
+        .agg(pl.col("prices").n_unique())
+    )
+    rows = listed.join(blocks, block, "left").join(closed, ["interval_start", "location"], "left")
+    is_block = (PRODUCT == "energy") & pl.col("block_id").is_not_null()
+    rules = [
+        *_window_rules(day, market, parameters),
+        Rule(
+            "block_prices_differ",
+            "30.5.2.4.1",
+            is_block & (pl.col("prices") > 1),
+            "The hours of the Intertie Block Bid are priced in {} ways, and may have only {}.",
+            (pl.col("prices"), pl.lit(1)),
+        ),
+        Rule(
+            "block_outside_dam",
+            "30.5.2.4.1",
+            is_block & (market != "DAM"),
+            "An Intertie Block Bid may be submitted in the DAM only.",
+        ),
+        Rule(
+            "path_out_of_service",
+            "30.8",
+            pl.col("capability_mw").is_not_null(),
+            "The path at the bid's Scheduling Point is rated at 0 MW in the hour.",
+        ),
+    ]
+    return breaches(rows, rules)
+
+
+def unmatched_wheels(listed: pl.DataFrame, found: pl.DataFrame) -> pl.DataFrame:
+    """Return the legs of each Wheeling Through that lacks a valid import or export (30.5.4)."""
+    legs = (
+        listed.filter(PRODUCT.is_in(["energy", "demand"]))
+        .drop_nulls("wheeling_reference")
+        .join(found.filter(effect="invalid"), BID, "anti")
+        .with_columns(sides=PRODUCT.n_unique().over("interval_start", "wheeling_reference"))
+    )
+    message = (
+        "The Wheeling Through is erased, because its reference is not on both a valid import and "
+        "a valid export in the hour."
+    )
+    return breaches(legs, [Rule("wheel_unmatched", "30.5.4", pl.col("sides") < 2, message)])
+
+
+def _window_rules(day: date, market: str, parameters: Parameters) -> Iterator[Rule]:
+    def setting(name: str) -> int:
+        return parameters.integer(f"bid_window.{name}")
+
+    def instant(moment: datetime) -> pl.Expr:
+        return pl.lit(moment).dt.convert_time_zone("UTC")
+
+    def on_the_day_before(name: str) -> pl.Expr:
+        return instant(datetime.combine(day - DAY, time(setting(name)), PACIFIC))
+
+    if market == "DAM":
+        opens = instant(day_start(day - DAY * setting("dam_opens_days")))
+        closes = on_the_day_before("dam_closes_hour")
+    else:
+        opens = on_the_day_before("rtm_opens_hour")
+        closes = pl.col("interval_start") - timedelta(minutes=setting("rtm_closes_minutes"))
+    received = pl.col("submitted_at")
+    for name, outside, words in (
+        ("submitted_early", opens - received, "before the market opened"),
+        ("submitted_late", received - closes, "after the market closed"),
+    ):
+        minutes = outside.dt.total_minutes(fractional=True)
+        message = f"The bid was submitted {{}} minutes {words}."
+        yield Rule(name, "30.5.1(a)", minutes > 0, message, (minutes,))
