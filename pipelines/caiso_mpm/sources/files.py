@@ -18,15 +18,13 @@ from caiso_mpm.sources.formats import SUFFIXES, sheets_of
 from caiso_mpm.sources.intervals import check_lengths
 from caiso_mpm.sources.layouts import Layout, Places, all_layouts
 from caiso_mpm.sources.lookalikes import PRE_MARKET_PRICES, refuse_other_prices
-from caiso_mpm.sources.sheet import Sheet, Source, base_name, header_key
+from caiso_mpm.sources.sheet import LINES_PER_SHEET, Sheet, Source, base_name, header_key
 from caiso_mpm.sources.skipping import price_column
 from caiso_mpm.sources.tables import Choice, can_fill, choose
 
 __all__ = ["SUFFIXES", "Extract", "ReadOptions", "read_file", "read_table"]
 
 _NO_OPTIONS = ReadOptions()
-_LINES_PER_SHEET = 2**32
-"""Rows of several sheets are checked together, so `LINE` also counts the sheets before."""
 
 
 @dataclass(frozen=True)
@@ -111,7 +109,7 @@ class _Reading:
         rows = typed_rows(
             found, choice.layout.price if choice.layout else price_column(found.table)
         )
-        rows = rows.with_columns(pl.col(LINE) + len(self._sheets) * _LINES_PER_SHEET)
+        rows = rows.with_columns(pl.col(LINE) + len(self._sheets) * LINES_PER_SHEET)
         self._sheets.append(sheet)
         self._height += rows.height
         limits.ROWS.check(self._height, self.source.label)
@@ -145,7 +143,7 @@ class _Reading:
         ]
 
     def _place(self, line: int) -> str:
-        index, line = divmod(line, _LINES_PER_SHEET)
+        index, line = divmod(line, LINES_PER_SHEET)
         return self._sheets[index].place(line)
 
     def _keep(self, table: Contract, rows: pl.DataFrame) -> None:
@@ -214,10 +212,10 @@ class _Reading:
         """A set is replaced whole, so two sheets' versions of it must not be merged."""
         key = table.identity(table.key)
         size = pl.struct(table.identity(list(table.set_order))).n_unique()
-        sheet = (pl.col(LINE) // _LINES_PER_SHEET).alias("_sheet")
+        sheet = (pl.col(LINE) // LINES_PER_SHEET).alias("_sheet")
         is_partial = size.over(*key, sheet) < size.over(key)
         first, last = pl.col(LINE).min().over(key), pl.col(LINE).max().over(key)
-        other = pl.when(sheet == first // _LINES_PER_SHEET).then(last).otherwise(first)
+        other = pl.when(sheet == first // LINES_PER_SHEET).then(last).otherwise(first)
 
         def describe(row: Row) -> str:
             return (

@@ -10,6 +10,9 @@ import polars as pl
 from caiso_mpm.contracts.inputs import LINE
 from caiso_mpm.sources import limits
 
+LINES_PER_SHEET = 2**32
+"""Rows of several sheets are checked together, so `LINE` also counts the sheets before."""
+
 
 @dataclass(frozen=True)
 class Source:

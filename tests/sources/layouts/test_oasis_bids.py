@@ -1,7 +1,12 @@
+import io
+import zipfile
 from datetime import UTC, datetime
 
+import polars as pl
 import pytest
 
+from caiso_mpm.market_time import Period
+from tests.jobs.bidding.market import outcome
 from tests.tables import computed, new_home
 
 HEADER = (
@@ -52,9 +57,33 @@ def test_a_lone_point_is_kept_as_a_segment_without_width(rows):
     assert rows(HEADER + curve((10, 20)))[SEGMENT].rows() == [(10, 10, 20)]
 
 
-def test_the_self_schedules_of_an_hour_add_up_and_repeats_do_not(tables):
-    found = tables(schedule(0.1) + schedule(0.2) + schedule(0.2))
-    assert found["self_schedules"]["self_scheduled_mw"].to_list() == [0.3]
+def test_equal_self_schedules_add_up_but_not_across_overlapping_downloads(rows):
+    download, archive = HEADER + schedule(0.1) + schedule(0.2) + schedule(0.2), io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as members:
+        members.writestr("first.csv", download)
+        members.writestr("again.csv", download)
+    assert rows(archive.getvalue(), "bids.zip")["self_scheduled_mw"].to_list() == [0.5]
+
+
+@pytest.mark.parametrize(
+    ("points", "is_merged"),
+    [
+        ([(10, 50), (20, 50), (30, 40), (40, 40)], True),
+        ([(30, 40), (10, 50), (30, 50), (60, 40)], True),
+        ([(10, 50), (20, 40), (30, 40)], False),
+        ([(10, 50), (20, 30), (30, 30), (40, 40), (50, 40)], False),
+        ([(10, 20), (20, 20), (30, 40), (40, 40)], False),
+    ],
+)
+def test_a_fall_is_taken_for_configurations_only_if_each_curve_ends(rows, points, is_merged):
+    assert set(rows(HEADER + curve(*points))["is_merged"]) == {is_merged}
+
+
+def test_the_reserve_prices_of_several_configurations_are_marked_too(tables):
+    offers = curve((10, 1), (30, 2), product="SR")
+    assert tables(offers)["capacity_bids"]["is_merged"].to_list() == [False, False]
+    staged = curve((10, 50), (20, 50), (30, 40), (40, 40))
+    assert tables(offers + staged)["capacity_bids"]["is_merged"].to_list() == [True, True]
 
 
 def test_other_products_become_capacity_bids(tables):
@@ -97,14 +126,42 @@ def test_a_broken_row_is_refused_by_its_line(refusal, body, message):
     assert message in refusal(HEADER + body)
 
 
-def test_two_of_the_real_public_curves_fall(shared, tmp_path):
+def fault(shared, name):
+    return (shared / "faults" / "files" / f"public-bids-{name}" / "PUB_BID_DAM.csv").read_bytes()
+
+
+def test_two_equal_self_schedules_are_twice_one(shared, rows):
+    found = rows(fault(shared, "equal-self-schedules")).sort("interval_start")
+    assert found["self_scheduled_mw"].to_list() == [15, 14]
+
+
+def test_an_export_is_left_out_in_its_hours_of_one_price_too(shared, extracts):
+    (found,) = extracts(fault(shared, "flat-export"))
+    assert found.rows.is_empty()
+    assert "skipped 5 rows of exports" in found.notes[0]
+
+
+def test_the_curves_of_two_configurations_get_no_invalid_verdict(shared, tmp_path):
     home = new_home(tmp_path)
-    home.load(shared / "data" / "oasis" / "bids")
-    tables = computed(home, "bid_checks", "2023-02-15_RTM")
-    checks = tables["bid_checks"]
-    assert checks.filter(rule="curve_falls")["resource_id", "message"].rows() == [
-        ("133660", "The price falls to $67.67 from $999.99 at 112.1 MW."),
-        ("713184", "The price falls to $78.07 from $79.12 at 47 MW."),
-    ]
-    assert set(checks["resource_id"]) == {"133660", "713184"}
-    assert "5 of the 5 bidders" in tables["exceptions"]["message"].item()
+    (loaded,) = home.load(shared / "faults/files/public-bids-multi-stage/PUB_BID_DAM.csv")
+    assert "several configurations" in loaded.notes[0]
+    checks = computed(home, "bid_checks", "2024-07-01_DAM")["bid_checks"]
+    assert checks["rule", "effect"].rows() == [("several_configurations", "not_checked")]
+
+
+def test_the_bids_that_the_iso_accepted_pass_and_those_that_are_then_spoilt_do_not(
+    shared, extracts
+):
+    (download,) = (shared / "data" / "oasis" / "bids-whole-day").iterdir()
+    day = {each.table: each.rows for each in extracts(download.read_bytes(), download.name)}
+    period = Period.parse("2018-03-11_DAM")
+    checks = outcome("bid_checks", period, day).rows
+    assert checks.group_by("effect").len().rows() == [("not_checked", 42 * 23)]
+
+    bids = day["energy_bids"]
+    price = pl.col("price_usd_per_mwh")
+    hour = ["resource_id", "interval_start"]
+    day["energy_bids"] = bids.with_columns(price_usd_per_mwh=-price / 10)
+    rising = bids.filter(~pl.col("is_merged"), price.n_unique().over(hour) > 1)
+    fallen = outcome("bid_checks", period, day).rows.filter(rule="curve_falls")
+    assert fallen.height == rising.n_unique(hour) > 2000
