@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, settings
 from caiso_mpm import Home
 from caiso_mpm.cli import main
 from tests.fleet import fleet_home
+from tests.two_turbines import Turbines
 
 # No test, and no process that one starts, may reach the real OASIS.
 os.environ["MPM_OASIS_URL"] = "off"
@@ -61,6 +62,12 @@ def fleet(tmp_path_factory):
 def demo_copy(demo, tmp_path):
     """A copy of the sample market's home that a test may change."""
     return Home(shutil.copytree(demo.path, tmp_path / "demo"))
+
+
+@pytest.fixture
+def turbines(tmp_path):
+    """A home with two gas turbines, loaded from the CSV files in `units/`."""
+    return Turbines(tmp_path)
 
 
 @pytest.fixture

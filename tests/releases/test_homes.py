@@ -121,3 +121,9 @@ def test_the_next_command_finishes_a_migration_that_was_interrupted(old, monkeyp
     assert not old.home.verify().damage
     rows = pl.read_parquet(old.home.path / "published" / "opportunity_costs" / "*.parquet")
     assert rows["forgone_units"].to_list() == [None, 1]
+
+
+def test_its_inputs_are_rebuilt_from_its_archive_as_they_were_at_each_step(old):
+    shutil.rmtree(old.home.path / "inputs")
+    old.home.verify(repair=True)
+    test_it_verifies_and_shows_the_same_rows_now_and_as_of_each_step(old)

@@ -3,7 +3,8 @@ from decimal import Decimal
 
 import pytest
 
-from caiso_mpm.rules.price_indices.daily import gas_prices, ghg_price, stale_prices
+from caiso_mpm.market_time import parse_day
+from caiso_mpm.rules.price_indices.daily import fresh_from, gas_prices, ghg_price, stale_prices
 from tests.tables import none, parameters, rows
 
 REGIONS = rows("fuel_regions", fuel_region="R", hub="Waha Hub", transport_usd_per_mmbtu=0.5)
@@ -64,13 +65,26 @@ def test_a_region_with_one_vendor_has_no_row():
     assert gas_prices(REGIONS, quotes, none("posted_gas_prices"), JULY_1, parameters()).is_empty()
 
 
-def test_a_price_is_stale_from_the_sixth_day():
+@pytest.mark.parametrize(
+    ("calculation_day", "fresh", "stale"),
+    [
+        ("2020-07-01", "2020-07-01", "2020-06-30"),
+        ("2020-06-28", "2020-06-26", "2020-06-25"),  # A Sunday.
+        ("2020-09-07", "2020-09-04", "2020-09-03"),  # Labor Day.
+        ("2020-11-29", "2020-11-25", "2020-11-24"),  # The Sunday after Thanksgiving.
+    ],
+)
+def test_an_index_is_stale_if_older_than_the_last_business_day(calculation_day, fresh, stale):
     def warnings(day):
-        quotes = gas_quotes((day, "NGI", 3), (day, "ICE", 3))
-        prices = gas_prices(REGIONS, quotes, none("posted_gas_prices"), JULY_1, parameters())
-        return stale_prices(prices, "fuel_region", "gas", JULY_1, parameters()).height
+        quotes, on = gas_quotes((day, "NGI", 3), (day, "ICE", 3)), parse_day(calculation_day)
+        prices = gas_prices(REGIONS, quotes, none("posted_gas_prices"), on, parameters())
+        return stale_prices(prices, "fuel_region", "gas", on, parameters()).height
 
-    assert (warnings("2020-06-26"), warnings("2020-06-25")) == (0, 1)
+    assert (warnings(fresh), warnings(stale)) == (0, 1)
+
+
+def test_a_posted_price_is_due_by_the_business_day_before():
+    assert fresh_from("posted", parse_day("2020-06-29"), parameters()) == parse_day("2020-06-26")
 
 
 def test_before_april_2019_ghg_is_a_same_day_mean_of_that_years_vintage():

@@ -1,5 +1,6 @@
 """The methods of `Home` for `demo`, `init`, `load` and `unload`."""
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Self
@@ -37,17 +38,30 @@ class Load(Deliver):
         map: Mapping[str, str] | None = None,
         fill: Mapping[str, str] | None = None,
         force: bool = False,
+        replace: bool = False,
+        dry_run: bool = False,
     ) -> list[LoadResult]:
-        """Check and store files, folders, zips and workbooks."""
+        """Check and store files, folders, zips and workbooks.
+
+        `replace` makes the files the whole of their tables. `dry_run` stores nothing.
+        """
         with self._open() as store:
             options = ReadOptions(table, dict(map or {}), dict(fill or {}))
             sources = find_sources([Path(each) for each in paths], options)
-            results = load_files(store, sources, self._progress, force=force)
-            try_to_deliver(store, self._progress)
+            results = load_files(
+                store,
+                sources,
+                self._progress,
+                force=force,
+                as_whole_tables=replace,
+                dry_run=dry_run,
+            )
+            if not dry_run:
+                try_to_deliver(store, self._progress)
         raise_if_refused(results)
         return results
 
-    def unload(self, load_id: str) -> str:
-        """Take a load back, so that the values it replaced return. Return its file's name."""
+    def unload(self, load_id: PathLike) -> str:
+        """Take back a load, or the latest load of a named file. Return the file's name."""
         with self._open() as store:
-            return unload(store, load_id).name
+            return unload(store, os.fspath(load_id)).name

@@ -2,14 +2,15 @@
 
 from caiso_mpm.api.base import Day, Moment, as_moment, as_period, as_range
 from caiso_mpm.api.deliver import Deliver
+from caiso_mpm.api.report import Report
 from caiso_mpm.engine.job import job_named
 from caiso_mpm.engine.runner import RunResult, run_tasks
 from caiso_mpm.errors import UsageError
 from caiso_mpm.market_time import parse_market
-from caiso_mpm.operations.restatement import Restatement, restate
+from caiso_mpm.operations.restatement import Restatement, restate, rewrite_reports
 
 
-class Run(Deliver):
+class Run(Deliver, Report):
     def run(
         self,
         day: Day,
@@ -45,7 +46,7 @@ class Run(Deliver):
         from_day: Day | None = None,
         to: Day | None = None,
     ) -> Restatement:
-        """List the published periods that changes have touched, or republish them."""
+        """List the periods that changes have touched, or republish them and their reports."""
         if not dry_run and not (reason and reason.strip()):
             raise UsageError("Give --reason, which the log keeps, or --dry-run to look first.")
         first = as_period(from_day).first if from_day else None
@@ -53,5 +54,6 @@ class Run(Deliver):
         with self._open() as store:
             done = restate(store, None if dry_run else reason, first, last, self._progress)
             if not dry_run:
+                rewrite_reports(done, self.path / "reports", self.report, self._progress)
                 self._conclude(store, done.runs, done)
         return done

@@ -12,7 +12,7 @@ class Inspect(Base):
             return status(store)
 
     def verify(self, *, repair: bool = False) -> Verification:
-        """Check every stored and published file. `repair` restores outputs from their copies."""
+        """Check every stored and published file. `repair` rebuilds those that it can."""
         with self._open() as store:
             found = verify(store, repair, self._progress)
         raise_if_damaged(found)

@@ -1,5 +1,6 @@
 """The commands that make a home and put files into it: `init`, `load` and `unload`."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,11 +11,9 @@ from caiso_mpm.cli.console import report, say, warn
 from caiso_mpm.cli.options import FillOption, HomeOption, MapOption, open_home, pairs
 
 if TYPE_CHECKING:
-    pass
+    from caiso_mpm.intake.loading import LoadResult
 
 app = typer.Typer()
-if TYPE_CHECKING:
-    from caiso_mpm.intake.loading import LoadResult
 
 
 @app.command()
@@ -37,39 +36,64 @@ def load(
     force: Annotated[
         bool, typer.Option("--force", help="Load a file that was loaded before.")
     ] = False,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Make the file the whole table: other rows go.")
+    ] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Say what would change, and store nothing.")
+    ] = False,
     home: HomeOption = None,
 ) -> None:
     """Check and store files, folders, zips and workbooks."""
     renames, fills = pairs("--map", mapping), pairs("--fill", fill)
     with open_home(home) as opened:
         report(
-            lambda: opened.load(*paths, table=table, map=renames, fill=fills, force=force),
+            lambda: opened.load(
+                *paths,
+                table=table,
+                map=renames,
+                fill=fills,
+                force=force,
+                replace=replace,
+                dry_run=dry_run,
+            ),
             print_loads,
         )
+    if dry_run:
+        say("This was a dry run: nothing was stored.")
 
 
 @app.command()
 def unload(
-    load_id: Annotated[str, typer.Argument(help="As `mpm status` lists it.")],
+    load_id: Annotated[
+        str, typer.Argument(help="An id from `mpm status`, or a file's name for its latest load.")
+    ],
     home: HomeOption = None,
 ) -> None:
     """Take a wrong load back. The values that it replaced return."""
     with open_home(home) as opened:
         name = opened.unload(load_id)
-    say(f"Took back {load_id} ({name}). `mpm restate --dry-run` shows what that touches.")
+    is_id = re.fullmatch("L[0-9a-f]{8}", load_id)
+    what = f"{load_id} ({name})" if is_id else f"the latest load of {name}"
+    say(f"Took back {what}. `mpm restate --dry-run` shows what that touches.")
 
 
 def print_loads(results: Sequence["LoadResult"]) -> None:
-    """Print a line for each file that was loaded or skipped."""
+    """Print a line for each file that was loaded or skipped, with its changes and warnings."""
     for each in results:
         if each.status == "skipped":
             say(f"skipped {each.name}: {each.notes[0]}")
+            for note in each.notes[1:]:
+                warn(note)
         elif each.status == "loaded":
             counts = [
                 f"{table.rows:,} row{'s' * (table.rows != 1)} of {name}"
                 + (f", {table.replaced:,} earlier replaced" if table.replaced else "")
                 for name, table in each.tables.items()
             ]
-            say(f"loaded {each.name} as {each.load_id}: {'; '.join(counts)}")
+            did = f"loaded {each.name} as {each.load_id}"
+            say(f"{did if each.load_id else f'would load {each.name}'}: {'; '.join(counts)}")
+            for change in each.changes:
+                say(f"  {change}")
             for note in each.notes:
                 warn(note)

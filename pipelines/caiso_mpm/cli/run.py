@@ -67,6 +67,10 @@ def restate(
             print_stale(done.stale)
             say('Republish them with: mpm restate --reason "..."')
         print_runs(done.runs)
+        for page in done.reports:
+            say(f"rewrote {page}")
+        for warning in done.warnings:
+            warn(warning)
 
     with open_home(home) as opened:
         report(

@@ -32,7 +32,7 @@ def status(
 @app.command()
 def verify(
     repair: Annotated[
-        bool, typer.Option("--repair", help="Restore output files from their other copy.")
+        bool, typer.Option("--repair", help="Rebuild damaged files from raw/ or another copy.")
     ] = False,
     home: HomeOption = None,
 ) -> None:
@@ -95,6 +95,9 @@ def _print_status(state: "Status", all_loads: bool) -> None:
             "\nPublished",
         )
     say()
+    if state.unmatched:
+        say("Rows that are never used", "bold")
+        say("\n".join(state.unmatched) + "\n")
     if state.undelivered:
         say(f"Not yet delivered: {some(state.undelivered, 3)}. Send them with: mpm deliver")
     if state.stale:

@@ -13,7 +13,7 @@ from caiso_mpm.engine.evaluation import package_version
 from caiso_mpm.engine.job import job_named
 from caiso_mpm.market_time import Period
 from caiso_mpm.parameters import Overrides, Parameters, definitions, digest
-from caiso_mpm.store.entries import InputsChanged, Published, Read, Span
+from caiso_mpm.store.entries import InputsChanged, Load, Published, Read, Span
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.runs import Run
 
@@ -22,9 +22,17 @@ _FIRST, _LAST = date(2000, 1, 1).toordinal(), date(2100, 1, 1).toordinal()
 
 @dataclass(frozen=True)
 class _Change:
+    """A span changed by a log entry. `causes` has the part of it that each file changed."""
+
     position: int
     span: Span
-    cause: str
+    causes: list[tuple[Span, str]]
+
+    def causes_for(self, read: Read) -> list[str]:
+        if not self.span.overlaps(read):
+            return []
+        own = [cause for span, cause in self.causes if span.overlaps(read)]
+        return own or [f"{_described(self.span)} changed"]
 
 
 class Staleness:
@@ -62,7 +70,7 @@ class Staleness:
         ):
             changes = self._changes[read.table]
             start = bisect_left(changes, read.position, key=lambda change: change.position)
-            yield from (each.cause for each in changes[start:] if each.span.overlaps(read))
+            yield from (cause for each in changes[start:] for cause in each.causes_for(read))
 
     def _parameter_changes(self, run: Run) -> Iterator[str]:
         for used in run.confirmed_parameters or run.manifest().parameters:
@@ -81,27 +89,40 @@ class Staleness:
                 self._names.update((load.load_id, load.name) for load in entry.loads)
                 for commit in entry.commits:
                     for span in commit.changes:
-                        self._add(position, span, f"{_described(span)} {self._by(entry, span)}")
+                        self._add(position, span, self._causes(entry, span))
             elif isinstance(entry, Published):
                 period = Period.parse(entry.period)
                 for table in entry.changed:
                     span = Span.of(table, period)
-                    self._add(position, span, f"{table} of {period} was published since")
+                    self._add(position, span, [(span, f"{table} of {period} was published since")])
         self._position = len(entries)
 
-    def _add(self, position: int, span: Span, cause: str) -> None:
-        self._changes[span.table].append(_Change(position, span, cause))
+    def _add(self, position: int, span: Span, causes: list[tuple[Span, str]]) -> None:
+        self._changes[span.table].append(_Change(position, span, causes))
         scopes = self._latest[span.table]
         if span.scope not in scopes:
             scopes[span.scope] = np.full(_LAST - _FIRST + 1, -1, np.int32)
         scopes[span.scope][_days(span)] = position
 
-    def _by(self, entry: InputsChanged, span: Span) -> str:
+    def _causes(self, entry: InputsChanged, span: Span) -> list[tuple[Span, str]]:
         if entry.unloaded:
-            return f"changed when {self._names[entry.unloaded]} ({entry.unloaded}) was taken back"
-        loads = [load for load in entry.loads if span.table in load.tables]
-        others = f" and {len(loads) - 1} more" if len(loads) > 1 else ""
-        return f"changed by {loads[0].name} ({loads[0].load_id}){others}"
+            load = f"{self._names[entry.unloaded]} ({entry.unloaded})"
+            return [(span, f"{_described(span)} changed when {load} was taken back")]
+        if entry.rebuilt:
+            return [(span, f"{_described(span)} had to be rebuilt from raw/")]
+        return [
+            (own, f"{_described(own)} changed by {load.name} ({load.load_id})")
+            for load in entry.loads
+            for own in _changed_by(load, span)
+            if own.overlaps(span)
+        ]
+
+
+def _changed_by(load: Load, span: Span) -> list[Span]:
+    """Return what a load changed. If that is not recorded, it is its commit's whole span."""
+    if load.changes is not None:
+        return load.changes
+    return [span] if span.table in load.tables else []
 
 
 def _days(span: Span) -> slice:

@@ -1,24 +1,34 @@
-"""Load files: archive, read, check, and commit them in batches."""
+"""Load files: archive, read and check them, commit them in batches, and say what they did."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
 from caiso_mpm.contracts import contract
 from caiso_mpm.errors import InputError, UsageError
+from caiso_mpm.intake.describing import changes_made
+from caiso_mpm.intake.doubts import Doubts
+from caiso_mpm.intake.reading import read_arrival
+from caiso_mpm.intake.repeats import KnownLoads, how_home_differs
+from caiso_mpm.intake.unmatched import Ids, id_columns
+from caiso_mpm.market_time import today
+from caiso_mpm.parameters import Parameters
 from caiso_mpm.progress import Progress, silent
 from caiso_mpm.sources import limits
-from caiso_mpm.sources.files import SUFFIXES, ReadOptions, read_file
+from caiso_mpm.sources.files import SUFFIXES, ReadOptions
 from caiso_mpm.store.disk import copy_and_hash, flush, token
 from caiso_mpm.store.entries import Load, LoadedTable
 from caiso_mpm.store.home import Store
-from caiso_mpm.store.loads import Arrival, commit_loads
+from caiso_mpm.store.loads import Arrival, commit_loads, origin_of, stage_loads
+from caiso_mpm.store.settings import overrides_at
 
 # Files are committed together, so that a day's partition is not rewritten for each of them.
 _BATCH_ROWS = 3_000_000
+_LISTED_ROWS, _LISTED_IN_DRY_RUN = 20, 200
 
 
 @dataclass(frozen=True)
@@ -32,13 +42,18 @@ class Source:
 
 @dataclass(frozen=True)
 class LoadResult:
-    """What became of one file. `notes` has its warnings, or why it was skipped or refused."""
+    """What became of one file, or in a dry run what would. A dry run gives no new `load_id`.
+
+    `notes` has why it was skipped or refused, then its warnings. `changes` lists the first stored
+    values that it changed.
+    """
 
     name: str
     status: Literal["loaded", "skipped", "refused"]
     load_id: str | None = None
     tables: dict[str, LoadedTable] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    changes: tuple[str, ...] = ()
 
 
 def find_sources(paths: Iterable[Path], options: ReadOptions) -> list[Source]:
@@ -49,29 +64,23 @@ def find_sources(paths: Iterable[Path], options: ReadOptions) -> list[Source]:
 
 
 def load_files(
-    store: Store, sources: Sequence[Source], progress: Progress = silent, *, force: bool = False
+    store: Store,
+    sources: Sequence[Source],
+    progress: Progress = silent,
+    *,
+    force: bool = False,
+    as_whole_tables: bool = False,
+    dry_run: bool = False,
 ) -> list[LoadResult]:
     """Return a result for each source, in order. A refused file does not stop the others."""
-    results: dict[int, LoadResult] = {}
-    batch: dict[int, tuple[Arrival, tuple[str, ...]]] = {}
-    known = _Known(() if force else store.snapshot().loads.values())
     with store.staging() as folder:
+        loading = _Loading(store, folder, force or as_whole_tables, as_whole_tables, dry_run)
         for number, source in enumerate(sources):
             progress("Loading", number, len(sources))
-            received = receive(source, folder, known)
-            if isinstance(received, LoadResult):
-                results[number] = received
-            else:
-                batch[number] = received
-            del received
-            rows = sum(
-                each.height for arrival, _ in batch.values() for each in arrival.rows.values()
-            )
-            if batch and (rows >= _BATCH_ROWS or number == len(sources) - 1):
-                results.update(_commit(store, batch, force))
-                batch.clear()
+            loading.add(number, source)
+        results = loading.finish(sources)
     progress("Loading", len(sources), len(sources))
-    return [results[number] for number in range(len(sources))]
+    return results
 
 
 def raise_if_refused(results: Sequence[LoadResult], result: object = None) -> None:
@@ -83,87 +92,137 @@ def raise_if_refused(results: Sequence[LoadResult], result: object = None) -> No
         raise InputError(message, results if result is None else result)
 
 
-class _Known:
-    """The loads so far, by content."""
-
-    def __init__(self, loads: Iterable[Load]) -> None:
-        self._by_hash: dict[str, list[Load]] = {}
-        for load in loads:
-            self.add(load)
-
-    def add(self, load: Load) -> None:
-        self._by_hash.setdefault(load.sha256, []).append(load)
-
-    def twin(self, load: Load) -> Load | None:
-        """Return an earlier load of the same bytes, read the same way into the same tables."""
-        for earlier in self._by_hash.get(load.sha256, ()):
-            is_named_alike = (Path(earlier.name).name, earlier.table) == (
-                Path(load.name).name,
-                load.table,
-            )
-            if (earlier.mapping, earlier.fill) == (load.mapping, load.fill) and (
-                is_named_alike or earlier.tables.keys() == load.tables.keys()
-            ):
-                return earlier
-        return None
-
-
 def receive(
-    source: Source, folder: Path, known: _Known | None = None
-) -> tuple[Arrival, tuple[str, ...]] | LoadResult:
+    source: Source, folder: Path, known: KnownLoads | None = None, origin: str | None = None
+) -> Arrival | LoadResult:
     """Copy a file to `folder` and read the copy, so that what is archived is what was read."""
-    known, copy, options = known or _Known(()), folder / token(), source.options
+    known, copy, options = known or KnownLoads(()), folder / token(), source.options
     try:
         _check_readable(source)
         sha256 = copy_and_hash(source.path, copy)
         name = source.name.encode(errors="replace").decode()
-        tables: dict[str, LoadedTable] = {}
-        load = Load(
-            f"L{token()}",
-            name,
-            sha256,
-            tables,
-            options.table,
-            dict(options.mapping),
-            dict(options.fill),
-        )
+        mapping, fill = dict(options.mapping), dict(options.fill)
+        load = Load(f"L{token()}", name, sha256, {}, options.table, mapping, fill, origin)
+        notes: tuple[str, ...] = ()
         if not (twin := known.twin(load)):
             with ThreadPoolExecutor(1) as meanwhile:
                 on_disk = meanwhile.submit(flush, copy)
-                extracts = read_file(copy, name, options)
+                arrival = read_arrival(load, copy, options.stored)
             on_disk.result()
-            tables.update((e.table, LoadedTable(e.rows.height)) for e in extracts if e.rows.height)
-            notes = tuple(note for each in extracts for note in each.notes)
-            if tables and not (twin := known.twin(load)):
-                known.add(load)
-                rows = {each.table: each.rows for each in extracts if each.rows.height}
-                return Arrival(load, copy, rows), notes
-        result = _skipped(name, twin)
+            if arrival.rows and not (twin := known.twin(arrival.load)):
+                known.add(arrival.load)
+                return arrival
+            notes = () if twin else arrival.notes
+        result = _skipped(name, twin, notes)
     except InputError as error:
         result = LoadResult(source.name, "refused", notes=(str(error),))
     copy.unlink(missing_ok=True)
     return result
 
 
-def _commit(
-    store: Store, batch: dict[int, tuple[Arrival, tuple[str, ...]]], force: bool
-) -> Iterator[tuple[int, LoadResult]]:
-    with store.locked():
-        # Another command may have loaded the same file meanwhile.
-        known = _Known(() if force else store.snapshot().loads.values())
-        twins = {number: known.twin(arrival.load) for number, (arrival, _) in batch.items()}
-        new = [number for number, twin in twins.items() if twin is None]
-        loads = commit_loads(store, [batch[number][0] for number in new])
-    for number, load in zip(new, loads, strict=True):
-        yield number, LoadResult(load.name, "loaded", load.load_id, load.tables, batch[number][1])
-    for number, twin in twins.items():
-        if twin:
-            yield number, _skipped(batch[number][0].load.name, twin)
+class _Loading:
+    """One command's files. A dry run merges them in `folder`, and commits nothing."""
+
+    def __init__(
+        self, store: Store, folder: Path, force: bool, as_whole_tables: bool, dry_run: bool
+    ) -> None:
+        self._store, self._folder = store, folder
+        self._force, self._as_whole_tables, self._dry_run = force, as_whole_tables, dry_run
+        self._snapshot = store.snapshot()
+        self._earlier = list(self._snapshot.loads.values())
+        self._known = KnownLoads(() if force else self._earlier)
+        self._batch: dict[int, Arrival] = {}
+        self._tables: set[str] = set()
+        self._results: dict[int, LoadResult] = {}
+        self._ids: dict[tuple[int, str, str], list[str]] = {}
+
+    def add(self, number: int, source: Source) -> None:
+        stored = frozenset(() if self._as_whole_tables else self._snapshot.versions) | self._tables
+        source = replace(source, options=replace(source.options, stored=stored))
+        received = receive(source, self._folder, self._known, origin_of(self._store, source.path))
+        if isinstance(received, LoadResult):
+            self._results[number] = received
+            return
+        if self._as_whole_tables:
+            received.load.whole.extend(sorted(received.rows.keys() - self._tables))
+        self._tables.update(received.rows)
+        self._batch[number] = received
+        heights = (rows.height for each in self._batch.values() for rows in each.rows.values())
+        if sum(heights) >= _BATCH_ROWS:
+            self._commit()
+
+    def finish(self, sources: Sequence[Source]) -> list[LoadResult]:
+        """Commit the last batch, then add the warnings that depend on all the files."""
+        if self._batch:
+            self._commit()
+        ids = Ids(self._snapshot)
+        for (number, table, column), values in self._ids.items():
+            self._warn(number, ids.unmatched(table, column, values))
+        for number, result in self._results.items():
+            twin = self._snapshot.loads.get(result.load_id or "")
+            if twin and result.status == "skipped":
+                path = sources[number].path
+                self._warn(number, how_home_differs(self._store, self._snapshot, twin, path))
+        return [self._results[number] for number in range(len(sources))]
+
+    def _commit(self) -> None:
+        batch, self._batch = self._batch, {}
+        if self._dry_run:
+            before, staged = (
+                self._snapshot,
+                stage_loads(self._snapshot, [*batch.values()], self._folder),
+            )
+            self._snapshot = before.with_staged(staged.entry, self._folder)
+        else:
+            with self._store.locked():
+                before = self._store.snapshot()
+                # Another command may have loaded the same file meanwhile.
+                known = KnownLoads(() if self._force else before.loads.values())
+                for number, arrival in list(batch.items()):
+                    if twin := known.twin(arrival.load):
+                        self._results[number] = _skipped(batch.pop(number).load.name, twin)
+                staged = commit_loads(self._store, [*batch.values()])
+                self._snapshot = self._store.snapshot()
+        replaced = self._store.root / "replaced"
+        doubts = Doubts(before, self._snapshot, self._earlier, replaced, _parameters(self._store))
+        for number, arrival in batch.items():
+            name, load_id = arrival.load.name, arrival.load.load_id
+            if load_id in staged.refused:
+                self._results[number] = LoadResult(
+                    name, "refused", notes=(staged.refused[load_id],)
+                )
+                continue
+            load, effects = self._snapshot.loads[load_id], staged.effects[load_id]
+            changes = changes_made(effects, _LISTED_IN_DRY_RUN if self._dry_run else _LISTED_ROWS)
+            self._results[number] = LoadResult(
+                name,
+                "loaded",
+                None if self._dry_run else load_id,
+                load.tables,
+                arrival.notes,
+                tuple(changes),
+            )
+            self._warn(number, doubts.about(arrival, load, effects))
+            for table, rows in arrival.rows.items():
+                for column in id_columns(table):
+                    self._ids[number, table, column] = rows[column].unique().drop_nulls().to_list()
+
+    def _warn(self, number: int, warnings: Iterable[str]) -> None:
+        result = self._results[number]
+        notes = (*result.notes, *(f"{result.name}: {each}" for each in warnings))
+        self._results[number] = replace(result, notes=notes)
 
 
-def _skipped(name: str, twin: Load | None) -> LoadResult:
+def _parameters(store: Store) -> Parameters:
+    """A mistake in `parameters.yaml` stops a run, but need not stop a load."""
+    with suppress(InputError):
+        return Parameters(today(), overrides_at(store))
+    return Parameters(today(), {})
+
+
+def _skipped(name: str, twin: Load | None, notes: tuple[str, ...] = ()) -> LoadResult:
     if twin is None:
-        return LoadResult(name, "skipped", notes=("it has no rows",))
+        return LoadResult(name, "skipped", notes=("it has no rows", *notes))
     why = f"already loaded as {twin.load_id}; --force loads it again"
     return LoadResult(name, "skipped", twin.load_id, notes=(why,))
 

@@ -6,7 +6,10 @@ from datetime import date
 import polars as pl
 
 from caiso_mpm import market_time
+from caiso_mpm.contracts import contract
 from caiso_mpm.definitions.dated import in_effect
+from caiso_mpm.definitions.exceptions import exceptions_for
+from caiso_mpm.definitions.price_jumps import price_jumps, series_of, with_previous
 from caiso_mpm.engine.context import Context
 from caiso_mpm.market_time import DAY, days_between
 from caiso_mpm.rules.default_energy_bids.variable_cost import CostPrices
@@ -64,13 +67,56 @@ def daily_ghg_prices(
 
 
 def price_warnings(context: Context, prices: CostPrices) -> list[pl.DataFrame]:
-    """Warn of stale prices."""
+    """Warn of each price that is stale, or that rests on a quote which jumped."""
     when = context.calculation_day, context.parameters
+    gas = prices.gas.with_columns(subject="fuel_region")
     ghg = prices.ghg.with_columns(subject=pl.lit("ghg_price_indices"))
-    return [
-        stale_prices(prices.gas, "fuel_region", "gas", *when),
+    found = [
+        stale_prices(gas, "subject", "gas", *when),
         stale_prices(ghg, "subject", "allowance", *when),
     ]
+    for kind, used in (("gas", gas), ("ghg", ghg)):
+        lead = DAY * context.parameters.integer(f"{kind}_index.posted_lead_days")
+        posted = used.filter(source="posted").with_columns(pl.col("published_on") + lead)
+        quoted = used.filter(source="vendors").with_columns(
+            vendor=pl.col("vendors").str.split(", ")
+        )
+        found += jump_warnings(context, f"posted_{kind}_prices", posted, when[0] + lead)
+        found += jump_warnings(context, f"{kind}_quotes", quoted.explode("vendor"), when[0])
+    return found
+
+
+def jump_warnings(
+    context: Context, table: str, used: pl.DataFrame, last: date
+) -> list[pl.DataFrame]:
+    """Warn of each used price that jumped, about the `subject` of its row in `used`.
+
+    `used` has `published_on`, and some or all of the columns that name a series. With all of them
+    it means that series' latest price through the day, and otherwise every price of the day.
+    """
+    if used.is_empty():
+        return []
+    inputs, series = context.inputs, series_of(table)
+    rows = with_previous(table, inputs.read(table, None, last))
+    jumps = price_jumps(table, rows, context.parameters)
+    if jumps.height:
+        names = [name for name in series if name in used]
+        key = [pl.lit(0).alias("_all"), *contract(table).identity(names)]
+        wanted = used.select(*key, "subject", day="published_on").unique()
+        if names == series:
+            days = rows.select(*key, held="day")
+            wanted = (
+                wanted.join(days, on=["_all", *names])
+                .filter(pl.col("held") <= pl.col("day"))
+                .group_by("_all", *names, "subject")
+                .agg(day=pl.col("held").max())
+            )
+        jumps = jumps.with_columns(key).join(wanted, on=["_all", *names, "day"])
+    # Only a correction that can end a warning needs to make the run stale.
+    inputs.matters_from(min(jumps["previous_day"], default=last))
+    if jumps.is_empty():
+        return []
+    return [exceptions_for(jumps, "subject", "price_jump", "warning", pl.col("message"))]
 
 
 def _daily(

@@ -1,11 +1,14 @@
 """Republish the periods whose inputs, parameters or upstream runs have changed."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from datetime import date
+from pathlib import Path
 
 from caiso_mpm.engine.job import in_dependency_order, job_named
 from caiso_mpm.engine.runner import RunResult, open_runner
 from caiso_mpm.engine.staleness import Staleness
+from caiso_mpm.market_time import Period, days_between
 from caiso_mpm.progress import Progress
 from caiso_mpm.store.entries import Span
 from caiso_mpm.store.home import Store
@@ -24,10 +27,12 @@ class StalePeriod:
 
 @dataclass(frozen=True)
 class Restatement:
-    """What was stale, and what became of each period that was computed again."""
+    """What was stale, what became of each period computed again, and the pages rewritten."""
 
     stale: list[StalePeriod]
     runs: list[RunResult]
+    reports: list[Path] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def stale_runs(store: Store) -> list[tuple[Run, list[str]]]:
@@ -70,3 +75,23 @@ def restate(
             runner.run(job_named(run.job), run.period, skip_current=True)
     progress("Restating", len(stale), len(stale))
     return Restatement(listed, runner.results)
+
+
+def rewrite_reports(
+    done: Restatement, folder: Path, write: Callable[[date], Path], progress: Progress
+) -> None:
+    """Write again the pages in `folder` of the days that were republished, and note them."""
+    periods = {Period.parse(run.period) for run in done.runs if run.status == "published"}
+    touched = {day for period in periods for day in days_between(period.first, period.last)}
+    days = sorted(day for day in touched if (folder / f"{day}.html").exists())
+    for number, day in enumerate(days):
+        progress("Writing reports", number, len(days))
+        try:
+            done.reports.append(write(day))
+        except Exception as error:
+            # The tables are published, and are right whatever becomes of the page.
+            done.warnings.append(
+                f"reports/{day}.html is out of date, and could not be written again ({error}). "
+                f"Try: mpm report {day}"
+            )
+    progress("Writing reports", len(days), len(days))

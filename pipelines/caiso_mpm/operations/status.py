@@ -8,6 +8,7 @@ import polars as pl
 
 from caiso_mpm.contracts import contract
 from caiso_mpm.engine.job import jobs
+from caiso_mpm.intake.unmatched import Ids
 from caiso_mpm.market_time import DAY
 from caiso_mpm.operations.delivery.sending import undelivered
 from caiso_mpm.operations.restatement import StalePeriod, stale_runs
@@ -62,6 +63,8 @@ class Status:
     published: list[JobStatus]
     stale: list[StalePeriod]
     undelivered: list[str]
+    unmatched: list[str]
+    """A warning for each id whose rows are never used, with its nearest match."""
 
 
 def status(store: Store) -> Status:
@@ -95,7 +98,7 @@ def status(store: Store) -> Status:
             periods = [str(run.period) for run in runs]
             published.append(JobStatus(job.name, periods, provisional, sorted(missing)))
     stale = [StalePeriod(run.job, str(run.period), why) for run, why in stale_runs(store)]
-    return Status(loads, inputs, published, stale, undelivered(store))
+    return Status(loads, inputs, published, stale, undelivered(store), Ids(snapshot).everywhere())
 
 
 def _input_status(snapshot: Snapshot, table: str, run: str | None) -> InputStatus:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -11,7 +12,8 @@ from caiso_mpm.contracts import contract
 from caiso_mpm.contracts.gate import validate
 from caiso_mpm.engine.job import job_named
 from caiso_mpm.engine.tables import run_command
-from caiso_mpm.errors import HomeError
+from caiso_mpm.errors import HomeError, MpmError
+from caiso_mpm.intake.reading import read_archived
 from caiso_mpm.market_time import Period
 from caiso_mpm.progress import Progress
 from caiso_mpm.store import delta
@@ -20,6 +22,7 @@ from caiso_mpm.store.entries import InputsChanged, Published
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.loads import raw_path
 from caiso_mpm.store.published import is_true_copy
+from caiso_mpm.store.rebuilding import rebuild_delta_log, rebuild_files, recorded_files
 from caiso_mpm.store.runs import Run, published_path
 
 _ROWS_AT_ONCE = 500_000
@@ -45,17 +48,18 @@ class Verification:
 
 
 def verify(store: Store, repair: bool, progress: Progress) -> Verification:
-    """Check everything. With `repair`, mend each output file of which a good copy is left."""
+    """Check everything. With `repair`, rebuild lost inputs, and restore outputs from copies."""
     audit = _Audit(store, repair)
     entries = list(store.log.entries)
     for done, entry in enumerate(entries):
         progress("Checking files", done, len(entries))
         if isinstance(entry, InputsChanged):
-            audit.inputs(entry)
+            audit.archive(entry)
         elif isinstance(entry, Published):
             audit.run(entry)
     progress("Checking files", len(entries), len(entries))
     audit.delta_logs()
+    audit.inputs(progress)
     audit.strays()
     for done, (table, files) in enumerate(audit.intact.items()):
         progress("Checking contracts", done, len(audit.intact))
@@ -77,15 +81,40 @@ class _Audit:
         self.damage: list[Damage] = []
         self.intact: dict[str, list[tuple[Run, Path, int]]] = {}
 
-    def inputs(self, entry: InputsChanged) -> None:
+    def archive(self, entry: InputsChanged) -> None:
         for load in entry.loads:
-            mend = f"It is the archived {load.name}. {_FROM_BACKUP}"
+            mend = f"It is the archived {load.name}. Copy that file, or a backup of it, there."
             self._expect(raw_path(self._store, load.sha256), load.sha256, mend)
-        for commit in entry.commits:
-            folder = self._store.root / "inputs" / commit.table
-            mend = f"{_FROM_BACKUP} Without one, load the files in raw/ into a new home."
-            for file in commit.added:
-                self._expect(folder / file.path, file.sha256, mend)
+
+    def inputs(self, progress: Progress) -> None:
+        root, files = self._store.root, recorded_files(self._store)
+        problems: dict[str, dict[str, str]] = {}
+        for done, (path, file) in enumerate(files.items()):
+            progress("Checking inputs", done, len(files))
+            if not has_hash(root / path, file.sha256):
+                problems.setdefault(path.split("/")[1], {})[path] = _problem(root / path)
+        progress("Checking inputs", len(files), len(files))
+        self.files += len(files)
+        for table, found in problems.items():
+            mends = dict.fromkeys(found, "`mpm verify --repair` rebuilds it from raw/ and the log.")
+            is_repaired = False
+            if self._repair:
+                mends, is_repaired = self._rebuild(table, list(found))
+            for path, problem in found.items():
+                self._note(root / path, problem, mends[path], is_repaired)
+
+    def _rebuild(self, table: str, paths: list[str]) -> tuple[dict[str, str], bool]:
+        try:
+            others = rebuild_files(self._store, table, paths, partial(read_archived, self._store))
+        except MpmError as error:
+            cause = str(error).rstrip(".")
+            return dict.fromkeys(paths, f"It cannot be rebuilt: {cause}. {_FROM_BACKUP}"), False
+        done = "Rebuilt from raw/ and the log."
+        doubt = (
+            f"{done} Its bytes are not the recorded ones, as happens after an upgrade, so "
+            "`mpm restate` should check any period that is now stale."
+        )
+        return {path: doubt if path in others else done for path in paths}, True
 
     def delta_logs(self) -> None:
         for table, version in self._store.snapshot().versions.items():
@@ -93,8 +122,12 @@ class _Audit:
             try:
                 delta.files_at(folder, version)
             except (DeltaError, OSError):
-                mend = "Copy the folder back from a backup made since the table's last load."
-                self._note(folder / "_delta_log", f"has no readable version {version}", mend)
+                mend = "`mpm verify --repair` rebuilds it from the home's log."
+                if self._repair:
+                    rebuild_delta_log(self._store, table)
+                    mend = "Rebuilt from the home's log."
+                problem = f"has no readable version {version}"
+                self._note(folder / "_delta_log", problem, mend, self._repair)
 
     def run(self, entry: Published) -> None:
         period, folder = Period.parse(entry.period), self._store.root / "runs" / entry.run_id

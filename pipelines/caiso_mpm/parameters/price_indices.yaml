@@ -70,9 +70,20 @@ ghg_index.posted_lead_days:
   maximum: 7
 
 price_index.stale_after_days:
-  description: Warn of a gas or allowance price that is more than this older than the calculation day.
+  description: Warn of a price that is more than this older than the calculation day, even if no Business
+    Day has passed.
   unit: days
   section: 39.7.1.1.1.3
   value: 5
   status: assumed
   maximum: 3650
+
+price_index.jump_factor:
+  description: Warn of a gas, allowance or power price that is this many times above or below the one
+    before it.
+  unit: factor
+  section: 39.7.1.1.1.3
+  value: 5
+  status: assumed
+  minimum: 1.1
+  maximum: 1000000

@@ -22,7 +22,7 @@ COORDINATOR = "scheduling_coordinator"
 # A rank tells how many others stand higher, and a portfolio may bear another coordinator's name.
 _ABOUT_OTHERS = ("rank", "portfolio")
 # Any other exception without a coordinator may name someone's resource in its message.
-_PUBLIC_CODES = ("stale_price", "unverified_parameter")
+_PUBLIC_CODES = ("price_jump", "stale_price", "unverified_parameter")
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -125,19 +126,22 @@ def _with_files(
     arrivals: list[Arrival] = []
     notes: list[str] = []
     for source in sources:
-        received = receive(source, folder)
+        options = replace(source.options, stored=frozenset(snapshot.versions))
+        received = receive(replace(source, options=options), folder)
         if not isinstance(received, LoadResult):
-            arrivals.append(received[0])
-            notes += received[1]
+            arrivals.append(received)
+            notes += received.notes
         elif received.status == "refused":
             raise InputError("\n".join(received.notes))
         else:
             notes.append(f"{source.name}: {received.notes[0]}.")
-    commits, _ = stage_loads(snapshot, arrivals, folder)
-    spans = [span for commit in commits for span in commit.changes]
+    staged = stage_loads(snapshot, arrivals, folder)
+    if staged.refused:
+        raise InputError("\n".join(staged.refused.values()))
+    spans = [span for commit in staged.entry.commits for span in commit.changes]
     if arrivals and not spans:
         notes.append("The home already holds every value of those files.")
-    return snapshot.with_staged(commits, folder / "inputs"), spans, notes
+    return snapshot.with_staged(staged.entry, folder), spans, notes
 
 
 def _baseline_notes(published: Runs, before: Runs, after: Runs) -> list[str]:

@@ -17,13 +17,17 @@ def of_partitions(table: Contract, partitions: Iterable[Partition]) -> list[Span
 
 
 def of_rows(table: Contract, before: pl.DataFrame, after: pl.DataFrame) -> list[Span]:
-    """Return the spans in which two states of a small table differ.
+    """Return the spans in which two states of a small table differ."""
+    values = list(table.columns)
+    both = pl.concat([before.select(values), after.select(values)])
+    return of_keys(table, both.filter(both.is_unique()), after)
+
+
+def of_keys(table: Contract, changed: pl.DataFrame, after: pl.DataFrame) -> list[Span]:
+    """Return the spans in which some rows of a small table apply, given its new state.
 
     A dated row, and a price, holds until the next row of its key.
     """
-    values = list(table.columns)
-    both = pl.concat([before.select(values), after.select(values)])
-    changed = both.filter(both.is_unique())
     if changed.is_empty():
         return []
     if table.day_column == "month":

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import polars as pl
-from deltalake import DeltaTable, Schema
+from deltalake import DeltaTable, Field, Schema
 from deltalake.transaction import AddAction, PostCommitHookProperties, RemoveAction
 
 from caiso_mpm.contracts import Contract, contract
@@ -19,6 +19,7 @@ _KEEP_FOR_EVER = {
     "delta.enableExpiredLogCleanup": "false",
     "delta.checkpointInterval": "20",
 }
+_NO_CLEANUP = PostCommitHookProperties(cleanup_expired_logs=False)
 
 
 class Partition(NamedTuple):
@@ -64,20 +65,26 @@ def files_at(folder: Path, version: int) -> dict[Partition, str]:
     return {Partition.of(path): path for path in added["path"]} if added.height else {}
 
 
-def check_unaltered(folder: Path, version: int) -> None:
-    """Refuse to build on a table that another program has written to."""
-    if (found := DeltaTable(folder).version()) != version:
+def next_version(folder: Path, version: int) -> int:
+    """Return the number of a table's next commit, unless another program has written to it.
+
+    Columns that the contract has gained take a Delta version of their own, just before it.
+    """
+    if not version:
+        return 1
+    delta = DeltaTable(folder)
+    if (found := delta.version()) != version:
         raise HomeError(
             f"{folder} is at Delta version {found}, but the home's log knows version {version}. "
             "Only mpm may write there: restore the folder from a backup."
         )
+    return version + (2 if _new_fields(delta, contract(folder.name)) else 1)
 
 
 def apply(folder: Path, commit: TableCommit) -> None:
     """Write the Delta version that the log has committed, unless it is there already."""
     table = contract(commit.table)
-    schema = Schema.from_arrow(stored_schema(table).to_frame().to_arrow().schema)
-    partitions = partition_columns(table)
+    schema, partitions = _delta_schema(table), partition_columns(table)
     if not DeltaTable.is_deltatable(str(folder)):
         DeltaTable.create(
             folder, schema, partition_by=partitions, name=table.name, configuration=_KEEP_FOR_EVER
@@ -85,6 +92,15 @@ def apply(folder: Path, commit: TableCommit) -> None:
     delta = DeltaTable(folder)
     if delta.version() >= commit.version:
         return
+    if delta.version() < commit.version - 1:
+        if fields := _new_fields(delta, table):
+            delta.alter.add_columns(fields, post_commithook_properties=_NO_CLEANUP)
+        else:
+            # A Delta log that is being rebuilt has had every column from the start.
+            delta.create_write_transaction(
+                [], "append", schema, partitions, post_commithook_properties=_NO_CLEANUP
+            )
+        delta = DeltaTable(folder)
     now = int(time.time() * 1000)
     actions: list[AddAction | RemoveAction] = [
         RemoveAction(path, True, now, partition_values=dict(Partition.of(path).values))
@@ -100,5 +116,14 @@ def apply(folder: Path, commit: TableCommit) -> None:
         "append",
         schema,
         partition_by=partitions,
-        post_commithook_properties=PostCommitHookProperties(cleanup_expired_logs=False),
+        post_commithook_properties=_NO_CLEANUP,
     )
+
+
+def _delta_schema(table: Contract) -> Schema:
+    return Schema.from_arrow(stored_schema(table).to_frame().to_arrow().schema)
+
+
+def _new_fields(delta: DeltaTable, table: Contract) -> list[Field]:
+    held = {field.name for field in delta.schema().fields}
+    return [field for field in _delta_schema(table).fields if field.name not in held]

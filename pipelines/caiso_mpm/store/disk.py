@@ -103,5 +103,5 @@ def plain_disk_errors(home: Path) -> Iterator[None]:
             raise
         raise HomeError(
             f"A file in {home} is missing or damaged: {str(error).splitlines()[0]}. "
-            "Run `mpm verify` to see how to rebuild it."
+            "Run `mpm verify --repair` to rebuild it."
         ) from error

@@ -53,7 +53,10 @@ class LoadedTable:
 
 @dataclass(frozen=True)
 class Load:
-    """One file, kept as `raw/<sha256>`, and the options with which it was read."""
+    """One file, kept as `raw/<sha256>`, and the options with which it was read.
+
+    Release 0.1.0 recorded none of the fields after `fill`, and each of its rows is a whole row.
+    """
 
     load_id: str
     name: str
@@ -62,11 +65,19 @@ class Load:
     table: str | None = None
     mapping: dict[str, str] = field(default_factory=dict)
     fill: dict[str, str] = field(default_factory=dict)
+    origin: str | None = None
+    """A hash of the file's full path, by which an edited file is known again."""
+    whole: list[str] = field(default_factory=list)
+    """The tables of which it replaced every row."""
+    partial: list[str] = field(default_factory=list)
+    """The tables in which it left the values of some columns as they were."""
+    changes: list[Span] | None = None
+    """The days on which it changed a value, where its commit does not tell that."""
 
 
 @dataclass(frozen=True, slots=True)
 class DataFile:
-    """A parquet file of an input table, by its path within the table."""
+    """A parquet file, by its path within its input table or within `replaced/`."""
 
     path: str
     size: int
@@ -87,12 +98,16 @@ class TableCommit:
 
 @dataclass(frozen=True)
 class InputsChanged:
-    """Some files were loaded, or one load was taken back."""
+    """Some files were loaded, one load was taken back, or lost files were rebuilt."""
 
     at: datetime
     commits: list[TableCommit]
     loads: list[Load] = field(default_factory=list)
     unloaded: str | None = None
+    replaced: list[DataFile] = field(default_factory=list)
+    """The files that it added to `replaced/`. Release 0.1.0 did not record them."""
+    rebuilt: dict[str, str] = field(default_factory=dict)
+    """The new hash of each file that was rebuilt with other bytes, by its path in the home."""
     kind: Literal["inputs"] = "inputs"
 
 

@@ -1,31 +1,52 @@
 """Work out the next version of an input table, in a staging folder.
 
-Rows that lose their key to a later load move to `replaced/`. So every row of every load is either
-current or there, and taking a load back is choosing again among the rest.
+Rows that lose their key to a later load move to `replaced/`, and a load that lacks columns also
+keeps its rows there as it gave them. So every row of every load can be found again, and taking a
+load back is going through the other loads in order.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import polars as pl
 
 from caiso_mpm.contracts import Contract
 from caiso_mpm.market_time import trading_day_of
-from caiso_mpm.store import changes
+from caiso_mpm.store import changes, succession
 from caiso_mpm.store.delta import Partition, partition_columns, stored_schema
 from caiso_mpm.store.disk import sha256, token
 from caiso_mpm.store.entries import DataFile, Span, TableCommit
 from caiso_mpm.store.snapshot import Snapshot, scan_files
+from caiso_mpm.store.succession import IS_GONE, IS_NEW_KEY, RANK, WAS, WITHOUT
+
+GIVEN = "given"
+"""The folder in `replaced/<table>/` that has the rows of each load that lacked columns."""
 
 # A multiple of every day's number of intervals, so that a group of a full file holds whole ids.
 _ROW_GROUP = 165_600
 _THREADS = 2
+_EDITS_KEPT_PER_DAY = 200
 
 
-def as_stored(table: Contract, rows: pl.DataFrame, load_id: str) -> pl.DataFrame:
-    """Add the columns that the store keeps beside a contract's."""
+@dataclass
+class Effect:
+    """What one load did to one table."""
+
+    replaced: int = 0
+    """How many earlier rows it changed or removed."""
+    edits: list[pl.DataFrame] = field(default_factory=list)
+    """See `succession.edits`. An interval table has the first few of a day, and no new keys."""
+    spans: list[Span] = field(default_factory=list)
+    """The days on which it changed a value."""
+
+
+def as_stored(
+    table: Contract, rows: pl.DataFrame, load_id: str, absent: Mapping[str, pl.Series]
+) -> pl.DataFrame:
+    """Add the columns that the store keeps beside a contract's, and a flag for each absent one."""
     if partition_columns(table):
         starts = rows.select(pl.col("interval_start").unique())
         days = starts.select(trading_day_of(pl.col("interval_start"))).to_series()
@@ -33,56 +54,94 @@ def as_stored(table: Contract, rows: pl.DataFrame, load_id: str) -> pl.DataFrame
             starts.to_series(), days, return_dtype=pl.Date
         )
         rows = rows.with_columns(trading_day=day)
-    return rows.with_columns(load_id=pl.lit(load_id)).select(stored_schema(table).names())
+    flags = (absent[name].alias(WITHOUT + name) for name in sorted(absent))
+    return rows.with_columns(load_id=pl.lit(load_id)).select(*stored_schema(table), *flags)
+
+
+def replaced_rows(folder: Path, table: str, parts: Iterable[Partition]) -> pl.LazyFrame:
+    """Return what `replaced/` has of some partitions. A row can be there more than once."""
+    files = (file for part in parts for file in (folder / table).glob(part.path("*.parquet")))
+    return scan_files(table, sorted(files))
 
 
 class Merge:
-    """One table's next version, staged under `inputs/` and `replaced/` of a folder."""
+    """One table's next version, staged under `inputs/` and `replaced/` of a folder.
 
-    def __init__(self, table: Contract, snapshot: Snapshot, folder: Path) -> None:
-        self._table, self._snapshot, self._folder = table, snapshot, folder
+    A rebuild gives the `name` that the files had, and the `only` partitions that it needs.
+    """
+
+    def __init__(
+        self,
+        table: Contract,
+        snapshot: Snapshot,
+        folder: Path,
+        name: str | None = None,
+        only: Collection[Partition] | None = None,
+    ) -> None:
+        self._table, self._snapshot, self._folder, self._only = table, snapshot, folder, only
         self._current = snapshot.files(table.name)
         self._empty = stored_schema(table).to_frame()
-        self._name = f"{token()}{token()}.parquet"
+        self._name = name or f"{token()}{token()}.parquet"
         self._added: list[DataFile] = []
         self._removed: list[str] = []
         self._changed: list[Partition] = []
         self._spans: list[Span] = []
-        self._overwriters: list[dict[str, int]] = []
+        self._effects: list[tuple[str, Partition, Effect]] = []
+        self.replaced: list[DataFile] = []
+        """The files staged for `replaced/`."""
 
-    def upsert(self, loads: Mapping[str, pl.DataFrame]) -> Counter[str]:
-        """Merge stored-form rows by load id, oldest first. Count the rows that each replaced."""
-        columns = partition_columns(self._table)
+    def upsert(self, loads: Mapping[str, pl.DataFrame], is_whole: bool) -> dict[str, Effect]:
+        """Merge stored-form rows by load id, oldest first. The first may be the whole table."""
+        columns, order = partition_columns(self._table), list(loads)
         pieces: dict[Partition, list[pl.DataFrame]] = defaultdict(list)
-        for rows in loads.values():
+        for load_id, rows in loads.items():
+            if succession.lacking(self._table, rows):
+                self._keep(f"{GIVEN}/{load_id}.parquet", self._sorted(rows))
             parts = rows.partition_by(columns, as_dict=True) if columns else {(): rows}
             for values, part in parts.items():
                 pieces[Partition(*values)].append(part)
-        _for_each(list(pieces), lambda part: self._upsert(part, pieces.pop(part), list(loads)))
-        return sum(map(Counter, self._overwriters), Counter())
+        self._for_each(
+            {*pieces, *(self._current if is_whole else ())},
+            lambda part: self._upsert(part, pieces.pop(part, []), order, is_whole),
+        )
+        return {load_id: self._effect_of(load_id) for load_id in order}
 
     def take_back(self, load_id: str, replaced_folder: Path) -> None:
-        """Choose again, among the other loads, for each key that a load holds."""
-        name, loaded = self._table.name, self._snapshot.loads[load_id].tables[self._table.name]
-        others = [each for each in self._snapshot.loads if each != load_id]
+        """Work out what the other loads give, in each partition that a load touched."""
+        name, loads = self._table.name, self._snapshot.loads
+        others = [each for each in loads if each != load_id and name in loads[each].tables]
+        start = max((n for n, each in enumerate(others) if name in loads[each].whole), default=0)
+        others, was_whole = others[start:], name in loads[load_id].whole
+        partial = [each for each in others if name in loads[each].partial]
+        folder = replaced_folder / name
 
         def choose_again(part: Partition) -> None:
             before = self._read(part)
-            earlier = sorted((replaced_folder / name).glob(part.path("*.parquet")))
-            known = pl.concat([before, scan_files(name, earlier).collect()])
-            if load_id not in known["load_id"]:
+            known = pl.concat([before, replaced_rows(replaced_folder, name, [part]).collect()])
+            if not was_whole and load_id not in known["load_id"]:
                 return
-            kept, lost = self._choose(
-                known.filter(pl.col("load_id").is_in(others)).unique(), others
+            complete = known.filter(pl.col("load_id").is_in({*others} - {*partial})).unique()
+            given = (
+                pl.read_parquet(folder / GIVEN / f"{each}.parquet", glob=False) for each in partial
             )
+            rows = succession.ranked(pl.concat([complete, *given], how="diagonal"), others)
+            rows = succession.completed(self._table, rows)
+            rows = rows.filter(succession.is_latest(self._table, rows))
+            succession.check_completed(self._table, rows)
+            kept = self._sorted(self._plain(rows))
             # A load that left the values as they were has no current row, yet may hide another's.
             if load_id in before["load_id"] or not _same_values(before, kept):
-                self._write_replaced(
-                    part, lost.join(before, on=lost.columns, how="semi", nulls_equal=True)
-                )
+                lost = before.join(kept, on=kept.columns, how="anti", nulls_equal=True)
+                lost = self._sorted(lost)
+                self._write_replaced(part, lost.filter(pl.col("load_id") != load_id))
                 self._write(part, before, kept)
 
-        _for_each(list(self._snapshot.files(name, loaded.first, loaded.last)), choose_again)
+        loaded = loads[load_id].tables[name]
+        parts = set(self._snapshot.files(name, loaded.first, loaded.last))
+        if was_whole:
+            files = (file.relative_to(folder) for file in folder.rglob("*.parquet"))
+            parts.update(Partition.of(str(file)) for file in files if file.parts[0] != GIVEN)
+        self._for_each(parts, choose_again)
 
     def commit(self) -> TableCommit | None:
         """Return what the log should record, unless the table is as it was."""
@@ -96,30 +155,69 @@ class Merge:
             self._spans + changes.of_partitions(self._table, self._changed),
         )
 
-    def _upsert(self, part: Partition, pieces: list[pl.DataFrame], order: list[str]) -> None:
-        before = self._read(part)
-        if before.is_empty() and len(pieces) == 1:
+    def _upsert(
+        self, part: Partition, pieces: list[pl.DataFrame], order: list[str], is_whole: bool
+    ) -> None:
+        table, before = self._table, self._read(part)
+        if part.trading_day and before.is_empty() and len(pieces) == 1:
+            self._effects.append((pieces[0]["load_id"][0], part, Effect()))
             self._write(part, before, self._sorted(pieces[0]))
             return
-        kept, lost = self._choose(pl.concat([before, *pieces]), order)
-        if _same_values(before, kept):
-            self._write_replaced(part, pl.concat(pieces))
-            return
-        key = self._table.identity(self._table.key)
-        overwritten = lost.join(kept, on=list(self._table.columns), how="anti", nulls_equal=True)
-        winners = kept.select(*key, "load_id").unique()
-        by = overwritten.select(key).join(winners, on=self._table.key, nulls_equal=True)
-        self._overwriters.append(dict(by["load_id"].value_counts().iter_rows()))
-        self._write_replaced(part, lost)
-        self._write(part, before, kept)
+        earlier, dropped = before, self._empty.clone()
+        if is_whole:
+            whole = pl.concat([dropped, *map(self._plain, pieces[:1])]).filter(load_id=order[0])
+            earlier, dropped = succession.split_by_keys(table, before, whole)
+        rows = succession.ranked(pl.concat([earlier, *pieces], how="diagonal"), order)
+        rows = succession.completed(table, rows)
+        succession.check_completed(table, rows)
+        is_latest = succession.is_latest(table, rows)
+        kept, lost = self._sorted(self._plain(rows.filter(is_latest))), rows.filter(~is_latest)
+        is_same = _same_values(before, kept)
+        if not is_same or len(pieces) > 1:
+            # Most rows of a large load meet no earlier row, and need no comparing.
+            met, added = succession.split_by_keys(table, rows, lost)
+            edits = [succession.edits(table, met), succession.removals(table, dropped, order[0])]
+            self._note_effects(part, pl.concat(edits), added.filter(pl.col(RANK) >= 0), kept)
+        if is_same:
+            self._write_replaced(part, self._plain(rows.filter(pl.col(RANK) >= 0)))
+        else:
+            self._write_replaced(part, pl.concat([self._plain(lost), dropped]))
+            self._write(part, before, kept)
 
-    def _choose(self, rows: pl.DataFrame, order: list[str]) -> tuple[pl.DataFrame, pl.DataFrame]:
-        """Split rows into those of each key's latest load, and the rest."""
-        rank = pl.col("load_id").replace_strict(
-            order, range(len(order)), default=-1, return_dtype=pl.Int32
+    def _note_effects(
+        self, part: Partition, edits: pl.DataFrame, added: pl.DataFrame, kept: pl.DataFrame
+    ) -> None:
+        table = self._table
+        if not part.trading_day:
+            added = added.select(*table.columns, "load_id", **{IS_GONE: False, IS_NEW_KEY: True})
+            edits = pl.concat([edits, added], how="diagonal")
+        by_load = {key[0]: own for key, own in edits.partition_by("load_id", as_dict=True).items()}
+        for load_id in {*by_load, *added["load_id"].unique()}:
+            own = by_load.get(load_id, edits.clear())
+            effect = Effect(own[WAS + "load_id"].count(), [own])
+            if part.trading_day:
+                own = own.filter(~pl.col(IS_NEW_KEY))
+                effect.edits = [own.bottom_k(_EDITS_KEPT_PER_DAY, by=table.row_key)]
+            else:
+                effect.spans = changes.of_keys(table, own, kept)
+            self._effects.append((load_id, part, effect))
+
+    def _effect_of(self, load_id: str) -> Effect:
+        own = {part: effect for each, part, effect in self._effects if each == load_id}
+        days = changes.of_partitions(self._table, (part for part in own if part.trading_day))
+        return Effect(
+            sum(effect.replaced for effect in own.values()),
+            [edits for part in sorted(own) for edits in own[part].edits],
+            days + [span for effect in own.values() for span in effect.spans],
         )
-        is_latest = rows.select(rank == rank.max().over(self._table.identity(self._table.key)))
-        return self._sorted(rows.filter(is_latest.to_series())), rows.filter(~is_latest.to_series())
+
+    def _for_each(self, parts: Iterable[Partition], work: Callable[[Partition], None]) -> None:
+        wanted = [part for part in sorted(parts) if self._only is None or part in self._only]
+        with ThreadPoolExecutor(_THREADS) as pool:
+            list(pool.map(work, wanted))
+
+    def _plain(self, rows: pl.DataFrame) -> pl.DataFrame:
+        return rows.select(self._empty.columns)
 
     def _sorted(self, rows: pl.DataFrame) -> pl.DataFrame:
         """Order by id and then time, so that a reader of some ids can skip the others."""
@@ -136,10 +234,8 @@ class Merge:
         if part in self._current:
             self._removed.append(part.path(self._current[part].name))
         if after.height:
-            path = self._save("inputs", part, after)
-            self._added.append(
-                DataFile(part.path(self._name), path.stat().st_size, after.height, sha256(path))
-            )
+            folder = self._folder / "inputs" / self._table.name
+            self._added.append(_save(folder, part.path(self._name), after))
         if part.trading_day is None:
             self._spans = changes.of_rows(self._table, before, after)
         elif not _same_values(before, after):
@@ -147,19 +243,19 @@ class Merge:
 
     def _write_replaced(self, part: Partition, rows: pl.DataFrame) -> None:
         if rows.height:
-            self._save("replaced", part, rows)
+            self._keep(part.path(self._name), rows)
 
-    def _save(self, area: str, part: Partition, rows: pl.DataFrame) -> Path:
-        path = self._folder / area / self._table.name / part.path(self._name)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        rows.write_parquet(path, row_group_size=_ROW_GROUP)
-        return path
+    def _keep(self, path: str, rows: pl.DataFrame) -> None:
+        self.replaced.append(_save(self._folder / "replaced", f"{self._table.name}/{path}", rows))
+
+
+def _save(folder: Path, path: str, rows: pl.DataFrame) -> DataFile:
+    file = folder / path
+    file.parent.mkdir(parents=True, exist_ok=True)
+    # In one chunk the same rows make the same bytes, so a rebuilt file has its recorded hash.
+    rows.rechunk().write_parquet(file, row_group_size=_ROW_GROUP)
+    return DataFile(path, file.stat().st_size, rows.height, sha256(file))
 
 
 def _same_values(one: pl.DataFrame, other: pl.DataFrame) -> bool:
     return one.height == other.height and one.drop("load_id").equals(other.drop("load_id"))
-
-
-def _for_each(partitions: Sequence[Partition], work: Callable[[Partition], None]) -> None:
-    with ThreadPoolExecutor(_THREADS) as pool:
-        list(pool.map(work, partitions))

@@ -11,7 +11,7 @@ from caiso_mpm.contracts import contract
 from caiso_mpm.store import delta
 from caiso_mpm.store.delta import Partition, partition_columns, stored_schema
 from caiso_mpm.store.disk import scan_parquet
-from caiso_mpm.store.entries import Entry, InputsChanged, Load, TableCommit
+from caiso_mpm.store.entries import Entry, InputsChanged, Load
 
 
 class Snapshot:
@@ -32,16 +32,18 @@ class Snapshot:
                 self.loads.update((load.load_id, load) for load in entry.loads)
                 self.loads.pop(entry.unloaded or "", None)
 
-    def with_staged(self, commits: Sequence[TableCommit], folder: Path) -> "Snapshot":
-        """Return what the tables would hold after commits whose files are staged in `folder`."""
+    def with_staged(self, entry: InputsChanged, folder: Path) -> "Snapshot":
+        """Return what the tables would hold after an entry whose files are staged in `folder`."""
         changed = copy(self)
         changed._files = dict(self._files)
-        for commit in commits:
+        changed.loads = self.loads | {load.load_id: load for load in entry.loads}
+        changed.loads.pop(entry.unloaded or "", None)
+        for commit in entry.commits:
             files = changed._files[commit.table] = dict(self.files(commit.table))
             for path in commit.removed:
                 del files[Partition.of(path)]
             files.update(
-                (Partition.of(file.path), folder / commit.table / file.path)
+                (Partition.of(file.path), folder / "inputs" / commit.table / file.path)
                 for file in commit.added
             )
         return changed

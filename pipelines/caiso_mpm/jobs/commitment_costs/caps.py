@@ -10,8 +10,8 @@ from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome
 from caiso_mpm.jobs.commitment_costs.master_file import master_file
-from caiso_mpm.jobs.price_indices import daily_ghg_prices
-from caiso_mpm.market_time import DAY, Period, month_start
+from caiso_mpm.jobs.price_indices import daily_ghg_prices, jump_warnings
+from caiso_mpm.market_time import DAY, Period, days_between, month_start
 from caiso_mpm.rules.commitment_costs.caps import (
     cap_exceptions,
     carried_prices,
@@ -89,6 +89,9 @@ def compute(context: Context) -> Outcome:
         )
         for table, last in short.items()
     ]
+    averaged = pl.DataFrame({"published_on": days_between(month_start(month, -1), last_gas)})
+    averaged = averaged.with_columns(subject=pl.lit("gas_futures"))
+    warnings += jump_warnings(context, "gas_futures", averaged, last_gas)
     is_provisional = bool(short or carried) or caps["reason"].count() > 0
     published = caps.drop_nulls("cap_usd").with_columns(is_provisional=is_provisional)
     exceptions = [*cap_exceptions(caps), *carried, *warnings]

@@ -9,6 +9,7 @@ from caiso_mpm.errors import RunError
 from caiso_mpm.jobs.default_energy_bids.lmp_history import HISTORY_RUNS, lmp_quartiles, lmp_window
 from caiso_mpm.jobs.default_energy_bids.storage import batteries, storage_lmp_day, storage_prices
 from caiso_mpm.jobs.opportunity_costs.adders import opportunity_adders
+from caiso_mpm.jobs.price_indices import jump_warnings
 from caiso_mpm.rules.default_energy_bids.agreed import agreed
 from caiso_mpm.rules.default_energy_bids.cap import cap_warnings, capped
 from caiso_mpm.rules.default_energy_bids.choice import (
@@ -66,6 +67,8 @@ def energy_bids(
         found = hydro(context, reservoirs, prices.gas)
         offers["hydro"] = hydro_option(found.components)
         exceptions += quote_warnings(found, context.calculation_day, parameters)
+        quoted = found.quotes.select("hub", "published_on", subject="hub")
+        exceptions += jump_warnings(context, "power_quotes", quoted, context.calculation_day)
     if (units := batteries(context)).height:
         hourly = storage_prices(context)
         offers["storage"] = storage_option(units, hourly, context.market, parameters)

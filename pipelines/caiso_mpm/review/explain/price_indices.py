@@ -6,7 +6,7 @@ from caiso_mpm.contracts import contract
 from caiso_mpm.market_time import DAY
 from caiso_mpm.review.explain.evidence import Evidence, given, matching
 from caiso_mpm.review.explain.tree import Row, Step, counted, number
-from caiso_mpm.rules.price_indices.daily import GAS, GHG, ghg_price, hub_indices
+from caiso_mpm.rules.price_indices.daily import GAS, GHG, fresh_from, ghg_price, hub_indices
 from caiso_mpm.rules.price_indices.daily import gas_prices as gas_rule
 
 _PUBLISHED = pl.col("published_on")
@@ -132,15 +132,12 @@ def _passed_over(others: pl.DataFrame, price: str, unit: str, chosen: Row) -> li
 
 def _age(evidence: Evidence, row: Row) -> Step:
     day = evidence.context.calculation_day
-    age, limit = (
-        (day - row["published_on"]).days,
-        evidence.parameter("price_index.stale_after_days"),
-    )
-    if age == 0:
+    if (age := (day - row["published_on"]).days) == 0:
         return Step("note", f"published on the calculation day, {day}")
-    verdict = "stale, being over" if age > limit.value else "stale only when over"
-    detail = f"on the calculation day, {day}; {verdict} {counted(limit.value, 'day')} old"
-    return Step("threshold", "age", counted(age, "day"), detail=detail, steps=[limit])
+    due = fresh_from(row["source"], day, evidence.context.parameters)
+    verdict = "stale, being" if row["published_on"] < due else "stale only when"
+    detail = f"on the calculation day, {day}; {verdict} older than {due}"
+    return Step("threshold", "age", counted(age, "day"), detail=detail)
 
 
 EXPLAINERS = {"gas_price_indices": gas_prices, "ghg_price_indices": allowance_prices}

@@ -4,8 +4,10 @@ from datetime import date, timedelta
 
 import polars as pl
 
+from caiso_mpm.definitions.business_days import is_business_day
 from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.exact import exact
+from caiso_mpm.market_time import DAY
 from caiso_mpm.names import loose
 from caiso_mpm.parameters import Parameters
 
@@ -65,18 +67,33 @@ def ghg_price(
     return _most_recent_first(from_vendors, from_iso).head(1)
 
 
+def fresh_from(source: str | None, calculation_day: date, parameters: Parameters) -> date:
+    """Return the earliest day of publication that draws no warning.
+
+    The vendors' index is due on the evening of each Business Day. Any other price is due by the
+    Business Day before, since the day on which the ISO posts a price is only assumed.
+    """
+    due = calculation_day if source == "vendors" else calculation_day - DAY
+    oldest = calculation_day - DAY * parameters.integer("price_index.stale_after_days")
+    while due > oldest and not is_business_day(due, parameters):
+        due -= DAY
+    return max(due, oldest)
+
+
 def stale_prices(
     prices: pl.DataFrame, subject: str, what: str, calculation_day: date, parameters: Parameters
 ) -> pl.DataFrame:
-    """Warn of each price that was published long before the calculation day."""
-    age = (pl.lit(calculation_day) - _PUBLISHED).dt.total_days()
-    stale = prices.filter(age > parameters.integer("price_index.stale_after_days"))
+    """Warn of each price that is older than the last Business Day."""
+    is_index = pl.col("source") == "vendors" if "source" in prices else pl.lit(False)
+    index_due, other_due = (fresh_from(s, calculation_day, parameters) for s in ("vendors", None))
+    due = pl.when(is_index).then(index_due).otherwise(other_due)
     message = pl.format(
-        f"The {what} price was published on {{}}, {{}} days before the calculation day. "
-        "Load newer quotes or posted prices.",
+        f"The {what} price was published on {{}}, and is used because there is none of {{}} or "
+        f"later. Load newer quotes or posted prices, and run `mpm restate`.",
         _PUBLISHED,
-        age,
+        due,
     )
+    stale = prices.filter(due > _PUBLISHED)
     return exceptions_for(stale, subject, "stale_price", "warning", message)
 
 
