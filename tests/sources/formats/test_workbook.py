@@ -9,7 +9,7 @@ UNIT = ["0012", date(2024, 7, 1), "Cañada", "N1", "Combined Cycle", 100.5, 1234
 
 
 def test_typed_cells_below_a_title_give_the_rows_of_a_clean_file(rows):
-    sheet = [[], ["Our units"], HEADER, [], UNIT, cells(RESOURCES)[2]]
+    sheet = [[], ["Our units"], HEADER, [], UNIT, HEADER, cells(RESOURCES)[2]]
     assert rows(workbook(Sheet1=sheet), "book.xlsx").equals(rows(RESOURCES))
 
 

@@ -42,7 +42,10 @@ def grid_sheet(cells: pl.DataFrame, merged: Sequence[Merged], source: Source) ->
         if rows.start >= line
     ]
     rows = _spread(cells, body).with_columns(pl.int_range(1, pl.len() + 1).alias(LINE))
-    return Sheet(source, list(header), batches_of(rows.slice(line)), unit="row", header_line=line)
+    # Tables that were pasted below each other repeat the header.
+    is_header = pl.all_horizontal(pl.nth(n).fill_null("") == text for n, text in enumerate(header))
+    rows = rows.slice(line).filter(~is_header)
+    return Sheet(source, list(header), batches_of(rows), unit="row", header_line=line)
 
 
 def _spread(cells: pl.DataFrame, merged: Sequence[Merged]) -> pl.DataFrame:

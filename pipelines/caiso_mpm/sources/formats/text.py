@@ -4,7 +4,7 @@ import codecs
 import io
 import re
 from collections.abc import Callable
-from typing import IO
+from typing import IO, cast
 
 _WINDOWS_1252 = "caiso_mpm.windows_1252"
 _MARKS = {
@@ -42,10 +42,10 @@ def as_text(file: IO[bytes], encoding: str, warn: Callable[[str], None]) -> IO[s
     """Stream a file as text whose lines end in a line feed."""
     if not encoding.startswith("utf-8"):
         return io.TextIOWrapper(file, encoding, "replace")
-    return io.TextIOWrapper(io.BufferedReader(_Watched(file, warn)), encoding, _WINDOWS_1252)
+    return io.TextIOWrapper(cast(IO[bytes], _Watched(file, warn)), encoding, _WINDOWS_1252)
 
 
-class _Watched(io.RawIOBase):
+class _Watched(io.BufferedIOBase):
     """Passes a file's bytes on, and warns once if any of them, however late, are not UTF-8."""
 
     def __init__(self, file: IO[bytes], warn: Callable[[str], None]) -> None:
@@ -55,16 +55,17 @@ class _Watched(io.RawIOBase):
     def readable(self) -> bool:
         return True
 
-    def readinto(self, buffer: memoryview) -> int:  # type: ignore[override]
-        data = self._file.read(len(buffer))
-        buffer[: len(data)] = data
+    def read(self, size: int | None = -1) -> bytes:
+        data = self._file.read(-1 if size is None else size)
         try:
-            if self._decoder:
+            if self._decoder and (not data.isascii() or self._decoder.getstate()[0]):
                 self._decoder.decode(data, final=not data)
         except UnicodeDecodeError:
             self._decoder = None
             self._warn("read as Windows-1252. If accents come out wrong, save it as UTF-8.")
-        return len(data)
+        return data
+
+    read1 = read
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
