@@ -1,4 +1,5 @@
-from tests.peaker import MONTH, Peaker, limit, own, registered
+from tests.peaker import DAY, MONTH, Peaker, limit, own, registered
+from tests.review.explain.trees import step
 
 ADDERS = {"energy": 7.5, "starts": 400, "run_hours": 60}
 NEGOTIATED = own(
@@ -19,6 +20,10 @@ def test_a_negotiated_adder_enters_bids_and_costs_in_place_of_a_calculated_one(t
     }
     (reason,) = peaker.run("opportunity_costs", period=MONTH)["reason"]
     assert "negotiated" in reason
+
+    peaker.home.run(DAY, market="DAM")
+    explained = peaker.home.explain("default_energy_bids", f"{DAY}_DAM", resource="CT")
+    assert step(explained[0], "Negotiated opportunity cost of CT").value == 7.5
 
 
 def test_a_resource_on_the_registered_cost_option_gets_no_negotiated_adder(tmp_path):

@@ -1,7 +1,7 @@
 import polars as pl
 import pytest
 
-from tests.jobs.test_trades import DAY, NOON, prices
+from tests.jobs.one_hour import DAY, NOON, prices
 from tests.tables import rows
 
 HOUR = {"interval_start": NOON, "scheduling_coordinator": "SC"}

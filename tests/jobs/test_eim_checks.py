@@ -3,7 +3,7 @@ from datetime import timedelta
 import polars as pl
 import pytest
 
-from tests.jobs.test_trades import DAY, NOON, bid
+from tests.jobs.one_hour import DAY, NOON, bid
 from tests.tables import GAS_UNIT, rows
 
 ENTITY = {"is_from_eim_entity": True}

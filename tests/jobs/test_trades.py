@@ -1,5 +1,4 @@
 from collections import Counter
-from datetime import timedelta
 from decimal import Decimal
 
 import polars as pl
@@ -8,11 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from caiso_mpm.exact import exact
-from caiso_mpm.market_time import RUN_MINUTES, parse_instant
 from caiso_mpm.rules.trades.chains import supported
+from tests.jobs.one_hour import DAY, NOON, bid, prices, series
 from tests.tables import GAS_UNIT, rows
 
-DAY, NOON = "2021-07-15", parse_instant("2021-07-15T12:00")
 UNIT = GAS_UNIT | {"scheduling_coordinator": "A", "pmin_mw": 0, "pmax_mw": 150}
 
 
@@ -27,27 +25,8 @@ def agreed(*trades, **shared):
     return pl.concat(side(*pair, mw, by, **shared) for pair, mw in trades for by in pair)
 
 
-def series(table, run, column, values, **shared):
-    step = timedelta(minutes=RUN_MINUTES[run])
-    records = ({"interval_start": NOON + step * n, column: each} for n, each in enumerate(values))
-    return rows(table, *records, market_run=run, **shared)
-
-
-def prices(run="DAM", **nodes):
-    count = 60 // RUN_MINUTES[run]
-    return pl.concat(
-        series("lmps", run, "lmp_usd_per_mwh", [price] * count, pnode=node)
-        for node, price in nodes.items()
-    )
-
-
 def schedule(*mw, run="DAM", resource_id="UNIT"):
     return series("dispatch", run, "dispatch_mw", mw, resource_id=resource_id)
-
-
-def bid(top, market="DAM", resource_id="UNIT"):
-    segment = {"from_mw": 0, "to_mw": top, "price_usd_per_mwh": 30, "interval_start": NOON}
-    return rows("energy_bids", segment, market=market, resource_id=resource_id)
 
 
 @pytest.fixture
@@ -142,6 +121,15 @@ def test_a_lap_without_a_posted_price_has_the_weighted_price_of_its_pnodes(settl
         agreed(("BC", 10), location="LAP"), lap_demand=demand, lmps=prices(NODE=50, OTHER=30)
     )
     assert found["BC"][3] == 350
+
+
+def test_a_hub_without_a_posted_price_has_the_calculated_one_which_may_be_provisional(settle, run):
+    meter = {"interval_start": "2020-07-15T12:00", "resource_id": "UNIT", "metered_mwh": 9}
+    found = settle(
+        agreed(("AB", 80)), lmps=prices(NODE=50), metered_hours=rows("metered_hours", meter)
+    )
+    assert found["AB"] == ("valid", 80, 45, 4000)
+    assert list(run.exceptions) == ["provisional"]
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ from caiso_mpm.engine.context import Inputs
 from caiso_mpm.engine.job import job_named
 from caiso_mpm.market_time import Period
 from caiso_mpm.store.home import Store
-from tests.jobs.test_trades import DAY, prices, series
+from tests.jobs.one_hour import DAY, prices, series
 from tests.tables import new_home
 
 
