@@ -42,9 +42,9 @@ class Market:
             shutil.rmtree(root, ignore_errors=True)
             home = Home(root).init()
             days = days_between(LAST_DAY - DAY * self.metered_days, LAST_DAY - DAY * 3)
-            _load(home, self._standing_tables())
+            load_tables(home, self._standing_tables())
             for start in range(0, len(days), _DAYS_A_LOAD):
-                _load(home, self.tables_of(days[start : start + _DAYS_A_LOAD]))
+                load_tables(home, self.tables_of(days[start : start + _DAYS_A_LOAD]))
             if then:
                 then(home)
             (root / "finished").touch()
@@ -154,7 +154,8 @@ def scratch_copy(root: Path) -> Path:
     return shutil.copytree(root, target, copy_function=place, ignore=shutil.ignore_patterns("raw"))
 
 
-def _load(home: Home, tables: Iterator[tuple[str, pl.DataFrame]]) -> None:
+def load_tables(home: Home, tables: Iterator[tuple[str, pl.DataFrame]]) -> None:
+    """Load frames, each as a file of its name."""
     folder = home.path / "generated"
     folder.mkdir()
     for name, rows in tables:
