@@ -214,7 +214,7 @@ def extensions(
         "ancillary_award": pl.when(upward > 0).then(pl.max_horizontal(base, day_ahead) + upward),
         "ruc_award": pl.when(ruc > 0).then(day_ahead + upward + ruc),
     }
-    needs = {
+    needs: dict[str, pl.Expr] = {
         name: pl.when(to_float(level) > pl.col("plant_mw").fill_null(0)).then(to_float(level))
         for name, level in of_plant.items()
     }
