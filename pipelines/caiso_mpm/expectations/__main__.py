@@ -16,9 +16,10 @@ def main() -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a library prints must not be taken for an answer.
-    # Our suites use neither, and they are a third of the import. SQLAlchemy is optional there.
+    # Our suites use none of these, which take 40% of the import. SQLAlchemy is optional there.
     sys.modules["sqlalchemy"] = None  # type: ignore[assignment]
     _import_on_first_use("scipy.stats")
+    _import_on_first_use("altair")
     gc.disable()
     from caiso_mpm.expectations.validation import validate
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
 from itertools import accumulate
-from math import prod
+from math import ceil, prod
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +36,7 @@ from caiso_mpm.rules.default_energy_bids.lmp import (
     lowest_quartiles,
     segment_bounds,
 )
-from caiso_mpm.rules.market_prices.absent_prices import absent_prices
+from caiso_mpm.rules.market_prices.absent_prices import IS_ALL_ZERO, absent_prices
 from caiso_mpm.store.snapshot import scan_files
 
 HISTORY_RUNS = {"DAM": ("DAM",), "RTM": ("RTD", "FMM")}
@@ -46,6 +46,7 @@ _COLUMNS = {"lmps": ("pnode", "lmp_usd_per_mwh"), "dispatch": ("resource_id", "d
 _BLOCK_BYTES = 640 << 20
 _ROWS_AT_ONCE = 16
 _THREADS = 2
+_SAMPLE_ROWS = 5000
 
 
 @dataclass(frozen=True)
@@ -117,14 +118,17 @@ def histories(
 
     Each resource's count of zeros that stood for no price is put in `left_out`.
     """
-    waiting: dict[str, str] = dict(sorted(resources["resource_id", "pnode"].iter_rows()))
+    # In order of PNode, as the prices are stored, so that each block reads only its part of them.
+    waiting = dict(resources["resource_id", "pnode"].sort("pnode", "resource_id").iter_rows())
     for run in HISTORY_RUNS[context.market] if window else ():
         assert window is not None
         days = (window[1] - window[0]).days + 1
         size = max(1, _BLOCK_BYTES // (2 * 8 * days * 24 * 60 // RUN_MINUTES[run]))
         ids = list(waiting)
-        for start in range(0, len(ids), size):
-            block = {each: waiting[each] for each in ids[start : start + size]}
+        blocks = ceil(len(ids) / size)
+        for number in range(blocks):
+            some = ids[len(ids) * number // blocks : len(ids) * (number + 1) // blocks]
+            block = {each: waiting[each] for each in sorted(some)}
             for history in _block_histories(context, block, run, window, left_out):
                 waiting.pop(history.resource_id, None)
                 yield history
@@ -182,8 +186,8 @@ def _days(
         if part.trading_day
     }
     held_for, held = context.cache.pop(f"lmp_history.{run}", (None, {}))
-    held = held if held_for == purpose else {}
-    spare = [held.pop(key).values for key in list(held) if key not in wanted]
+    kept = wanted if held_for == purpose else {}
+    spare = [held.pop(key).values for key in list(held) if key not in kept]
     missing = [key for key in wanted if key not in held]
     minutes = RUN_MINUTES[run]
     shapes = [(len(ids[table]) + 1, hours_in(day) * 60 // minutes) for table, day, _ in missing]
@@ -192,10 +196,10 @@ def _days(
         table, day, path = key
         _read_day(path, _COLUMNS[table], ids[table], day, minutes, values)
         left_out: Counter[str] = Counter()
-        if table == "lmps" and (values[:-1] == 0).any():
-            absent = absent_prices(scan_files(table, [path]), areas)
+        has_zero = (values[:-1] == 0).any(axis=1).nonzero()[0] if table == "lmps" else ()
+        if len(has_zero):
             row_of = _rows(ids[table])
-            absent = absent.filter(pl.col("pnode").is_in(ids[table]))
+            absent = _absent_at(path, [ids[table][row] for row in has_zero], areas)
             steps = (absent["interval_start"] - day_start(day)).dt.total_minutes() // minutes
             values[[row_of[each] for each in absent["pnode"]], steps.to_numpy()] = np.nan
             left_out.update(absent["pnode"])
@@ -207,15 +211,35 @@ def _days(
     return [{key[1]: held[key] for key in wanted if key[0] == table} for table in ids]
 
 
-def _arrays(shapes: list[tuple[int, int]], spare: list[Floats]) -> list[Floats]:
-    """Reuse the arrays of days that have left the window, and cut the rest from one block.
+def _absent_at(path: Path, pnodes: list[str], areas: pl.DataFrame) -> pl.DataFrame:
+    """Return the rows of zeros at some PNodes that stand for no price.
 
-    Fresh memory costs as much as reading into it, and a large block gets large pages.
+    A few other rows nearly always show that the area had prices, which spares reading them all.
+    """
+    lmps, is_wanted = scan_files("lmps", [path]), pl.col("pnode").is_in(pnodes)
+    zeros = lmps.filter(is_wanted).collect().filter(IS_ALL_ZERO)
+    for others in (lmps.head(_SAMPLE_ROWS if zeros.height else 0), lmps):
+        absent = absent_prices(
+            pl.concat([zeros.lazy(), others.filter(~IS_ALL_ZERO.fill_null(False))]), areas
+        )
+        if absent.height == zeros.height:
+            break
+    return absent
+
+
+def _arrays(shapes: list[tuple[int, int]], spare: list[Floats]) -> list[Floats]:
+    """Reuse the arrays of days that are no longer wanted, and cut the rest from one allocation.
+
+    Fresh memory costs as much as reading into it, and a large allocation gets large pages.
     """
     free: dict[tuple[int, ...], list[Floats]] = {}
-    for array in spare:
-        free.setdefault(array.shape, []).append(array)
+    while spare:
+        free.setdefault(spare[-1].shape, []).append(spare.pop())
     reused = [free[shape].pop() if free.get(shape) else None for shape in shapes]
+    if sum(old is None for old in reused) > len(shapes) // 4 + 1:
+        # A few old arrays would keep all of their allocation alive beside the new one.
+        reused = [None] * len(shapes)
+    free.clear()
     sizes = [prod(shape) * (old is None) for shape, old in zip(shapes, reused, strict=True)]
     new = np.split(np.empty(sum(sizes)), list(accumulate(sizes)))
     return [new[n].reshape(shapes[n]) if old is None else old for n, old in enumerate(reused)]
@@ -243,16 +267,17 @@ def _read_day(
             held = file.metadata.row_group(group).column(position).statistics
             if held and held.has_min_max and (held.max < ids[0] or held.min > ids[-1]):
                 continue
-            names, found = column(group, id_column), column(group, value_column).to_numpy()
+            # `to_numpy` would import pandas, which takes a third of a second.
+            names, found = column(group, id_column), np.from_dlpack(column(group, value_column))
             rows = np.array([row_of.get(name, len(ids)) for name in names.dictionary.to_pylist()])
-            codes = names.indices.to_numpy()
+            codes = np.from_dlpack(names.indices)
             if len(found) == len(rows) * width:
                 # Every id has every interval, and the store sorts by both: the times are known.
                 values[rows.take(codes[::width])] = found.reshape(-1, width)
             else:
-                starts = column(group, "interval_start").to_numpy()
-                elapsed = starts - np.datetime64(day_start(day).replace(tzinfo=None))
-                values[rows.take(codes), elapsed.view(np.int64) // (minutes * 60_000_000)] = found
+                starts = np.from_dlpack(column(group, "interval_start").view("int64"))
+                elapsed = starts // 1_000_000 - int(day_start(day).timestamp())
+                values[rows.take(codes), elapsed // (minutes * 60)] = found
 
 
 @lru_cache(4)

@@ -4,6 +4,7 @@ A market's history is tens of millions of intervals, so it comes as arrays and t
 is found by partial selection. Joining and sorting it as frames costs some 20 times as much.
 """
 
+import platform
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
@@ -27,6 +28,7 @@ Bounds = list[tuple[float, float]]
 # A float mean is off by far less than this, so one further from a half cent rounds correctly.
 _DOUBT_CENTS = 1e-5
 _SHORT = 2000
+_HAS_VECTOR_SELECT = platform.machine() == "x86_64"
 _QUARTILE = pl.Schema(
     {
         "resource_id": pl.String(),
@@ -147,8 +149,8 @@ def _at_midpoints(failing: pl.DataFrame, fallback: pl.DataFrame) -> pl.DataFrame
 
 
 def _nth_lowest(values: Floats, nth: int) -> float:
-    """numpy starts sooner; on some processors polars is then three times as quick."""
-    if len(values) < _SHORT:
+    """numpy is the quicker on x86; elsewhere polars is up to three times as quick on long rows."""
+    if _HAS_VECTOR_SELECT or len(values) < _SHORT:
         return float(np.partition(values, nth - 1)[nth - 1])
     return cast(float, pl.Series(values).quantile((nth - 1) / (len(values) - 1), "nearest"))
 
