@@ -136,6 +136,8 @@ class Context:
     inputs: Inputs
     outputs: Outputs
     cache: dict[str, Any] = field(default_factory=dict)
+    checkpoints: Path | None = None
+    """A folder in which a job may keep finished work for its next attempt, if it is to publish."""
 
     @property
     def day(self) -> date:

@@ -35,6 +35,7 @@ class View:
     catalogue: Catalogue
     overrides: Overrides
     cache: dict[str, Any] = field(default_factory=dict)
+    checkpoints: Path | None = None
 
     @classmethod
     def of_run(cls, store: Store, run: Run) -> "View":
@@ -55,7 +56,12 @@ class View:
         """Return a context that has read nothing yet."""
         parameters = Parameters(period.first, self.overrides)
         return Context(
-            period, parameters, Inputs(self.snapshot), Outputs(self.catalogue), self.cache
+            period,
+            parameters,
+            Inputs(self.snapshot),
+            Outputs(self.catalogue),
+            self.cache,
+            self.checkpoints,
         )
 
 

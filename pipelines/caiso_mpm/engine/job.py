@@ -28,6 +28,9 @@ from caiso_mpm.store.delta import partition_columns
 
 _JOBS = "caiso_mpm.jobs"
 
+OUT_OF_TIME = "out_of_time"
+"""The code of the exception by which a provisional run asks the next night to go on with it."""
+
 
 @dataclass(frozen=True)
 class Outcome:

@@ -117,7 +117,10 @@ class Runner:
         self._reason, self._strict = reason, strict
         self._settings = run_settings(store.root)
         self.view = View(
-            store.snapshot(position), store.catalogue(position), overrides_at(store, as_of)
+            store.snapshot(position),
+            store.catalogue(position),
+            overrides_at(store, as_of),
+            checkpoints=store.root / "checkpoints",
         )
         self.staleness = Staleness(store, self.view.overrides)
         self._settled = self.view.catalogue.copy()

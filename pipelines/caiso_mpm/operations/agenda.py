@@ -4,11 +4,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 
-from caiso_mpm.engine.job import Job, in_dependency_order
+from caiso_mpm.engine.evaluation import EXCEPTIONS
+from caiso_mpm.engine.job import OUT_OF_TIME, Job, in_dependency_order
 from caiso_mpm.engine.runner import Runner, Task
 from caiso_mpm.market_time import DAY, FIRST_DAY, Period
 from caiso_mpm.store.entries import Published
 from caiso_mpm.store.home import Store
+from caiso_mpm.store.runs import Run
 
 _REASON = "night of "
 _FARTHEST_DUE = 400 * DAY
@@ -43,7 +45,7 @@ def first_night(store: Store, night: date) -> date:
 def plan(
     runner: Runner, chosen: Iterable[Job], night: date, began: date, catch_up_days: int
 ) -> Agenda:
-    """Sort the periods that have fallen due since the nights `began`, and are not settled."""
+    """Plan the periods that have fallen due since the first night, `began`, and are still open."""
     agenda, oldest = Agenda(), night - catch_up_days * DAY
     for job in chosen:
         published = runner.view.catalogue.between(job.name, None, None)
@@ -52,7 +54,7 @@ def plan(
         since = _taken_over(job, [run.period for run in published], began, catch_up_days)
         for period in _due(job, since, night):
             held = runner.view.catalogue.get(job.name, period)
-            if held and (not held.is_provisional or runner.is_current(held)):
+            if held and _is_settled(runner, held):
                 continue
             is_in_reach = _is_latest_since(job, period, oldest) or _is_in_force(period, night)
             if lacking := runner.lacks(job, period):
@@ -72,6 +74,13 @@ def plan(
             )
     agenda.tasks.sort(key=lambda task: in_dependency_order(*task))
     return agenda
+
+
+def _is_settled(runner: Runner, run: Run) -> bool:
+    """A provisional run is repeated when its data has changed, or if it ran out of time."""
+    if not run.is_provisional:
+        return True
+    return runner.is_current(run) and OUT_OF_TIME not in run.read(EXCEPTIONS)["code"]
 
 
 def _taken_over(job: Job, published: list[Period], began: date, catch_up_days: int) -> date:

@@ -71,3 +71,10 @@ opportunity_cost.time_limit_seconds:
   section: 30.4.1.1.6.2.1
   value: 120.0
   status: assumed
+
+opportunity_cost.budget_seconds:
+  description: The time for all of a month's resources together. One left over keeps its last adder.
+  unit: seconds
+  section: 30.4.1.1.6.2.1
+  value: 1800.0
+  status: assumed

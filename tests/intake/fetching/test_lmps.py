@@ -23,6 +23,7 @@ from tests.intake.fetching.market import (
     resources,
     same,
 )
+from tests.stand_ins import error_reply
 from tests.tables import GAS_UNIT, load, rows
 
 TRADING_DAY = trading_day_of(pl.col("interval_start"))
@@ -268,3 +269,82 @@ def test_a_night_on_which_nothing_changed_commits_nothing(oasis, tmp_path):
 
     assert (result.replies, result.rows, result.load_ids) == (1, 0, ())
     assert len(Store(home.path).log.entries) == commits
+
+
+MARKET = [f"N{number:03}" for number in range(260)]
+
+
+def test_a_day_of_many_pnodes_is_one_request_for_all_nodes_and_only_ours_are_kept(oasis, tmp_path):
+    oasis.tables["lmps"] = lmps(ago(8), ago(1), [*MARKET, "OTHER"])
+    home = lmp_home(tmp_path, MARKET, window=2)
+
+    night(home, "lmps")
+
+    assert [each.is_for_all_nodes for each in oasis.requests] == [True] * 8
+    assert same(home, "lmps", lmps(ago(8), ago(1), MARKET))
+
+
+def test_real_time_prices_of_all_nodes_come_by_the_hour_on_the_25_hour_day(oasis, tmp_path):
+    day = date(2021, 11, 7)
+    oasis.tables["lmps"] = lmps(day, day, MARKET, "FMM")
+    settings = '[oasis]\nskip = ["PRC_LMP", "PRC_INTVL_LMP"]'
+    home = home_with(tmp_path, settings, resources=resources(*MARKET))
+    (home.path / "parameters.yaml").write_text(
+        "lmp_option.window_days: 1\nlmp_option.final_after_days: 1"
+    )
+
+    [result] = night(home, "lmps", day + DAY)
+
+    assert [each.is_for_all_nodes for each in oasis.requests] == [True] * 25
+    assert result.warnings == ()
+    assert same(home, "lmps", oasis.tables["lmps"])
+
+
+def test_pnodes_are_named_if_all_nodes_are_too_much(oasis, tmp_path):
+    oasis.tables["lmps"], oasis.faults = lmps(ago(8), ago(1), MARKET[:90]), [error_reply(1008)]
+    home = lmp_home(tmp_path, MARKET[:90], window=2)
+
+    night(home, "lmps")
+
+    assert [len(each.nodes) for each in oasis.requests] == [0] + [10] * 9
+    assert same(home, "lmps", oasis.tables["lmps"])
+
+
+def test_a_recheck_is_archived_only_if_it_changes_something(oasis, tmp_path):
+    prices = oasis.tables["lmps"] = lmps(ago(16), ago(1))
+    home = lmp_home(tmp_path)
+    night(home, "lmps")
+    before = sorted(archived(home))
+
+    [unchanged] = night(home, "lmps", EVENING + DAY)
+    assert (unchanged.replies, sorted(archived(home))) == (1, before)
+    assert not list(home.path.glob("fetching/*/*/waiting/*"))
+
+    oasis.tables["lmps"] = priced_at_noon(prices, 123.45)
+    night(home, "lmps", EVENING + 2 * DAY)
+    assert oasis.answer(oasis.requests[-1]).body in archived(home)
+
+
+def test_the_reports_are_asked_for_in_the_versions_that_have_the_ghg_component(oasis, tmp_path):
+    runs = [lmps(ago(1), ago(1), run=run) for run in ("DAM", "FMM", "RTD")]
+    oasis.tables["lmps"] = pl.concat(runs).with_columns(ghg_usd_per_mwh=1.5)
+    home = home_with(tmp_path, resources=resources("NODE"))
+
+    night(home, "lmps")
+
+    assert same(home, "lmps", oasis.tables["lmps"])
+
+
+def test_a_second_fetch_says_that_days_are_still_lacking_and_how_to_ask_now(oasis, tmp_path, mpm):
+    home = lmp_home(tmp_path)
+    command = "fetch", "2024-03-20", "--source", "lmps", "--home", home.path
+    mpm(*command)
+    asked(oasis)
+
+    again = mpm(*command)
+
+    assert (again.code, again.out, asked(oasis)) == (0, "incomplete PRC_LMP DAM\n", [])
+    assert "still lacks prices at NODE on 19 days" in again.err and "--again asks now" in again.err
+    oasis.tables["lmps"] = lmps(date(2024, 3, 2), date(2024, 3, 20))
+    mpm(*command, "--again")
+    assert mpm(*command).out == "current PRC_LMP DAM\n"

@@ -1,17 +1,22 @@
 import gzip
+import os
 import shutil
 import socket
 import ssl
 import subprocess
 import sys
 import time
+from http.server import BaseHTTPRequestHandler
 from itertools import pairwise
 
 import pytest
 
 from caiso_mpm import FetchError
 from caiso_mpm.sources.web.client import Client, Pace
+from caiso_mpm.sources.web.deadline import Deadline, OutOfTimeError
 from tests.stand_ins import Reply, Server
+
+NOON = "Tue, 01 Jun 2021 12:{} GMT"
 
 
 @pytest.fixture
@@ -111,3 +116,73 @@ def test_an_unknown_certificate_is_refused_until_it_is_in_the_bundle(get, tmp_pa
         server.faults = [Reply(status=301, headers={"Location": server.url.replace("ps:", "p:")})]
         with pytest.raises(FetchError, match="from https to http"):
             get(server.url, ca_bundle=certificate)
+
+
+def test_retry_after_may_be_a_date_which_counts_by_the_servers_clock(get, monkeypatch):
+    waits = []
+    monkeypatch.setattr("tenacity.nap.time", type("Clock", (), {"sleep": waits.append}))
+    monkeypatch.setattr(BaseHTTPRequestHandler, "date_time_string", lambda _: NOON.format("00:00"))
+    dates = NOON.format("00:45"), "Tue, 01 Jun 2021 11:00:00 GMT", "soon"
+    with Server(lambda _: Reply(b"x")) as server:
+        server.faults = [Reply(b"", 503, {"Retry-After": each}) for each in dates]
+        get(server.url, attempts=4)
+
+    assert waits == [45, 0, 0]
+
+
+def test_the_pause_counts_from_the_start_of_a_request(tmp_path, monkeypatch):
+    now, waits = [100.0], []
+    monkeypatch.setattr(time, "time", lambda: now[0])
+    monkeypatch.setattr(time, "sleep", waits.append)
+
+    for _ in range(2):
+        with Pace(5, tmp_path).turn():
+            now[0] += 3
+
+    assert waits == [0, pytest.approx(2.05)]
+
+
+def test_the_deadline_cuts_off_headers_that_trickle_in_and_a_wait_for_another_command(
+    tmp_path, monkeypatch
+):
+    def trickle(handler):
+        for _ in range(9999):
+            handler.wfile.write(b"H")
+            time.sleep(0.02)
+
+    def get(url):
+        client = Client(Pace(0, tmp_path), 3600, 5, 1)
+        client.get(url, {}, tmp_path / "reply", str, Deadline.after(0.2))
+
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    monkeypatch.setattr(BaseHTTPRequestHandler, "end_headers", trickle)
+    with Server(lambda _: Reply(b"x")) as server:
+        with pytest.raises(OutOfTimeError):
+            get(server.url)
+        with Pace(0, tmp_path).turn(), pytest.raises(OutOfTimeError, match="another command"):
+            get(server.url)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "status", "message"),
+    [
+        ("http", None, "proxy that HTTP_PROXY names does not answer"),
+        ("https", None, "proxy that HTTPS_PROXY names does not answer"),
+        ("http", 407, "proxy that HTTP_PROXY names refuses .* user and password"),
+        ("http", 502, "502, from the proxy that HTTP_PROXY names or"),
+        # The stand-in knows no CONNECT, and answers it with 501.
+        ("https", 200, "proxy that HTTPS_PROXY names cannot connect .* 501"),
+    ],
+)
+def test_a_proxys_fault_is_named_as_its_own(get, monkeypatch, scheme, status, message):
+    for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)
+    with Server(lambda _: Reply(b"", status)) as proxy, socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        nobody = f"127.0.0.1:{deaf.getsockname()[1]}"
+        address = proxy.url.removeprefix("http://") if status else nobody
+        monkeypatch.setenv(f"{scheme}_proxy".upper(), f"http://me:s3cret@{address}")
+        with pytest.raises(FetchError, match=message) as raised:
+            get(f"{scheme}://{nobody}/")
+
+    assert "s3cret" not in str(raised.value)

@@ -3,8 +3,10 @@
 The night's bids wait for this job, so what goes wrong with one resource is a row, never an error.
 """
 
-from collections.abc import Iterator
-from dataclasses import replace
+import os
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, replace
 from typing import Any
 
 import polars as pl
@@ -13,12 +15,14 @@ from caiso_mpm.contracts import contract
 from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.definitions.plants import PLANT, without_parents
 from caiso_mpm.engine.context import Context
-from caiso_mpm.engine.job import Job, Outcome, on_calculation_day
+from caiso_mpm.engine.job import OUT_OF_TIME, Job, Outcome, on_calculation_day
 from caiso_mpm.jobs.commitment_costs.master_file import master_file
 from caiso_mpm.jobs.opportunity_costs.adders import limits_on
 from caiso_mpm.jobs.opportunity_costs.forecast import Forecast
+from caiso_mpm.jobs.opportunity_costs.solving import Solver
 from caiso_mpm.market_time import DAY, month_start
 from caiso_mpm.rules.commitment_costs.proxy import MasterFile
+from caiso_mpm.rules.opportunity_costs import programme
 from caiso_mpm.rules.opportunity_costs.economics import plant
 from caiso_mpm.rules.opportunity_costs.forgone import Calculator
 from caiso_mpm.rules.opportunity_costs.limits import YEAR, allowance, windows
@@ -27,7 +31,17 @@ from caiso_mpm.rules.opportunity_costs.results import adder_exceptions, adder_ro
 
 _NAME = "opportunity_costs"
 
+_MOST_THREADS = 4
+
 Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class _Problem:
+    """One resource with all of its inputs read, so that another thread can solve it."""
+
+    rows: Callable[[], list[Row]]
+    needs_highs: bool
 
 
 def compute(context: Context) -> Outcome:
@@ -39,16 +53,38 @@ def compute(context: Context) -> Outcome:
     master = replace(master, resources=master.resources.filter(is_limited))
     forecast = Forecast(context, master)
 
+    kept_in = context.checkpoints and context.checkpoints / f"{_NAME}-{month:%Y-%m}.jsonl"
+    solver = Solver(float(parameters.number("opportunity_cost.budget_seconds")), kept_in)
     calculated: list[Row] = []
     warnings: list[pl.DataFrame] = []
-    for (name,), own in eligible.group_by("resource_id"):
-        try:
-            found = dict(_adders(context, master, forecast, own, warnings))
-        except UnsolvedError as error:
-            found = dict.fromkeys(own["limit_type"], _missing(error))
-        calculated += [
-            {"resource_id": name, "limit_type": kind} | row for kind, row in found.items()
-        ]
+    solving: list[Future[list[Row]]] = []
+    # HiGHS runs outside Python's lock, so threads do use all the cores.
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+    try:
+        for (name,), own in eligible.sort("resource_id").group_by(
+            "resource_id", maintain_order=True
+        ):
+            try:
+                solver.seconds_left()
+                problem = _problem(context, master, forecast, solver, own, warnings)
+            except UnsolvedError as error:
+                calculated += [_missing(name, kind, error) for kind in own["limit_type"].unique()]
+                continue
+            if problem.needs_highs:
+                solving.append(pool.submit(problem.rows))
+            else:
+                # It takes a moment, and must not lose its turn to those that take minutes.
+                calculated += problem.rows()
+        calculated += [row for each in solving for row in each.result()]
+    finally:
+        pool.shutdown(cancel_futures=True)
+    if solver.has_run_out:
+        message = (
+            "The time ran out before every resource was calculated. The next night goes on with "
+            f"the others, as does `mpm run {month:%Y-%m} --job {_NAME}`. To allow more time, raise "
+            "opportunity_cost.budget_seconds in parameters.yaml."
+        )
+        warnings.append(exception(_NAME, OUT_OF_TIME, "warning", message))
 
     has_failed = any(row["status"] == "missing" for row in calculated)
     earlier = (
@@ -60,14 +96,15 @@ def compute(context: Context) -> Outcome:
     return Outcome({_NAME: rows}, [*adder_exceptions(rows), *warnings], is_provisional=has_failed)
 
 
-def _adders(
+def _problem(
     context: Context,
     master: MasterFile,
     forecast: Forecast,
+    solver: Solver,
     limits: pl.DataFrame,
     warnings: list[pl.DataFrame],
-) -> Iterator[tuple[str, Row]]:
-    """Yield each limit type of one resource with its figures."""
+) -> _Problem:
+    """Read the prices, costs and usage of the resource that has these limits."""
     name, month, parameters = limits["resource_id"][0], context.day, context.parameters
     usage = contract("limit_usage").empty()
     if (limits["limit_period"] != "monthly").any():
@@ -90,17 +127,24 @@ def _adders(
         plant(units, master.commitment_terms, costs, [each.lmps for each in prices]),
         [allowance(each, month, parameters) for each in spans],
         parameters,
+        solver.optimum,
     )
     source = {"forecast_pnodes": ", ".join(sorted({each.source for each in prices}))}
-    for kind in limits["limit_type"].unique().sort():
+
+    def row(kind: str) -> Row:
         try:
-            yield kind, figures(calculator.forgone(kind), kind, spans, month, parameters) | source
+            found = figures(calculator.forgone(kind), kind, spans, month, parameters)
         except UnsolvedError as error:
-            yield kind, _missing(error)
+            return _missing(name, kind, error)
+        return {"resource_id": name, "limit_type": kind} | found | source
+
+    kinds = limits["limit_type"].unique().sort()
+    is_quick = programme.suits(calculator.plant, calculator.allowances)
+    return _Problem(lambda: [*map(row, kinds)], needs_highs=not is_quick)
 
 
-def _missing(error: UnsolvedError) -> Row:
-    return {"status": "missing", "reason": str(error)}
+def _missing(name: str, kind: str, error: UnsolvedError) -> Row:
+    return {"resource_id": name, "limit_type": kind, "status": "missing", "reason": str(error)}
 
 
 JOB = Job(

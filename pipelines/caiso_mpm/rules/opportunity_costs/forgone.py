@@ -1,6 +1,6 @@
 """The profit forgone with one fewer start, run hour or MWh (30.4.1.1.6.2.2)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
@@ -47,6 +47,7 @@ class Calculator:
     plant: Plant
     allowances: Sequence[Allowance]
     parameters: Parameters
+    solve: Callable[[Plant, Sequence[Allowance], highs.Effort], Optimum] = highs.optimum
     _solved: dict[tuple[Allowance, ...], Optimum] = field(default_factory=dict)
 
     def forgone(self, limit_type: str) -> Forgone:
@@ -123,5 +124,5 @@ class Calculator:
                 self.parameters.integer("opportunity_cost.max_nodes"),
                 float(self.parameters.number("opportunity_cost.time_limit_seconds")),
             )
-            self._solved[allowances] = highs.optimum(self.plant, allowances, effort)
+            self._solved[allowances] = self.solve(self.plant, allowances, effort)
         return self._solved[allowances]
