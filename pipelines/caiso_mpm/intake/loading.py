@@ -19,6 +19,7 @@ from caiso_mpm.market_time import today
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.progress import Progress, silent
 from caiso_mpm.sources import limits
+from caiso_mpm.sources.downloads import pack, split_downloads, whole_name
 from caiso_mpm.sources.files import SUFFIXES, ReadOptions
 from caiso_mpm.store.disk import copy_and_hash, flush, token
 from caiso_mpm.store.entries import Load, LoadedTable
@@ -75,12 +76,37 @@ def load_files(
     """Return a result for each source, in order. A refused file does not stop the others."""
     with store.staging() as folder:
         loading = _Loading(store, folder, force or as_whole_tables, as_whole_tables, dry_run)
+        sources, wholes = _with_downloads_packed(sources, folder)
         for number, source in enumerate(sources):
             progress("Loading", number, len(sources))
-            loading.add(number, source)
-        results = loading.finish(sources)
+            if number not in wholes:
+                loading.add(number, source)
+        done = loading.finish(sources)
+    results = [
+        _as_part(source, done[wholes[number]]) if number in wholes else done[number]
+        for number, source in enumerate(sources)
+    ]
     progress("Loading", len(sources), len(sources))
     return results
+
+
+def _with_downloads_packed(
+    sources: Sequence[Source], folder: Path
+) -> tuple[list[Source], dict[int, int]]:
+    """Put a zip of each unzipped download in place of its first file, and point the rest to it."""
+    packed, wholes = list(sources), {}
+    for first, *others in split_downloads([source.path for source in sources]):
+        path = pack([sources[each].path for each in (first, *others)], folder / token())
+        packed[first] = replace(sources[first], path=path, name=whole_name(sources[first].name))
+        wholes.update(dict.fromkeys(others, first))
+    return packed, wholes
+
+
+def _as_part(source: Source, whole: LoadResult) -> LoadResult:
+    why = f"it was read as part of {whole.name}"
+    if whole.status == "refused":
+        return LoadResult(source.name, "refused", notes=(f"{source.name}: {why}.",))
+    return LoadResult(source.name, "skipped", whole.load_id, notes=(why,))
 
 
 def raise_if_refused(results: Sequence[LoadResult], result: object = None) -> None:
@@ -151,7 +177,7 @@ class _Loading:
         if sum(heights) >= _BATCH_ROWS:
             self._commit()
 
-    def finish(self, sources: Sequence[Source]) -> list[LoadResult]:
+    def finish(self, sources: Sequence[Source]) -> dict[int, LoadResult]:
         """Commit the last batch, then add the warnings that depend on all the files."""
         if self._batch:
             self._commit()
@@ -163,7 +189,7 @@ class _Loading:
             if twin and result.status == "skipped":
                 path = sources[number].path
                 self._warn(number, how_home_differs(self._store, self._snapshot, twin, path))
-        return [self._results[number] for number in range(len(sources))]
+        return self._results
 
     def _commit(self) -> None:
         batch, self._batch = self._batch, {}
