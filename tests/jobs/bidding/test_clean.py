@@ -163,6 +163,8 @@ def test_a_plant_is_bid_once_from_where_its_own_bids_end():
     ranges = (50, 100), (80, 200)
     assert inserted(plant(150, *ranges)) == [("A", 50, 100), ("B", 100, 150)]
     assert inserted(plant(150, *ranges).schedule(120)) == [("B", 120, 150)]
+    both = plant(150, *ranges).schedule(90, resource_id="B").bid((50, 100, 9), resource_id="A")
+    assert inserted(both) == [("B", 90, 150)]
     assert inserted(plant(100, (50, 100), (50, 100))) == [("A", 50, 100)]
 
 

@@ -30,7 +30,7 @@ def random_market(seed, market, units=150):
         high = 100 if low == 99.99 else dice.choice([100, 180.3])
         unit = {"resource_id": name, "pmin_mw": low, "pmax_mw": high, "fuel": "natural_gas"}
         unit |= {"technology": dice.choice(TECHNOLOGIES), "vom_usd_per_mwh": 2}
-        unit |= {"parent_resource_id": f"P{number // 3}" if number < units / 4 else None}
+        unit |= {"parent_resource_id": f"P{number // 3}" if number < units / 2 else None}
         add("resources", 1, **GAS_UNIT | unit, start_up_minutes=dice.choice([10, 300]))
         if dice.random() < 0.9:
             for step in range(5):

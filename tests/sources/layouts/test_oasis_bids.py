@@ -165,3 +165,8 @@ def test_the_bids_that_the_iso_accepted_pass_and_those_that_are_then_spoilt_do_n
     rising = bids.filter(~pl.col("is_merged"), price.n_unique().over(hour) > 1)
     fallen = outcome("bid_checks", period, day).rows.filter(rule="curve_falls")
     assert fallen.height == rising.n_unique(hour) > 2000
+
+
+def test_rows_that_do_not_say_who_is_a_load_draw_a_warning(extracts):
+    (found,) = extracts(HEADER + curve((0, 5), (10, 5), kind=""))
+    assert "no RESOURCE_TYPE" in found.notes[0]

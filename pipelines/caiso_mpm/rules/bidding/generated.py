@@ -20,7 +20,9 @@ def unbid_ranges(obliged: pl.DataFrame, bids: Submitted) -> pl.DataFrame:
     price bid below a range and the lowest above.
     """
     bid = bids.energy.join(obliged, HOUR, "semi").select(*HOUR, _FROM, _TO, _PRICE)
-    covered = pl.max_horizontal("pmin_mw", "reflected_mw", pl.when(SCHEDULED != 0).then(SCHEDULED))
+    # A curve must begin at its own Self-Schedule, whatever the rest of the plant has bid.
+    start = pl.when(SCHEDULED != 0).then(SCHEDULED).otherwise("reflected_mw")
+    covered = pl.max_horizontal("pmin_mw", start)
     hours = obliged.join(bids.self_schedules.select(*HOUR, SCHEDULED), HOUR, "left").select(
         *HOUR, _OBLIGATION, covered_mw=covered
     )

@@ -65,6 +65,11 @@ def _supply_rows(rows: pl.DataFrame, places: Places) -> pl.DataFrame:
         product=pl.col("product_code").str.to_uppercase().replace_strict(products, default=None),
         kind=pl.col("kind").str.to_uppercase(),
     ).filter(pl.col("product").is_not_null(), pl.col("kind").ne_missing("LOAD"))
+    if rows["kind"].has_nulls():
+        places.source.note(
+            "some rows have no RESOURCE_TYPE, so any bids of loads and exports among them are "
+            "stored as supply. Load the file as OASIS gives it."
+        )
     advice = "the point has only one of SCH_BID_XAXISDATA and SCH_BID_Y1AXISDATA. Fill in both."
     is_half = _MW.is_null() != _PRICE.is_null()
     is_mileage = pl.col("product").str.starts_with("mileage") & _MW.is_null()
