@@ -30,7 +30,7 @@ def test_an_invalid_bid_is_left_out_with_what_rests_on_it():
     assert hour.clean("product") == [("regulation_up", 0, 9, 1, "valid")]
     assert hour.broken() == [("energy", "price_above_cap"), ("regulation_down", "no_energy_bid")]
     hour.clean()
-    assert "above the cap of $1000" in hour.messages["bid_left_out"]
+    assert "above the cap of $1000" in hour.messages["invalid_bid"]
 
 
 def test_an_obligation_is_unmet_where_its_bid_was_invalid():

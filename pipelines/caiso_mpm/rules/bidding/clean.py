@@ -89,7 +89,7 @@ def left_out(breaches: pl.DataFrame) -> pl.DataFrame:
         PRODUCT.str.replace_all("_", " "),
         "message",
     )
-    return exceptions_for(bidders, "resource_id", "bid_left_out", "warning", message)
+    return exceptions_for(bidders, "resource_id", "invalid_bid", "warning", message)
 
 
 def _self_schedules(
