@@ -2,14 +2,16 @@ from datetime import UTC, datetime
 from types import SimpleNamespace
 
 import polars as pl
-from caiso_mpm.review.report.market_notes import notices
 
 from caiso_mpm.contracts import contract
+from caiso_mpm.review.report import notes
+from caiso_mpm.review.subjects import entry_for
 
 
 def lines(table, *records, **shared):
     rows = contract(table).conform(pl.DataFrame([shared | each for each in records]))
-    (notice,) = notices(SimpleNamespace(tables=[table], scan=lambda _: rows.lazy()))
+    note = entry_for(table, notes.__name__, "NOTES")
+    notice = note(SimpleNamespace(scan=lambda _: rows.lazy()), table)
     return [(item["subject"], item["text"]) for item in notice.items]
 
 
