@@ -86,13 +86,16 @@ class Market:
         for day in (day for day in days if day >= LAST_DAY - DAY * self.lmp_days):
             for run in ("DAM", "RTD"):
                 grid = self._grid(day, day, RUN_MINUTES[run]).with_columns(market_run=pl.lit(run))
-                lmps = random.normal(45, 20, grid.height).round(5)
                 levels = random.uniform(0, 210, grid.height).round(2)
-                yield (
-                    f"lmps-{run}-{day}",
-                    grid.drop("resource_id").with_columns(lmp_usd_per_mwh=lmps),
-                )
+                yield f"lmps-{run}-{day}", self.lmps(day, run)
                 yield f"dispatch-{run}-{day}", grid.drop("pnode").with_columns(dispatch_mw=levels)
+
+    def lmps(self, day: date, run: str) -> pl.DataFrame:
+        """Return one day's prices of one market run, without their components."""
+        grid = self._grid(day, day, RUN_MINUTES[run]).drop("resource_id")
+        random = np.random.default_rng([day.toordinal(), RUN_MINUTES[run]])
+        lmps = random.normal(45, 20, grid.height).round(5)
+        return grid.with_columns(market_run=pl.lit(run), lmp_usd_per_mwh=lmps)
 
     def _ids(self) -> pl.DataFrame:
         # PNodes do not sort as their resources do, since real ones do not.
@@ -156,6 +159,7 @@ def scratch_copy(root: Path) -> Path:
 
 def load_tables(home: Home, tables: Iterator[tuple[str, pl.DataFrame]]) -> None:
     """Load frames, each as a file of its name."""
+    """Load frames as parquet files of these names."""
     folder = home.path / "generated"
     folder.mkdir()
     for name, rows in tables:

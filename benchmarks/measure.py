@@ -12,7 +12,10 @@ from typing import Any, Literal
 
 @dataclass(frozen=True)
 class Measured:
-    """`seconds` leaves out the imports at the top of the function's module."""
+    """`seconds` leaves out the imports at the top of the function's module.
+
+    `peak_gb` is the sum of the peaks of its process and of those that this has started.
+    """
 
     seconds: float
     peak_gb: float
@@ -56,7 +59,13 @@ def _timed(function: Callable[..., Any], *arguments: Any) -> Measured:
     start = time.perf_counter()
     result = function(*arguments)
     seconds = time.perf_counter() - start
+    lists = Path("/proc/self/task").glob("*/children")
+    processes = ["self", *(pid for each in lists for pid in each.read_text().split())]
+    return Measured(seconds, sum(map(_peak_gb, processes)), result)
+
+
+def _peak_gb(process: str) -> float:
     # getrusage would count the parent's peak from before the exec.
-    peak = re.search(r"VmHWM:\s+(\d+) kB", Path("/proc/self/status").read_text())
+    peak = re.search(r"VmHWM:\s+(\d+) kB", Path(f"/proc/{process}/status").read_text())
     assert peak is not None
-    return Measured(seconds, int(peak[1]) * 1024 / 1e9, result)
+    return int(peak[1]) * 1024 / 1e9

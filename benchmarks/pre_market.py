@@ -26,7 +26,7 @@ def home(folder: Path, resources: int) -> Path:
         shutil.rmtree(root, ignore_errors=True)
         made, files = Home(root).init(), root / "generated"
         files.mkdir()
-        for name, rows in _tables(resources):
+        for name, rows in tables(resources):
             rows.write_parquet(files / f"{name}.parquet")
         made.load(files)
         shutil.rmtree(files)
@@ -35,7 +35,8 @@ def home(folder: Path, resources: int) -> Path:
     return root
 
 
-def _tables(count: int) -> Iterator[tuple[str, pl.DataFrame]]:
+def tables(count: int) -> Iterator[tuple[str, pl.DataFrame]]:
+    """Yield the inputs of a market with this many resources, by file name."""
     random = np.random.default_rng(0)
     units = _resources(count, random)
     yield "resources", units
