@@ -31,10 +31,13 @@ def validate(suite: Suite, rows: Any) -> Failures:
         )
         for name, each in suite.items()
     ]
-    outcome = _BATCHES.get_batch({"dataframe": rows.to_pandas()}).validate(
-        gx.ExpectationSuite("contract", expectations=expectations),
-        result_format={"result_format": "SUMMARY", "partial_unexpected_count": _KEPT_POSITIONS},
-    )
+    batch = _BATCHES.get_batch({"dataframe": rows.to_pandas()})
+    checks = gx.ExpectationSuite("contract", expectations=expectations)
+    # Asking which rows fail takes half as long again, even when none does.
+    if batch.validate(checks, result_format="BOOLEAN_ONLY").success:
+        return {}
+    details = {"result_format": "SUMMARY", "partial_unexpected_count": _KEPT_POSITIONS}
+    outcome = batch.validate(checks, result_format=details)
     return {
         each.expectation_config.meta["name"]: (
             int(each.result.get("unexpected_count", 0)),

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
@@ -10,15 +10,14 @@ from functools import lru_cache
 from itertools import accumulate
 from math import ceil, prod
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import polars as pl
-import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.engine.context import Context
+from caiso_mpm.jobs.default_energy_bids.day_reader import DayReader
 from caiso_mpm.jobs.market_prices.lmps import node_areas
 from caiso_mpm.market_time import (
     DAY,
@@ -60,7 +59,7 @@ class _Day:
     on_peak: slice
     left_out: Counter[str]
 
-    def parts(self, rows: NDArray[np.intp], time_of_use: str) -> list[Floats]:
+    def parts(self, rows: NDArray[np.intp] | slice, time_of_use: str) -> list[Floats]:
         if time_of_use == TIMES_OF_USE[0]:
             return [self.values[rows, self.on_peak]]
         return [self.values[rows, : self.on_peak.start], self.values[rows, self.on_peak.stop :]]
@@ -128,7 +127,7 @@ def histories(
         blocks = ceil(len(ids) / size)
         for number in range(blocks):
             some = ids[len(ids) * number // blocks : len(ids) * (number + 1) // blocks]
-            block = {each: waiting[each] for each in sorted(some)}
+            block = {each: waiting[each] for each in some}
             for history in _block_histories(context, block, run, window, left_out):
                 waiting.pop(history.resource_id, None)
                 yield history
@@ -169,7 +168,9 @@ def _block_histories(
 
 
 def _joined(days: list[_Day], rows: NDArray[np.intp], time_of_use: str) -> Floats:
-    parts = [part for day in days for part in day.parts(rows, time_of_use)]
+    # A slice copies nothing, where a list of rows would copy everything twice.
+    picked = slice(rows[0], rows[-1] + 1) if (np.diff(rows) == 1).all() else rows
+    parts = [part for day in days for part in day.parts(picked, time_of_use)]
     return np.concatenate(parts, axis=1) if parts else np.empty((len(rows), 0))
 
 
@@ -191,14 +192,15 @@ def _days(
     missing = [key for key in wanted if key not in held]
     minutes = RUN_MINUTES[run]
     shapes = [(len(ids[table]) + 1, hours_in(day) * 60 // minutes) for table, day, _ in missing]
+    readers = {table: DayReader(*_COLUMNS[table], ids[table], minutes) for table in ids}
 
     def read(key: tuple[str, date, Path], values: Floats) -> _Day:
         table, day, path = key
-        _read_day(path, _COLUMNS[table], ids[table], day, minutes, values)
+        readers[table].fill(values, path, day)
         left_out: Counter[str] = Counter()
         has_zero = (values[:-1] == 0).any(axis=1).nonzero()[0] if table == "lmps" else ()
         if len(has_zero):
-            row_of = _rows(ids[table])
+            row_of = readers[table].row_of
             absent = _absent_at(path, [ids[table][row] for row in has_zero], areas)
             steps = (absent["interval_start"] - day_start(day)).dt.total_minutes() // minutes
             values[[row_of[each] for each in absent["pnode"]], steps.to_numpy()] = np.nan
@@ -243,46 +245,6 @@ def _arrays(shapes: list[tuple[int, int]], spare: list[Floats]) -> list[Floats]:
     sizes = [prod(shape) * (old is None) for shape, old in zip(shapes, reused, strict=True)]
     new = np.split(np.empty(sum(sizes)), list(accumulate(sizes)))
     return [new[n].reshape(shapes[n]) if old is None else old for n, old in enumerate(reused)]
-
-
-def _read_day(
-    path: Path,
-    columns: tuple[str, str],
-    ids: Sequence[str],
-    day: date,
-    minutes: int,
-    values: Floats,
-) -> None:
-    """Fill `values`. Its last row takes the ids that nobody asked for."""
-    (id_column, value_column), row_of, width = columns, _rows(ids), values.shape[1]
-    values.fill(np.nan)
-    with pq.ParquetFile(path, read_dictionary=[id_column], pre_buffer=False) as file:
-        position = file.schema_arrow.get_field_index(id_column)
-
-        def column(group: int, name: str) -> Any:
-            read = file.read_row_group(group, [name], use_threads=False)[0]
-            return read.chunk(0) if read.num_chunks == 1 else read.combine_chunks()
-
-        for group in range(file.num_row_groups):
-            held = file.metadata.row_group(group).column(position).statistics
-            if held and held.has_min_max and (held.max < ids[0] or held.min > ids[-1]):
-                continue
-            # `to_numpy` would import pandas, which takes a third of a second.
-            names, found = column(group, id_column), np.from_dlpack(column(group, value_column))
-            rows = np.array([row_of.get(name, len(ids)) for name in names.dictionary.to_pylist()])
-            codes = np.from_dlpack(names.indices)
-            if len(found) == len(rows) * width:
-                # Every id has every interval, and the store sorts by both: the times are known.
-                values[rows.take(codes[::width])] = found.reshape(-1, width)
-            else:
-                starts = np.from_dlpack(column(group, "interval_start").view("int64"))
-                elapsed = starts // 1_000_000 - int(day_start(day).timestamp())
-                values[rows.take(codes), elapsed // (minutes * 60)] = found
-
-
-@lru_cache(4)
-def _rows(ids: Sequence[str]) -> dict[str, int]:
-    return {each: row for row, each in enumerate(ids)}
 
 
 def _on_peak(day: date, minutes: int, peak: PeakHours) -> slice:
