@@ -17,6 +17,7 @@ from caiso_mpm.market_time import PACIFIC
 from caiso_mpm.operations.nightly import NightShift
 from caiso_mpm.scheduling.outline import outlines
 from tests.operations.destinations import assert_delivered, deliver_to, files_in
+from tests.stand_ins import Reply, Server
 from tests.tables import assert_same_tables, new_home, one_unit_market, published
 
 DAGS = Path(__file__).parents[2] / "dags"
@@ -206,6 +207,18 @@ def test_a_bad_night_before_the_long_day_alerts_and_still_publishes(
     assert done.fired["default_energy_bids"] == ["2021-11-07_RTM", "2021-11-08_DAM"]
     assert [post["task_id"] for post in webhook.posts] == ["load_inbox", "fetch_lmps"]
     assert [done.tasks[name].try_number for name in ("load_inbox", "fetch_lmps")] == [1, 3]
+
+
+@pytest.mark.slow
+def test_the_nightly_dag_publishes_the_bids_while_oasis_hangs(home, run, monkeypatch, hurry):
+    hurry()
+    (home.path / "mpm.toml").write_text("[nightly]\nfetch_minutes = 0.1\n")
+    with Server(lambda _: Reply(delay=3600)) as oasis:
+        monkeypatch.setenv("MPM_OASIS_URL", oasis.url)
+        monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+        done = run("mpm_nightly", on="2021-11-06")
+    assert oasis.requests and done.state == "success"
+    assert files(home, "default_energy_bids") == ["2021-11-07_RTM", "2021-11-08_DAM"]
 
 
 def test_the_quarterly_dag_fires_its_asset_only_when_it_publishes(home, run, hurry):

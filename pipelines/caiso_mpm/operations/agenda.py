@@ -1,4 +1,4 @@
-"""Which periods a night computes, which wait for inputs, and which it leaves to a backfill."""
+"""Decide which periods a night computes, which wait for inputs, and which need a backfill."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field

@@ -87,14 +87,11 @@ class Fetcher:
     def after_bids(self, deadline: Deadline) -> None:
         """Bring the other PNodes and days, and then ask for corrections."""
         groups = self._chosen(None, BY_URGENCY)
-        whole = [
-            group
-            for group in groups
-            if _collect(group, self._needs.of(group[-1].feed), "lacking", deadline)
-        ]
-        for done, group in enumerate(whole):
+        for group in groups:
+            _collect(group, self._needs.of(group[-1].feed), "lacking", deadline)
+        for done, group in enumerate(groups):
             # In equal shares, or the last report would have no turn on any short night.
-            share = deadline.share(1 / (len(whole) - done))
+            share = deadline.share(1 / (len(groups) - done))
             _collect(group, self._needs.of(group[-1].feed), "rechecks", share)
 
     def results(self) -> list[FetchResult]:

@@ -1,4 +1,4 @@
-"""What a feed was asked for and when, by PNode and day, and so what is due."""
+"""Record when a feed was asked for each PNode and day, and work out what is due."""
 
 from datetime import date
 from functools import lru_cache

@@ -1,4 +1,4 @@
-"""Which days and PNodes the calculations of some evenings read."""
+"""Work out which days and PNodes the calculations of some evenings read."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass

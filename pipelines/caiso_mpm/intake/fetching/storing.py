@@ -1,4 +1,4 @@
-"""Load the fetched rows that are new or corrected, with due regard for rows loaded by hand."""
+"""Load the fetched rows that are new or corrected, without undoing corrections made by hand."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -78,8 +78,8 @@ def _store(store: Store, feed: Feed, fetched: pl.DataFrame, days: Ask, archive: 
     load_id = _load(store, feed, changed) if changed.height else None
 
     warnings = [
-        f"{feed.name} still differs from {what}, which corrected it. Your values stay; "
-        f"`mpm unload {key}` gives them up."
+        f"{feed.name} still differs from {what}, with which you corrected it. Your values are "
+        f"kept. To use the fetched ones, run `mpm unload {key}`."
         for key, what in _described(disputed.filter(is_overruled), by_hand)
     ] + [
         f"{feed.name} replaced {what} with other values. To keep yours, load that file again "
