@@ -33,6 +33,11 @@ def number_text(value: str | pl.Expr) -> pl.Expr:
     return column.cast(pl.Float64).round(4).cast(pl.String).str.strip_suffix(".0")
 
 
+def instant_text(column: str) -> pl.Expr:
+    """Write an instant for a message, as it would be typed in a file."""
+    return pl.col(column).dt.strftime("%Y-%m-%dT%H:%MZ")
+
+
 def first_reason(*cases: tuple[pl.Expr, str | pl.Expr]) -> pl.Expr:
     """Return, as `reason`, the text of the first case that holds; null if none does."""
     return pl.coalesce(

@@ -70,6 +70,13 @@ class Job:
     """The market runs in which those rows must be, for a job that reads only some."""
     earlier_days: Callable[[Context], list[date]] | None = None
     """Returns the earlier days for which the upstream jobs should be run first as well."""
+    steps: Callable[[Context], list[tuple[str, Period]]] | None = None
+    """Returns the jobs and periods that are earlier steps of this calculation.
+
+    Unlike other upstream runs, these are computed again first if they have gone stale.
+    """
+    stand_in: str | None = None
+    """A job whose inputs will do in place of the required ones."""
 
     @property
     def rules(self) -> str:
@@ -79,10 +86,17 @@ class Job:
     def upstream_tasks(self, context: Context) -> Iterator[tuple["Job", Period]]:
         """Yield the upstream jobs and periods that a run reads, ending with its own period."""
         period = context.period
+        yield from self.step_tasks(context)
         earlier = self.earlier_days(context) if self.earlier_days else []
         for first, last in (*((day, day) for day in earlier), (period.first, period.last)):
             for job in map(job_named, self.upstream):
                 yield from ((job, each) for each in job.periods(first, last, period.market))
+
+    def step_tasks(self, context: Context) -> list[tuple["Job", Period]]:
+        """Return the earlier steps of a run, in the order in which they are done."""
+        return [
+            (job_named(name), each) for name, each in (self.steps(context) if self.steps else ())
+        ]
 
     def periods(self, first: date, last: date, market: str | None = None) -> Iterator[Period]:
         """Yield the periods that have a day in a range, for one market or all."""
@@ -93,11 +107,14 @@ class Job:
     def lacks(self, inputs: Inputs, period: Period) -> list[str]:
         """Return the required inputs that the home does not have for a period."""
         groups = [(each,) if isinstance(each, str) else each for each in self.requires]
-        return [
+        lacking = [
             " or ".join(group) + "".join(f" of {run}" for run in self.required_runs)
             for group in groups
             if not any(_has_rows(inputs, table, period, self.required_runs) for table in group)
         ]
+        if lacking and self.stand_in and not job_named(self.stand_in).lacks(inputs, period):
+            return []
+        return lacking
 
 
 def _has_rows(inputs: Inputs, table: str, period: Period, only: tuple[str, ...]) -> bool:
@@ -144,6 +161,8 @@ def job_of(table: str) -> Job:
     return next(job for job in jobs().values() if table in job.tables)
 
 
-def in_dependency_order(job: Job, period: Period) -> tuple[date, date, int, str]:
+def in_dependency_order(job: Job, period: Period) -> tuple[date, date, bool, int, str]:
     """Return a sort key under which every run comes after those that it can read."""
-    return job.due_on(period), period.first, list(jobs()).index(job.name), str(period)
+    # A real-time run may read the same day's day-ahead result of any job.
+    is_later = period.market != "DAM"
+    return job.due_on(period), period.first, is_later, list(jobs()).index(job.name), str(period)

@@ -251,14 +251,18 @@ class Runner:
             )
 
     def _run_upstream(self, job: Job, period: Period) -> list[pl.DataFrame]:
-        """Run the upstream periods that are missing, or provisional with data that has changed.
+        """Run the upstream periods that are missing, and any stale provisional one or step.
 
         Return an exception for each that failed, if the job survives that.
         """
-        exceptions = []
-        for upstream, each in job.upstream_tasks(self.view.context(period)):
+        exceptions, context = [], self.view.context(period)
+        steps = job.step_tasks(context)
+        for upstream, each in job.upstream_tasks(context):
             held = self.view.catalogue.get(upstream.name, each)
-            is_wanted = held is None or (held.is_provisional and not self.is_current(held))
+            is_step = (upstream, each) in steps
+            is_wanted = held is None or (
+                (held.is_provisional or is_step) and not self.is_current(held)
+            )
             if not is_wanted or upstream.due_on(each) > today() or self.lacks(upstream, each):
                 continue
             (self.run_guarded if job.survives_upstream else self.run)(upstream, each)

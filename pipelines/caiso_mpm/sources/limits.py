@@ -36,6 +36,7 @@ NESTED_BYTES = Limit(500 * _MB, "bytes in a zip, workbook or parquet file inside
 WORKBOOK_BYTES = Limit(500 * _MB, "unzipped bytes in a workbook", "Save its sheets as CSV.")
 SHEET_CELLS = Limit(20_000_000, "cells in a sheet", "Clear stray cells, or save it as CSV.")
 JSON_BYTES = Limit(100 * _MB, "bytes of JSON")
+MATPOWER_BYTES = Limit(200 * _MB, "bytes in a MATPOWER case", "Save its branches as CSV.")
 XML_BYTES = Limit(2_000 * _MB, "bytes of XML")
 XML_DEPTH = Limit(50, "levels of XML elements", _NOT_OASIS)
 XML_ITEMS = Limit(100, "different XML items", _NOT_OASIS)

@@ -9,6 +9,7 @@ from caiso_mpm.contracts import contract
 from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.engine.context import Context, Inputs
 from caiso_mpm.market_time import MARKET_RUNS
+from caiso_mpm.rules.mitigation.generated import with_generated
 from caiso_mpm.rules.mitigation.network import Network, network
 from caiso_mpm.rules.mitigation.replay import MarketDay
 
@@ -19,8 +20,8 @@ _WITHOUT = {
 }
 
 
-def market_day(context: Context) -> MarketDay:
-    """Return all that a replay needs."""
+def market_day(context: Context) -> tuple[MarketDay, list[pl.DataFrame]]:
+    """Return all that a replay needs, and a warning for each input that is absent or replaced."""
     inputs, outputs, day, market = context.inputs, context.outputs, context.day, context.market
     runs = MARKET_RUNS[market]
 
@@ -33,9 +34,13 @@ def market_day(context: Context) -> MarketDay:
     awards = contract("virtual_awards").empty()
     flags = outputs.read("net_buyers", "net_buyer_flags", day)
     shadow_prices = scan("shadow_prices").collect()
-    return MarketDay(
+    bids, replaced = with_generated(
+        scan("energy_bids").filter(market=market).collect(),
+        outputs.read("generated_bids", "generated_bids", day, market),
+    )
+    found = MarketDay(
         runs=runs,
-        priced_runs=frozenset(shadow_prices["market_run"].unique()),
+        priced_runs=frozenset(run for run in runs if inputs.days("shadow_prices", day, day, [run])),
         network=network(
             shadow_prices,
             inputs.read("constraints", None, None),
@@ -43,7 +48,7 @@ def market_day(context: Context) -> MarketDay:
         ),
         schedules=scan("mpm_schedules"),
         lmps=scan("mpm_lmps"),
-        bids=scan("energy_bids").filter(market=market).collect(),
+        bids=bids,
         virtual_awards=inputs.read("virtual_awards", day, day) if market == "DAM" else awards,
         resources=inputs.in_effect("resources", day),
         portfolios=inputs.in_effect("portfolios", day),
@@ -52,9 +57,10 @@ def market_day(context: Context) -> MarketDay:
         debs=reference_level("default_energy_bids"),
         designations=lambda: reference_level("default_path_designations"),
     )
+    return found, [replaced, *_absent_inputs(context, found)]
 
 
-def absent_inputs(context: Context, day: MarketDay) -> list[pl.DataFrame]:
+def _absent_inputs(context: Context, day: MarketDay) -> list[pl.DataFrame]:
     """Warn of each table that has nothing for a market run of which another table has rows."""
     gaps = []
     for run in day.runs:
@@ -67,7 +73,7 @@ def absent_inputs(context: Context, day: MarketDay) -> list[pl.DataFrame]:
             gaps += [(table, run, _WITHOUT[table]) for table in absent]
     if day.bids.is_empty():
         gaps.append(("energy_bids", context.market, "every resource counts as self-scheduled"))
-    message = "There are no {} {} on this day, so {}. Load them if there should be."
+    message = "No {} {} are loaded for the day, so {}. If the market had any, load them."
     return [
         exception(table, "no_rows", "warning", message.format(run, table, effect))
         for table, run, effect in gaps

@@ -1,10 +1,13 @@
-"""The replay of a finished day's competitive path tests and bid mitigation."""
+"""The `mitigation` job, which replays a finished day's path tests and bid mitigation."""
 
 from caiso_mpm.contracts import contract
 from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome, once_finished
-from caiso_mpm.jobs.mitigation.pre_market import absent_inputs, market_day
+from caiso_mpm.jobs.clearing.case import earlier_steps
+from caiso_mpm.jobs.mitigation.pre_market import market_day
+from caiso_mpm.jobs.mitigation.stand_in import needs_stand_in, with_stand_in
+from caiso_mpm.market_time import Period
 from caiso_mpm.rules.mitigation.replay import replay
 from caiso_mpm.rules.mitigation.transfer_limit import transfer_limits
 
@@ -13,9 +16,10 @@ _TRANSFERS, _LIMITS = "eim_transfers", "eim_transfer_limits"
 
 def compute(context: Context) -> Outcome:
     """Replay each market run of one market and day."""
-    day = market_day(context)
+    context, of_stand_in = with_stand_in(context)
+    day, of_inputs = market_day(context)
     found = replay(day, context.parameters)
-    exceptions = [*found.exceptions, *absent_inputs(context, day)]
+    exceptions = [*found.exceptions, *of_stand_in, *of_inputs]
     limits = contract(_LIMITS).empty()
     if context.market == "RTM" and context.parameters.flag("mitigation.limits_eim_transfers"):
         transfers = context.inputs.read(_TRANSFERS, context.day, context.day, day.runs)
@@ -29,6 +33,11 @@ def compute(context: Context) -> Outcome:
     return Outcome({**found.tables, _LIMITS: limits}, exceptions)
 
 
+def _steps(context: Context) -> list[tuple[str, Period]]:
+    cleared = earlier_steps(context) if needs_stand_in(context) else []
+    return [("generated_bids", context.period), *cleared]
+
+
 JOB = Job(
     name="mitigation",
     description="Which constraints were non-competitive, and whose bids were cut to what",
@@ -37,6 +46,8 @@ JOB = Job(
     tables=("path_assessments", "competitive_lmps", "mitigated_bids", "mitigated_hours", _LIMITS),
     compute=compute,
     due_on=once_finished,
-    upstream=("reference_levels", "net_buyers"),
+    upstream=("reference_levels", "net_buyers", "generated_bids"),
+    steps=_steps,
+    stand_in="clearing",
     requires=("resources", ("mpm_schedules", "mpm_lmps")),
 )

@@ -75,13 +75,14 @@ def has_values(table: str, **key: Any) -> pl.Expr:
 def given(table: str, row: Row, column: str, name: str = "", detail: str = "") -> Step:
     """Return one value of an input row."""
     unit = contract(table).columns[column].unit
-    return Step("input", name or column, row[column], unit, detail, load_ids=[row["load_id"]])
+    loads = [row["load_id"]] if row["load_id"] else []
+    return Step("input", name or column, row[column], unit, detail, load_ids=loads)
 
 
 def loads_of(*tables: pl.DataFrame | pl.LazyFrame) -> list[str]:
     """Return the loads from which input rows came."""
     ids = (rows.lazy().select(pl.col("load_id").unique()).collect()["load_id"] for rows in tables)
-    return sorted({each for column in ids for each in column})
+    return sorted({each for column in ids for each in column.drop_nulls()})
 
 
 def runs_named(runs: Sequence[Run]) -> str:

@@ -15,13 +15,13 @@ TERMS = {
     if column.description.startswith("Term:")
 }
 
-_INK, _MUTED, _GRID, _BLUE, _RED = "#1c2733", "#5b6875", "#e8ecf0", "#2f6690", "#b5412f"
-_AMBER, _GREY = "#e09f3e", "#c4c9cf"
-_COLOURS = [_BLUE, _AMBER, "#4f9d8b", "#9a6fb0", "#7c8a97", "#c8654f", "#9bb659", "#8a6a4a"]
-_TINTS = ["#a9c5dd", "#f0cf9a", "#7fb8aa", "#cdb4db", _GREY, "#e3a99c", "#c5d69b", "#c9b49e"]
+INK, _MUTED, _GRID, BLUE, RED = "#1c2733", "#5b6875", "#e8ecf0", "#2f6690", "#b5412f"
+_AMBER, GREY = "#e09f3e", "#c4c9cf"
+_COLOURS = [BLUE, _AMBER, "#4f9d8b", "#9a6fb0", "#7c8a97", "#c8654f", "#9bb659", "#8a6a4a"]
+_TINTS = ["#a9c5dd", "#f0cf9a", "#7fb8aa", "#cdb4db", GREY, "#e3a99c", "#c5d69b", "#c9b49e"]
 # Gas is blue whatever else a day has.
 _TECHNOLOGY_COLOURS = {
-    "combined_cycle": _BLUE,
+    "combined_cycle": BLUE,
     "steam": "#a9c5dd",
     "combustion_turbine": "#6699c2",
     "reciprocating_engine": "#16324a",
@@ -40,7 +40,7 @@ _TECHNOLOGY_COLOURS = {
     "import": "#7c8a97",
 }
 _FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, sans-serif'
-_ROWS = alt.NamedData("rows")
+ROWS = alt.NamedData("rows")
 
 Spec = dict[str, Any]
 
@@ -49,23 +49,23 @@ def gas_history(first: date, last: date) -> Spec:
     """A line for each fuel region."""
     regions = alt.Color("fuel_region:N", title=None).scale(range=_COLOURS)
     region = alt.Tooltip("fuel_region:N", title="Region")
-    return _spec(_history((first, last), "$/MMBtu", regions, region))
+    return styled(_history((first, last), "$/MMBtu", regions, region))
 
 
 def ghg_history(first: date, last: date) -> Spec:
     """The allowance price."""
-    return _spec(_history((first, last), "$/tonne", alt.value(_BLUE)))
+    return styled(_history((first, last), "$/tonne", alt.value(BLUE)))
 
 
 def supply_stack() -> Spec:
     """Blocks of capacity in order of price."""
     technologies = contract("resources").columns["technology"].allowed
     styles = [
-        {"key": name, "name": in_words(name), "colour": _TECHNOLOGY_COLOURS.get(name, _GREY)}
+        {"key": name, "name": in_words(name), "colour": _TECHNOLOGY_COLOURS.get(name, GREY)}
         for name in technologies
     ]
-    return _spec(
-        alt.Chart(_ROWS, height=260)
+    return styled(
+        alt.Chart(ROWS, height=260)
         .transform_lookup(
             "technology", alt.LookupData(alt.InlineData(styles), "key", ["name", "colour"])
         )
@@ -112,10 +112,10 @@ def resource_curve() -> Spec:
         .encode(
             x=mw,
             y="price:Q",
-            stroke=alt.Stroke("curve:N", title=None).scale(domain=names, range=[_INK, _RED]),
+            stroke=alt.Stroke("curve:N", title=None).scale(domain=names, range=[INK, RED]),
         )
     )
-    return _spec(alt.layer(terms, curves, height=260))
+    return styled(alt.layer(terms, curves, height=260))
 
 
 def against_lines(
@@ -123,7 +123,7 @@ def against_lines(
 ) -> Spec:
     """Points by hours and share, each given as a title and a threshold. A pass is named first."""
     (hours_title, least_hours), (share_title, least_share) = hours, share
-    base = alt.Chart(_ROWS).encode(
+    base = alt.Chart(ROWS).encode(
         x=alt.X("hours:Q", title=hours_title).scale(type="sqrt").axis(grid=False),
         y=alt.Y("share:Q", title=share_title).scale(domain=[0, 1]).axis(format="%", grid=True),
     )
@@ -132,7 +132,7 @@ def against_lines(
         .mark_circle(size=64, opacity=0.85, stroke="white", strokeWidth=0.5)
         .encode(
             color=alt.Color("verdict:N", title=None).scale(
-                domain=list(verdicts), range=[_BLUE, _AMBER]
+                domain=list(verdicts), range=[BLUE, _AMBER]
             ),
             tooltip=[
                 alt.Tooltip("name:N", title="Name"),
@@ -144,7 +144,7 @@ def against_lines(
     )
     line = alt.Chart(alt.InlineData([{}])).mark_rule(color=_MUTED, strokeDash=[4, 4])
     note = alt.Chart(alt.InlineData([{}])).mark_text(color=_MUTED, align="left", dx=4, dy=-7)
-    return _spec(
+    return styled(
         alt.layer(
             line.encode(x=alt.datum(least_hours)),
             line.encode(y=alt.datum(least_share)),
@@ -165,7 +165,7 @@ def against_lines(
 def _history(days: tuple[date, date], unit: str, color: Any, *named: alt.Tooltip) -> alt.LayerChart:
     """The axis spans all the days, however few have a price. The last day has a dot."""
     domain = [alt.DateTime(year=day.year, month=day.month, date=day.day, utc=True) for day in days]
-    base = alt.Chart(_ROWS).encode(
+    base = alt.Chart(ROWS).encode(
         x=alt.X("day:T", title=None)
         .scale(type="utc", domain=domain)
         .axis(format="%-d %b", grid=False),
@@ -189,7 +189,8 @@ def _history(days: tuple[date, date], unit: str, color: Any, *named: alt.Tooltip
     )
 
 
-def _spec(chart: Any) -> Spec:
+def styled(chart: Any) -> Spec:
+    """Give a chart the page's width, fonts and axes."""
     spec: Spec = (
         chart.properties(width="container", autosize={"type": "fit-x", "contains": "padding"})
         .configure(font=_FONT, background="transparent", padding=2)
@@ -209,7 +210,7 @@ def _spec(chart: Any) -> Spec:
             tickCount=6,
         )
         .configure_legend(
-            orient="bottom", labelColor=_INK, labelFontSize=12, symbolOpacity=1, columnPadding=14
+            orient="bottom", labelColor=INK, labelFontSize=12, symbolOpacity=1, columnPadding=14
         )
         .to_dict(validate=False)
     )

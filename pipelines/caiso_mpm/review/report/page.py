@@ -17,7 +17,7 @@ from caiso_mpm.market_time import PACIFIC, now
 from caiso_mpm.review.extract import BIDS, Extract
 from caiso_mpm.review.labels import in_words
 from caiso_mpm.review.private_files import check_file_name, private_files
-from caiso_mpm.review.report import charts, overnight, provenance, series
+from caiso_mpm.review.report import charts, clearing, overnight, provenance, series
 from caiso_mpm.review.report.attention import attention
 from caiso_mpm.review.report.packing import by_column, pack, packed_tables
 
@@ -100,6 +100,10 @@ def _drawings(extract: Extract) -> tuple[dict[str, Any], dict[str, Any]]:
             ("Run hours", hours), ("Share mitigated", share), ("Eligible", "Not eligible")
         )
         add("units", spec, series.mitigated_units(extract), hours=hours, share=share)
+    if extract.runs_of("cleared_lmps"):
+        prices = clearing.hourly_prices(extract)
+        add("cleared", clearing.prices(), prices)
+        add("markup", clearing.mark_up(), prices)
     return drawn, captions
 
 

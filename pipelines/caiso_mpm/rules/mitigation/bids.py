@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from caiso_mpm.definitions.exceptions import exceptions_for, number_text
+from caiso_mpm.definitions.exceptions import exceptions_for, instant_text, number_text
 from caiso_mpm.exact import exact
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.default_energy_bids.offer import CURVE
@@ -88,13 +88,9 @@ def bid_exceptions(
     faulty: pl.DataFrame, without_deb: pl.DataFrame, without_lmp: pl.DataFrame
 ) -> list[pl.DataFrame]:
     """Say why bids were left unmitigated."""
-
-    def when(column: str) -> pl.Expr:
-        return pl.col(column).dt.strftime("%Y-%m-%dT%H:%MZ")
-
     fault = pl.format(
         "Its bid for {} {}, so it cannot be mitigated. Correct it in energy_bids.",
-        when("hour"),
+        instant_text("hour"),
         "fault",
     )
     no_deb = (
@@ -107,7 +103,7 @@ def bid_exceptions(
     no_lmp = pl.format(
         "It is subject to mitigation, but mpm_lmps has no price at {} in {} of the {} intervals, "
         "first at {}, so its bid is not mitigated there. Load those prices.",
-        *("pnode", "len", "market_run", when("interval_start")),
+        *("pnode", "len", "market_run", instant_text("interval_start")),
     )
     return [
         exceptions_for(faulty, "resource_id", "invalid_bid", "error", fault),

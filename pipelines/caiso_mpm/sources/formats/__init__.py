@@ -11,6 +11,7 @@ from caiso_mpm.errors import InputError
 from caiso_mpm.sources import limits
 from caiso_mpm.sources.formats.delimited import delimited_sheet
 from caiso_mpm.sources.formats.json_records import json_sheets
+from caiso_mpm.sources.formats.matpower import MARKS, matpower_sheet
 from caiso_mpm.sources.formats.oasis_xml import xml_sheets
 from caiso_mpm.sources.formats.old_workbook import old_workbook_sheets
 from caiso_mpm.sources.formats.parquet import parquet_sheet
@@ -21,7 +22,7 @@ from caiso_mpm.sources.refusals import DamagedFileError, ThrottledError
 from caiso_mpm.sources.sheet import Sheet, Source, base_name
 
 SUFFIXES = frozenset(
-    {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".parquet", ".zip", ".xml", ".json", ".jsonl"}
+    {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".parquet", ".zip", ".xml", ".json", ".jsonl", ".m"}
 )
 """The endings of the files that a folder load picks up."""
 
@@ -128,5 +129,8 @@ def _text_sheets(file: IO[bytes], head: bytes, size: int, source: Source) -> Ite
     elif re.match(r"\{|\[\s*([\[\]{]|$)", start):
         limits.JSON_BYTES.check(size, source.label)
         yield from json_sheets(text, source)
+    elif source.names[0].lower().endswith(".m") or MARKS.search(start):
+        limits.MATPOWER_BYTES.check(size, source.label)
+        yield matpower_sheet(text, source)
     else:
         yield delimited_sheet(text, source)

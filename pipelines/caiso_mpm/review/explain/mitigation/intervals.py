@@ -8,6 +8,8 @@ from dataclasses import replace
 
 import polars as pl
 
+from caiso_mpm.jobs.mitigation.pre_market import market_day
+from caiso_mpm.jobs.mitigation.stand_in import with_stand_in
 from caiso_mpm.market_time import MARKET_RUNS
 from caiso_mpm.review.explain.evidence import Evidence, has_values, loads_of
 from caiso_mpm.review.explain.tree import Row, Step, clock
@@ -15,6 +17,13 @@ from caiso_mpm.rules.mitigation.network import SHADOW_PRICE
 from caiso_mpm.rules.mitigation.replay import MarketDay
 
 INTERVAL = ("market_run", "interval_start")
+
+
+def replayed_day(evidence: Evidence) -> MarketDay:
+    """Return what the run replayed. If it cleared its own pre-market run, the evidence gets it."""
+    evidence.context, _ = with_stand_in(evidence.context)
+    evidence.inputs = evidence.context.inputs
+    return market_day(evidence.context)[0]
 
 
 def by_run(evidence: Evidence, rows: pl.DataFrame) -> Iterator[pl.DataFrame]:

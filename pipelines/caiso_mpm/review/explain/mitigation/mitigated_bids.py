@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from caiso_mpm.jobs.mitigation.pre_market import market_day
 from caiso_mpm.market_time import PACIFIC
 from caiso_mpm.review.explain.evidence import Evidence, given, loads_of
 from caiso_mpm.review.explain.mitigation.intervals import (
     INTERVAL,
     by_run,
     in_interval,
+    replayed_day,
     shadow_price,
     shift_factors,
     title,
@@ -28,7 +28,7 @@ _CARRY_OVERS = {"HASP": "hasp_uses_lowest", "FMM": "fmm_carries_over", "RTD": "r
 
 def mitigated_bids(evidence: Evidence, rows: pl.DataFrame) -> list[Step]:
     """Explain one resource's bid in each market run, where it was cut deepest."""
-    day, steps = market_day(evidence.context), []
+    day, steps = replayed_day(evidence), []
     for own in by_run(evidence, rows):
         start = own.sort(-_CUT, "interval_start")["interval_start"][0]
         step = _mitigated_bid(evidence, day, own.filter(interval_start=start).rows(named=True))
@@ -122,6 +122,6 @@ def _congestion(evidence: Evidence, day: MarketDay, source: Row, pnode: str) -> 
             detail = (
                 f"= {number(-factor['shift_factor'])} x shadow price {number(row[SHADOW_PRICE])}"
             )
-            loads = [factor["load_id"], *shadow_price(evidence, row).load_ids]
+            loads = [*filter(None, [factor["load_id"]]), *shadow_price(evidence, row).load_ids]
             share = -factor["shift_factor"] * row[SHADOW_PRICE]
             yield Step("term", row["constraint_id"], share, "$/MWh", detail, load_ids=loads)

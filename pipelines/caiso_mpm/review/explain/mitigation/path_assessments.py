@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import polars as pl
 
-from caiso_mpm.jobs.mitigation.pre_market import market_day
 from caiso_mpm.review.explain.designations import designations
 from caiso_mpm.review.explain.evidence import Evidence, has_values, loads_of
 from caiso_mpm.review.explain.mitigation.intervals import (
     by_run,
     in_interval,
+    replayed_day,
     shadow_price,
     shift_factors,
     title,
@@ -23,7 +23,7 @@ _NAMED_PORTFOLIOS = 8
 
 def path_assessments(evidence: Evidence, rows: pl.DataFrame) -> list[Step]:
     """Explain one constraint's test in each market run, where its index was lowest."""
-    day, steps = market_day(evidence.context), []
+    day, steps = replayed_day(evidence), []
     for own in by_run(evidence, rows):
         row = own.sort("residual_supply_index", "interval_start", nulls_last=True).row(
             0, named=True

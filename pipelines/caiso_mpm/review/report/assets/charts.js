@@ -78,6 +78,7 @@
     drawPlain("stack");
     drawCurve(bids);
     drawAgainstLines("constraints", "Competitive", "Hours", "Share");
+    if (charts.cleared) ["cleared", "markup"].forEach(drawPlain);
   };
   const showResource = (resource, market) => {
     byId("resource").value = resource;

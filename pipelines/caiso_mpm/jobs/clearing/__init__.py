@@ -1,0 +1,1 @@
+"""The job that clears the market, and what it reads."""

@@ -1,0 +1,107 @@
+"""Read what the clearing of one market and day needs."""
+
+from math import ceil
+
+import polars as pl
+
+from caiso_mpm.contracts import contract
+from caiso_mpm.definitions.exceptions import exception, exceptions_for
+from caiso_mpm.definitions.outages import hourly_availability
+from caiso_mpm.engine.context import Context
+from caiso_mpm.jobs.bidding.submitted import of_market
+from caiso_mpm.market_time import DAY, Period
+from caiso_mpm.rules.clearing.case.tables import CLEARED_RUNS, PRODUCTS, Case
+
+_CLEAN, _COSTS = "clean_bids", "commitment_costs"
+_MINUTES_A_DAY, _MOST_DAYS_BACK = 1440, 14
+_PRICE = pl.col("price_usd_per_mwh")
+
+
+def has_case(context: Context) -> bool:
+    """Tell whether the home has a network, and demand in the market run that would be cleared."""
+    inputs, day, run = context.inputs, context.day, CLEARED_RUNS[context.market]
+    return bool(inputs.days("lap_demand", day, day, [run])) and inputs.has_any("branches")
+
+
+def earlier_steps(context: Context) -> list[tuple[str, Period]]:
+    """Return the runs on which the pre-market run rests. RTD keeps the day-ahead commitment."""
+    day_ahead = [("clearing", Period("day", context.day, "DAM"))] * (context.market == "RTM")
+    return [(_CLEAN, context.period), *day_ahead]
+
+
+def read_case(context: Context) -> tuple[Case, list[pl.DataFrame]]:
+    """Return the case with its Clean Bids, and an exception for each bid that it leaves out."""
+    inputs, outputs, day, market = context.inputs, context.outputs, context.day, context.market
+    run = CLEARED_RUNS[market]
+
+    def plain(table: str, rows: pl.DataFrame) -> pl.DataFrame:
+        """Equal rows make equal cases, whichever file or run they came from, in whatever order."""
+        definition = contract(table)
+        columns = [name for name in definition.columns if name != "run_id"]
+        return rows.select(columns).sort(definition.row_key)
+
+    def schedules(days_back: range, of: str) -> pl.DataFrame:
+        first, last = day - DAY * days_back[-1], day - DAY * days_back[0]
+        rows = outputs.scan("clearing", "cleared_schedules", first, last, of)
+        return plain("cleared_schedules", rows.filter(bid_set="mitigated").collect())
+
+    dated = "branches", "branch_groups", "contingencies", "ancillary_regions", "transitions"
+    stated = "commitment_terms", "start_up_steps", "storage_resources"
+    tables = {name: plain(name, inputs.in_effect(name, day)) for name in (*dated, "resources")}
+    tables |= {name: plain(name, inputs.stated(name, day)) for name in stated}
+    for name in ("lap_demand", "ancillary_requirements"):
+        tables[name] = plain(name, inputs.read(name, day, day, [run]))
+    resources = tables["resources"]
+    bids = plain(_CLEAN, outputs.read(_CLEAN, _CLEAN, day, market))
+    energy = bids.filter(product="energy")
+    days_back = _days_that_matter(tables["commitment_terms"], tables["start_up_steps"])
+    if market == "RTM":
+        tables["day_ahead"] = schedules(range(1), "DAM")
+    case = Case.of(
+        run,
+        context.parameters,
+        energy_bids=energy.filter(_PRICE.is_not_null()),
+        self_schedules=energy.filter(_PRICE.is_null()).rename({"to_mw": "self_scheduled_mw"}),
+        capacity_bids=bids.filter(pl.col("product").is_in(PRODUCTS)).with_columns(
+            capacity_mw=pl.col("to_mw") - pl.col("from_mw"), price_usd_per_mw=_PRICE
+        ),
+        demand_bids=bids.filter(product="demand").rename({"location": "lap"}),
+        availability=hourly_availability(inputs.read("outages", day, day), resources, day).sort(
+            "resource_id", "interval_start"
+        ),
+        commitment_bids=plain("commitment_bids", of_market(inputs, "commitment_bids", day, market)),
+        commitment_costs=plain(_COSTS, outputs.read(_COSTS, _COSTS, day, market)),
+        earlier=schedules(range(1, (days_back if market == "DAM" else 1) + 1), market),
+        **tables,
+    )
+    return case, _left_out(context, bids, resources)
+
+
+def _days_that_matter(terms: pl.DataFrame, steps: pl.DataFrame) -> int:
+    """Look back only as far as a minimum time or a start-up step reaches."""
+    minutes = [*terms["min_up_minutes"], *terms["min_down_minutes"], *steps["down_time_minutes"]]
+    return min(ceil(max([*minutes, 1]) / _MINUTES_A_DAY), _MOST_DAYS_BACK)
+
+
+def _left_out(context: Context, bids: pl.DataFrame, resources: pl.DataFrame) -> list[pl.DataFrame]:
+    runs = context.outputs.runs(_CLEAN, _CLEAN, context.day, context.day, context.market)
+    invalid = [
+        run.read("exceptions").filter(code="bid_left_out")["subject", "code", "severity", "message"]
+        for run in runs
+    ]
+    unknown = (
+        bids.filter(pl.col("location").is_null())
+        .join(resources, "resource_id", "anti")
+        .unique("resource_id")
+    )
+    message = (
+        "It bids, but resources has no row for it on this day, so the market is cleared without "
+        "it. Load its row, or correct the id."
+    )
+    has_virtual = bids["product"].str.starts_with("virtual").any()
+    not_cleared = "Virtual bids are no part of the clearing, so the day's were left out of it."
+    return [
+        *invalid,
+        exceptions_for(unknown, "resource_id", "unknown_resource", "error", message),
+        *[exception("virtual_bids", "not_cleared", "warning", not_cleared)] * has_virtual,
+    ]

@@ -1,0 +1,66 @@
+clearing.transmission_penalty:
+  description: A transmission constraint is relaxed when redispatch to relieve it would cost more than this.
+  unit: $/MWh
+  section: 27.4.3.1
+  value: 5000.0
+  status: tariff
+  minimum: 1
+
+clearing.balance_penalty:
+  description: The cost at which fixed demand or a Self-Schedule is cut. It is so high that this happens only when nothing else balances power.
+  unit: $/MWh
+  section: 27.4.3.3, 27.4.3.4
+  value: 100000.0
+  status: assumed
+  minimum: 1
+
+clearing.reserve_penalty:
+  description: The cost at which an Ancillary Service requirement is relaxed. It is above any bid with its forgone energy, and below the transmission penalty.
+  unit: $/MW
+  section: 27.1.2.3
+  value: 2500.0
+  status: assumed
+  minimum: 1
+
+clearing.reserve_ramp_minutes:
+  description: A resource's Ancillary Service awards in each direction must be within this much ramping.
+  unit: minutes
+  section: 27.1.2.1
+  value: 10.0
+  status: assumed
+  minimum: 1
+  maximum: 60
+
+clearing.storage_start_share:
+  description: The share of its energy with which a battery begins and ends each day.
+  unit: share
+  section: 27.4.1
+  value: 0.5
+  status: assumed
+  maximum: 1
+
+clearing.look_ahead_intervals:
+  description: The five-minute intervals that RTD optimises together, of which it keeps the first.
+  unit: intervals
+  section: 27.4.2
+  value: 13
+  status: tariff
+  minimum: 1
+  maximum: 300
+
+clearing.gap:
+  description: The search for a commitment stops once none can be cheaper by more than this share of the cost.
+  unit: share
+  section: 27.4.1
+  value: 0.001
+  status: assumed
+  maximum: 1
+
+clearing.max_nodes:
+  description: A search also stops after this many nodes. A count, unlike a time limit, lets a run repeat.
+  unit: nodes
+  section: 27.4.1
+  value: 2000
+  status: assumed
+  minimum: 1
+  maximum: 1000000000

@@ -1,0 +1,1 @@
+"""Turn the tables of one market run into the arrays that the model reads."""

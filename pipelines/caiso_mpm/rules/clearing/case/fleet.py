@@ -1,0 +1,184 @@
+"""What holds for each resource all day: where it is, how it moves, and what committing it costs."""
+
+from dataclasses import dataclass
+from itertools import permutations
+
+import numpy as np
+import polars as pl
+
+from caiso_mpm.definitions.exceptions import exceptions_for
+from caiso_mpm.definitions.plants import PLANT, for_configurations
+from caiso_mpm.rules.clearing.case.tables import Case, grid
+from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats, Ints
+from caiso_mpm.rules.mitigation.sums import positions
+
+_COST_KEY = ["resource_id", "component", "step", "from_resource_id"]
+_STEPS = pl.Series("step", [1, 2, 3])
+
+
+@dataclass(frozen=True)
+class Moves:
+    """The transitions that multi-stage plants can make between their configurations."""
+
+    sources: Ints
+    targets: Ints
+    cost_usd: Floats
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """Arrays by resource. A ramp rate, energy or down time that does not apply is infinite."""
+
+    ids: pl.Series
+    nodes: Ints
+    plants: Ints
+    pmin_mw: Floats
+    ramp_mw_per_min: Floats
+    is_committed: Flags
+    """Whether being on or off is a decision. Any other resource is on whenever it bids."""
+    can_start: Flags
+    min_up_hours: Floats
+    min_down_hours: Floats
+    minimum_load_usd: Floats
+    start_usd: Floats
+    """The cost of a start in each of three steps of down time, none cheaper than the one before."""
+    start_after_hours: Floats
+    """The down time from which each step applies."""
+    moves: Moves
+    energy_mwh: Floats
+    efficiency: Floats
+
+    @property
+    def is_multi_stage(self) -> Flags:
+        """Whether a resource is one of several configurations of a plant."""
+        return np.asarray(np.bincount(self.plants)[self.plants] > 1)
+
+
+def costs_used(case: Case) -> pl.DataFrame:
+    """Return each commitment cost as it was bid, or else as it is in force (30.4)."""
+    bids = case.commitment_bids.select(*_COST_KEY, cost_usd="bid_usd")
+    in_force = case.commitment_costs.select(*_COST_KEY, pl.col("cost_usd").cast(pl.Float64))
+    step = pl.col("down_time_minutes").rank("ordinal").over("resource_id").cast(pl.Int64)
+    times = pl.concat(
+        [
+            case.start_up_steps.select("resource_id", "down_time_minutes", step=step),
+            case.commitment_costs.filter(component="start_up").select(
+                "resource_id", "down_time_minutes", "step"
+            ),
+        ]
+    )
+    return (
+        pl.concat([for_configurations(bids, case.resources, ["component"]), in_force])
+        .unique(_COST_KEY, keep="first")
+        .join(times.unique(["resource_id", "step"], keep="first"), ["resource_id", "step"], "left")
+    )
+
+
+def fleet(
+    case: Case, resources: pl.DataFrame, pnodes: pl.Series
+) -> tuple[Fleet, list[pl.DataFrame]]:
+    """Describe the resources that bid, and warn of the costs and limits that they lack."""
+    resources = resources.sort("resource_id").with_columns(PLANT)
+    ids, costs = resources["resource_id"], costs_used(case)
+    # A Constrained Output Generator is modelled as flexible from 0 (27.7.3, 27.7.5).
+    is_flexible = resources["is_constrained_output"].to_numpy()
+    is_timed = (pl.col("step") == 1) | pl.col("down_time_minutes").is_not_null()
+    starts = costs.filter(component="start_up").join(resources, "resource_id", "semi")
+    start_usd = grid(starts.filter(is_timed), "cost_usd", np.nan, ids, _STEPS)
+    after = grid(starts, "down_time_minutes", np.inf, ids, _STEPS) / 60
+    after[:, 0] = 0
+    minimum_load = grid(costs.filter(component="minimum_load"), "cost_usd", np.nan, ids)
+    has_cost = ~np.isnan(minimum_load)
+    start_usd = np.maximum.accumulate(np.nan_to_num(start_usd), axis=1)
+
+    bottoms = case.energy_bids.group_by("resource_id", "interval_start").agg(
+        pl.col("from_mw").min()
+    )
+    scheduled = case.self_schedules.filter(pl.col("self_scheduled_mw") > 0)
+    raised = bottoms.filter(pl.col("from_mw") > 0).join(
+        scheduled, ["resource_id", "interval_start"], "anti"
+    )
+    starts_above_zero = ids.is_in(raised["resource_id"].implode()).to_numpy() & ~is_flexible
+    was_committed = case.day_ahead.filter("is_committed")["resource_id"]
+    is_committed = ~is_flexible & (
+        starts_above_zero
+        | (start_usd[:, -1] > 0)
+        | resources["plant"].is_duplicated().to_numpy()
+        | ids.is_in(was_committed.implode()).to_numpy()
+    )
+
+    def hours(column: str) -> Floats:
+        return np.maximum(np.ceil(grid(case.commitment_terms, column, 0, ids) / 60), 1)
+
+    described = Fleet(
+        ids=ids,
+        nodes=positions(resources["pnode"], pnodes),
+        plants=positions(resources["plant"], resources["plant"].unique().sort()),
+        pmin_mw=resources["pmin_mw"].to_numpy() * ~is_flexible,
+        ramp_mw_per_min=np.where(
+            is_flexible, np.inf, grid(resources, "ramp_mw_per_min", np.inf, ids)
+        ),
+        is_committed=is_committed,
+        can_start=grid(case.commitment_terms, "can_start", 1, ids) > 0,
+        min_up_hours=hours("min_up_minutes"),
+        min_down_hours=hours("min_down_minutes"),
+        minimum_load_usd=np.nan_to_num(minimum_load) * is_committed,
+        start_usd=start_usd * is_committed[:, None],
+        start_after_hours=after,
+        moves=_moves(case, resources, costs, start_usd[:, 0]),
+        energy_mwh=grid(case.storage_resources, "energy_mwh", np.inf, ids),
+        efficiency=grid(case.storage_resources, "round_trip_efficiency", 1, ids),
+    )
+    uncosted = resources.filter(starts_above_zero & ~has_cost)
+    unlimited = resources.filter(np.isinf(described.energy_mwh), technology="storage")
+    return described, _warnings(uncosted, starts.filter(~is_timed), unlimited)
+
+
+def _moves(case: Case, resources: pl.DataFrame, costs: pl.DataFrame, start_usd: Floats) -> Moves:
+    """A plant without rows in `transitions` can make any move.
+
+    A move without a cost of its own costs what it adds to the cost of a start.
+    """
+    pair = "from_resource_id", "resource_id"
+    stated = {
+        (source, target): cost
+        for source, target, cost in costs.filter(component="transition")[*pair, "cost_usd"].rows()
+    }
+    listed = set(case.transitions[pair].rows())
+    place = {name: number for number, name in enumerate(resources["resource_id"])}
+    plants = resources.filter(pl.col("plant").is_duplicated()).group_by("plant").agg("resource_id")
+    moves = []
+    for names in plants.sort("plant")["resource_id"]:
+        possible = list(permutations(sorted(names), 2))
+        is_free = not any(name in move for name in names for move in listed)
+        for move in possible:
+            if is_free or move in listed or move in stated:
+                source, target = (place[name] for name in move)
+                added = max(start_usd[target] - start_usd[source], 0)
+                moves.append((source, target, stated.get(move, added)))
+    sources, targets, cost = np.array(moves, np.float64).reshape(-1, 3).T
+    return Moves(sources.astype(np.int64), targets.astype(np.int64), cost)
+
+
+def _warnings(
+    uncosted: pl.DataFrame, untimed: pl.DataFrame, unlimited: pl.DataFrame
+) -> list[pl.DataFrame]:
+    no_cost = (
+        "Its bid starts above 0 MW, but it has no minimum load cost, so the energy up to there is "
+        "cleared as if it were free. Load the cost into commitment_bids, or the data from which "
+        "commitment_costs works it out."
+    )
+    no_time = pl.format(
+        "It has a cost for start-up step {}, but start_up_steps gives no down time for that step, "
+        "so the cost is not used. Load the step.",
+        "step",
+    )
+    no_energy = (
+        "It is a battery without a row in storage_resources, so it is cleared as if its energy had "
+        "no limit. Load its energy_mwh and round_trip_efficiency."
+    )
+    return [
+        exceptions_for(uncosted, "resource_id", "no_minimum_load_cost", "warning", no_cost),
+        exceptions_for(untimed, "resource_id", "no_down_time", "warning", no_time),
+        exceptions_for(unlimited, "resource_id", "no_storage_limits", "warning", no_energy),
+    ]

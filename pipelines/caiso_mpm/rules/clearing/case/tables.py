@@ -1,0 +1,131 @@
+"""Everything that the clearing of one market run reads."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+import polars as pl
+
+from caiso_mpm.contracts import contract
+from caiso_mpm.parameters import Parameters
+from caiso_mpm.rules.bidding.submitted import is_constrained_output
+from caiso_mpm.rules.clearing.solver.algebra import Floats
+from caiso_mpm.rules.clearing.solver.programme import Penalty
+from caiso_mpm.rules.clearing.solver.search import Effort
+from caiso_mpm.rules.mitigation.sums import positions
+
+CLEARED_RUNS = {"DAM": "DAM", "RTM": "RTD"}
+"""The market run that is cleared in each market."""
+PRODUCTS = ("regulation_up", "spinning_reserve", "non_spinning_reserve", "regulation_down")
+"""The Ancillary Services: the three upward ones, best first, and then the downward one."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The scheduling and pricing parameters (27.4.3), and the other numbers of the model."""
+
+    transmission: Penalty
+    shortage: Penalty
+    oversupply: Penalty
+    reserve: Penalty
+    reserve_minutes: float
+    storage_share: float
+    look_ahead: int
+    effort: Effort
+
+    @classmethod
+    def of(cls, parameters: Parameters) -> "Settings":
+        """Read the values of the trading day."""
+
+        def number(name: str) -> float:
+            return float(parameters.number(name))
+
+        cap, balance = number("bid_limit.energy_cap"), number("clearing.balance_penalty")
+        return cls(
+            transmission=Penalty(number("clearing.transmission_penalty"), cap, sets_price=True),
+            shortage=Penalty(balance, cap, sets_price=True),
+            oversupply=Penalty(balance, -number("bid_limit.energy_floor")),
+            reserve=Penalty(number("clearing.reserve_penalty"), number("bid_limit.ancillary_cap")),
+            reserve_minutes=number("clearing.reserve_ramp_minutes"),
+            storage_share=number("clearing.storage_start_share"),
+            look_ahead=parameters.integer("clearing.look_ahead_intervals"),
+            effort=Effort(number("clearing.gap"), parameters.integer("clearing.max_nodes")),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """The rows in effect for one market run of one day, in the columns of their contracts.
+
+    `resources` also has `is_constrained_output`. Bids are by the hour. `earlier` holds the
+    `cleared_schedules` of the days before, and `day_ahead` those that RTD keeps to.
+    """
+
+    run: str
+    settings: Settings
+    branches: pl.DataFrame
+    branch_groups: pl.DataFrame
+    contingencies: pl.DataFrame
+    lap_demand: pl.DataFrame
+    demand_bids: pl.DataFrame
+    ancillary_regions: pl.DataFrame
+    ancillary_requirements: pl.DataFrame
+    resources: pl.DataFrame
+    energy_bids: pl.DataFrame
+    self_schedules: pl.DataFrame
+    capacity_bids: pl.DataFrame
+    availability: pl.DataFrame
+    commitment_bids: pl.DataFrame
+    commitment_costs: pl.DataFrame
+    commitment_terms: pl.DataFrame
+    start_up_steps: pl.DataFrame
+    transitions: pl.DataFrame
+    storage_resources: pl.DataFrame
+    earlier: pl.DataFrame
+    day_ahead: pl.DataFrame
+
+    @classmethod
+    def of(cls, run: str, parameters: Parameters, **tables: pl.DataFrame) -> "Case":
+        """Return a case in which each table that is not given is empty."""
+        shaped_like = {
+            "availability": "mpm_schedules",
+            "earlier": "cleared_schedules",
+            "day_ahead": "cleared_schedules",
+        }
+        names = [each.name for each in fields(cls) if each.type is pl.DataFrame]
+        tables = {name: contract(shaped_like.get(name, name)).empty() for name in names} | tables
+        tables["resources"] = tables["resources"].with_columns(
+            is_constrained_output=is_constrained_output(parameters)
+        )
+        return cls(run, Settings.of(parameters), **tables)
+
+    def equals(self, other: "Case") -> bool:
+        """Tell whether another case has the same rows and settings."""
+        pairs = ((getattr(self, each.name), getattr(other, each.name)) for each in fields(self))
+        return all(
+            ours.equals(theirs) if isinstance(ours, pl.DataFrame) else ours == theirs
+            for ours, theirs in pairs
+        )
+
+
+def grid(rows: pl.DataFrame, value: str, absent: float, *axes: pl.Series) -> Floats:
+    """Lay a column out as an array. Each axis is named for a column, and lists its values.
+
+    Rows that are off an axis are left out, and cells without a row get `absent`.
+    """
+    cells = np.full([len(axis) + 1 for axis in axes], absent, np.float64)
+    if rows.height:
+        places = tuple(positions(rows[axis.name].cast(axis.dtype), axis) for axis in axes)
+        cells[places] = rows[value].cast(pl.Float64).fill_null(absent).to_numpy()
+    return cells[(slice(-1),) * len(axes)]
+
+
+def ranked(rows: pl.DataFrame, key: list[str], *order: str) -> tuple[pl.DataFrame, pl.Series]:
+    """Number the rows of each key as `rank`, and return them with the axis of those numbers."""
+    rows = rows.sort(*key, *order).with_columns(rank=pl.int_range(pl.len()).over(key))
+    return rows, rows["rank"].unique().sort()
+
+
+def by_interval(hourly: pl.DataFrame, starts: pl.Series) -> pl.DataFrame:
+    """Repeat each hour's rows for every interval of that hour that is cleared."""
+    intervals = starts.to_frame().with_columns(hour=pl.col("interval_start").dt.truncate("1h"))
+    return hourly.rename({"interval_start": "hour"}).join(intervals, on="hour").drop("hour")

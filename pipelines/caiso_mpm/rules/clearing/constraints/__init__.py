@@ -1,0 +1,1 @@
+"""The market model, with one module for each family of constraints."""

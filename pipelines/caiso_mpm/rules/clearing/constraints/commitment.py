@@ -1,0 +1,97 @@
+"""Which resources are on, and what that costs (27.4.1, 27.8, 30.4).
+
+    on[t] - on[t-1] = start[t] + moves into it[t] - stop[t] - moves out of it[t]
+
+A start costs by how long the plant has been down, a move between configurations costs its
+transition cost, and each hour on costs the minimum load cost.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from caiso_mpm.rules.clearing.case.market import Horizon
+from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats, Linear
+from caiso_mpm.rules.clearing.solver.programme import Programme
+
+
+@dataclass(frozen=True)
+class States:
+    """Expressions that are 1 or 0, by resource and interval. `moves` are by transition."""
+
+    on: Linear
+    start: Linear
+    stop: Linear
+    moves: Linear
+    entered: Linear
+    left: Linear
+    is_open: Flags
+    """Whether the resource's plant has any choice to make."""
+
+
+def states(model: Programme, horizon: Horizon) -> States:
+    """Add the choice of being on, wherever the bids leave one, and the changes of state."""
+    fleet, offers, past, moves = horizon.fleet, horizon.offers, horizon.past, horizon.fleet.moves
+    count = len(fleet.ids)
+    is_choice = offers.can_run & ~offers.must_run
+    on = model.variables(is_choice, 1, whole=True) + offers.must_run
+    is_open = np.isin(fleet.plants, fleet.plants[is_choice.any(axis=1)])
+    has_before = (horizon.hours > 0) | past.is_known
+    change = (on - on.earlier(past.was_on)) * has_before
+
+    # Where a plant has no choice, its changes of state are plain numbers.
+    is_variable = is_open[:, None] & has_before
+    rises, falls = ((sign * change.constant > 0) & ~is_variable for sign in (1, -1))
+    made = model.variables(is_variable[moves.targets], 1) + (
+        falls[moves.sources] & rises[moves.targets]
+    )
+    into, out_of = made.grouped(moves.targets, count), made.grouped(moves.sources, count)
+    start = model.variables(is_variable, 1) + (rises - into.constant)
+    stop = model.variables(is_variable, 1) + (falls - out_of.constant)
+    model.equal(change, start + into - stop - out_of, is_variable)
+    model.pay(on * fleet.minimum_load_usd[:, None])
+    return States(on, start, stop, made, start + into, stop + out_of, is_open)
+
+
+def pay_for_starts(model: Programme, horizon: Horizon, state: States) -> None:
+    """Charge each start as a cold one, less what a recent stop saves (30.7.9)."""
+    fleet = horizon.fleet
+    model.pay(state.start * fleet.start_usd[:, -1:])
+    model.pay(state.moves * fleet.moves.cost_usd[:, None])
+    savings = fleet.start_usd[:, -1:] - fleet.start_usd[:, :-1]
+    units = np.flatnonzero(savings.any(axis=1))
+    if not len(units):
+        return
+    stops, ago = plant_stops(horizon, state)
+    plants, after = fleet.plants[units], fleet.start_after_hours[units]
+    warm_starts = Linear.of(0)
+    for step, saving in enumerate(savings[units].T):
+        warm = model.variables((saving > 0)[:, None] & horizon.offers.can_run[units], 1)
+        stopped = recent(horizon, stops[plants], ago[plants], after[:, step + 1], after[:, step])
+        model.at_most(warm, stopped, warm.varies)
+        model.pay(warm * -saving[:, None])
+        warm_starts += warm
+    model.at_most(warm_starts, state.start[units], warm_starts.varies)
+
+
+def plant_stops(horizon: Horizon, state: States) -> tuple[Linear, Floats]:
+    """Return each plant's stops, and how long ago it stopped if it begins the horizon off."""
+    plants, past = horizon.fleet.plants, horizon.past
+    ago = np.full(plants.max() + 1, np.inf)
+    np.minimum.at(ago, plants, past.hours_in_state)
+    ago[plants[past.was_on]] = np.inf
+    return state.stop.grouped(plants, len(ago)), ago
+
+
+def recent(
+    horizon: Horizon, events: Linear, ago: Floats, hours: Floats, least: Floats | float = 0
+) -> Linear:
+    """Count, for each interval, the events at least `least` and less than `hours` before it.
+
+    `ago` says how long before the first interval each row last had such an event.
+    """
+    low, high = np.reshape(least, (-1, 1)), hours[:, None]
+    since = horizon.hours[:, None] - horizon.hours
+    is_counted = (since >= low[..., None]) & (since < high[..., None])
+    since_past = ago[:, None] + horizon.hours
+    return (events[:, None, :] * is_counted).sum(2) + ((since_past >= low) & (since_past < high))

@@ -1,0 +1,56 @@
+"""A battery's stored energy (27.4.1, the performance of resources).
+
+    stored[t] = stored[t-1] + (efficiency * charge[t] - discharge[t]) * the interval's length
+    0 <= stored[t] <= its energy, and it ends the day as full as it began
+
+Where a horizon ends before the day does, the battery must still be able to get back there. It
+never charges and discharges at once.
+"""
+
+import numpy as np
+
+from caiso_mpm.rules.clearing.case.market import Horizon
+from caiso_mpm.rules.clearing.constraints.energy import Output
+from caiso_mpm.rules.clearing.solver.programme import NEGLIGIBLE, Programme
+
+
+class Batteries:
+    """The resources that have a row in `storage_resources`."""
+
+    def __init__(self, model: Programme, horizon: Horizon, output: Output) -> None:
+        fleet, later = horizon.fleet, horizon.later
+        self._model, self._offers = model, horizon.offers
+        self._units = units = np.flatnonzero(np.isfinite(fleet.energy_mwh))
+        self._charge, self._discharge = output.drawn[units], output.given[units]
+        self._is_one_way = np.zeros(len(units), bool)
+        if not len(units):
+            return
+        efficiency, full = fleet.efficiency[units, None], fleet.energy_mwh[units, None]
+        gain = (self._charge * efficiency - self._discharge) * horizon.length_hours
+        so_far = horizon.hours[:, None] >= horizon.hours
+        stored = (gain[:, None, :] * so_far).sum(2) + horizon.past.stored_mwh[units, None]
+
+        def later_gain(output_mw: np.ndarray) -> np.ndarray:
+            mwh = np.where(output_mw < 0, efficiency, 1) * -output_mw * horizon.length_hours
+            return np.asarray(mwh.sum(axis=1, keepdims=True))
+
+        target, is_last = full * horizon.settings.storage_share, horizon.hours == horizon.hours[-1]
+        least = np.where(is_last, target - later_gain(later.bottom_mw[units]), 0).clip(0, full)
+        most = np.where(is_last, target - later_gain(later.top_mw[units]), full).clip(0, full)
+        for rows in (model.at_most(stored, most), model.at_most(stored * -1, -least)):
+            model.may_break("limits of stored energy", rows, units)
+
+    def screen(self) -> bool:
+        """Make each battery that charges and discharges at once choose one or the other."""
+        model = self._model
+        charge, discharge = (each.value(model.solution) for each in (self._charge, self._discharge))
+        new = (np.minimum(charge, discharge) > NEGLIGIBLE).any(axis=1) & ~self._is_one_way
+        if not new.any():
+            return False
+        self._is_one_way |= new
+        bottom, top = self._offers.bottom_mw[self._units], self._offers.top_mw[self._units]
+        has_choice = new[:, None] & (bottom < 0) & (top > 0)
+        is_charging = model.variables(has_choice, 1, whole=True)
+        model.at_most(self._charge, is_charging * -bottom, has_choice)
+        model.at_most(self._discharge + is_charging * top, top, has_choice)
+        return True

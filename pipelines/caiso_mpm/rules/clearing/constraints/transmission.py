@@ -1,0 +1,110 @@
+"""The limits of branches and groups, in the intact network and after contingencies (27.4.3.1).
+
+    sum over PNodes of shift factor * net injection <= limit + relaxation
+
+Few of these ever bind, so one is added only when a solution violates it. A branch has one
+relaxation for its normal limit and one for its emergency limit, which the worst contingency sets.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from caiso_mpm.rules.clearing.case.limits import Limit, referred, shift_factors, violations
+from caiso_mpm.rules.clearing.case.market import Horizon
+from caiso_mpm.rules.clearing.constraints.balance import Balance
+from caiso_mpm.rules.clearing.solver.algebra import Floats, Linear
+from caiso_mpm.rules.clearing.solver.programme import NEGLIGIBLE, Programme
+
+
+@dataclass(frozen=True)
+class Binding:
+    """A limit that has a shadow price in an interval, with its shift factor at each PNode."""
+
+    step: int
+    limit: Limit
+    flow_mw: float
+    relaxed_mw: float
+    shadow_price: float
+    factors: Floats
+
+
+class Transmission:
+    """The limits that have been added so far."""
+
+    def __init__(self, model: Programme, horizon: Horizon, balance: Balance) -> None:
+        self._model, self._horizon, self._balance = model, horizon, balance
+        self._factors: dict[Limit, Floats] = {}
+        self._rows: dict[tuple[Limit, int], int] = {}
+        self._relaxations: dict[tuple[str, bool, int], int] = {}
+        self._reached: dict[tuple[Limit, int], tuple[float, float]] = {}
+
+    def screen(self) -> bool:
+        """Add the limits that the model's solution violates, and tell whether there were any."""
+        model, network = self._model, self._horizon.network
+        flows = network.flows(self._balance.injections(model.solution))
+        new = [
+            (limit, step)
+            for limit, step, excess in violations(network, flows)
+            if (limit, step) not in self._rows and excess > self._relaxed(limit, step) + NEGLIGIBLE
+        ]
+        if not new:
+            return False
+        unseen = list(dict.fromkeys(limit for limit, _ in new if limit not in self._factors))
+        self._factors.update(zip(unseen, shift_factors(network, unseen), strict=True))
+        keys = [_key(*each) for each in new if _key(*each) not in self._relaxations]
+        added = model.relaxation(np.ones(len(keys), bool), self._horizon.settings.transmission)
+        self._relaxations.update(zip(keys, added.columns.ravel().tolist(), strict=True))
+        by_step = defaultdict(list)
+        for limit, step in new:
+            by_step[step].append(limit)
+        for step, limits in by_step.items():
+            self._add(step, limits)
+        return True
+
+    def keep_only_binding(self) -> None:
+        """Drop the limits that the schedule does not reach, so that they can have no price."""
+        injections = self._balance.injections(self._model.solution)
+        loose = []
+        for (limit, step), row in self._rows.items():
+            flow = float(self._factors[limit] @ injections[:, step])
+            relaxed = self._relaxed(limit, step)
+            if self._model.duals[row] or flow >= limit.limit_mw + relaxed - NEGLIGIBLE:
+                self._reached[limit, step] = flow, relaxed if relaxed > NEGLIGIBLE else 0
+            else:
+                loose.append(row)
+        self._model.set_limits(np.array(loose, np.int64), np.full(len(loose), np.inf))
+
+    def binding(self) -> list[Binding]:
+        """Return the limits that were kept and have a shadow price."""
+        return [
+            Binding(step, limit, flow, relaxed, price, self._referred(step, [limit])[0])
+            for (limit, step), (flow, relaxed) in self._reached.items()
+            if (price := -float(self._model.duals[self._rows[limit, step]])) > NEGLIGIBLE
+        ]
+
+    def _relaxed(self, limit: Limit, step: int) -> float:
+        column = self._relaxations.get(_key(limit, step))
+        return 0 if column is None else float(self._model.solution[column])
+
+    def _referred(self, step: int, limits: list[Limit]) -> Floats:
+        factors = np.array([self._factors[limit] for limit in limits])
+        return referred(factors, self._horizon.demand.reference[:, step])
+
+    def _add(self, step: int, limits: list[Limit]) -> None:
+        demand, balance = self._horizon.demand, self._balance
+        factors = self._referred(step, limits)
+        supplied = balance.supply[None, :, step] * factors[:, self._horizon.fleet.nodes]
+        bought = balance.bought[None, :, step] * (factors @ demand.spread[:, step].T)
+        flow = supplied.sum(1) - bought.sum(1) - factors @ demand.fixed_mw[:, step]
+        columns = np.array([[self._relaxations[_key(limit, step)]] for limit in limits])
+        relaxed = Linear(columns, np.ones(columns.shape), np.zeros(len(limits)))
+        rows = self._model.at_most(flow - relaxed, [limit.limit_mw for limit in limits])
+        self._rows.update(
+            ((limit, step), row) for limit, row in zip(limits, rows.tolist(), strict=True)
+        )
+
+
+def _key(limit: Limit, step: int) -> tuple[str, bool, int]:
+    return limit.facility, limit.contingency is None, step

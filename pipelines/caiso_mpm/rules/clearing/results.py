@@ -1,0 +1,184 @@
+"""The published tables of one set of bids, and an exception for everything that was relaxed."""
+
+import numpy as np
+import polars as pl
+
+from caiso_mpm.definitions.exceptions import exception, exceptions_for, instant_text, number_text
+from caiso_mpm.rules.clearing.case.market import Market
+from caiso_mpm.rules.clearing.case.tables import PRODUCTS
+from caiso_mpm.rules.clearing.optimisation import Cleared
+from caiso_mpm.rules.clearing.solver.algebra import Floats
+from caiso_mpm.rules.clearing.solver.programme import NEGLIGIBLE
+
+_PLACES = 6
+_PRODUCTS = pl.Series("product", PRODUCTS)
+_CONSTRAINTS = {
+    "constraint_id": pl.String,
+    "facility_id": pl.String,
+    "contingency_id": pl.String,
+    "direction": pl.String,
+    "flow_mw": pl.Float64,
+    "limit_mw": pl.Float64,
+    "relaxed_mw": pl.Float64,
+    "shadow_price_usd_per_mwh": pl.Float64,
+}
+
+
+def tables(market: Market, cleared: Cleared) -> dict[str, pl.DataFrame]:
+    """Return the six tables of the subject, without the name of the set of bids."""
+    day, starts, figures = market.day, market.starts, cleared.figures
+    congestion = np.zeros_like(figures.served_mw)
+    for each in cleared.binding:
+        congestion[each.step] -= each.shadow_price * each.factors
+    energy = np.broadcast_to(figures.energy_price[:, None], congestion.shape)
+    lmps = energy + congestion
+    rent = sum(each.shadow_price * each.flow_mw for each in cleared.binding)
+    totals = {
+        "bid_cost_usd": round(figures.bid_cost_usd.sum(), 2),
+        "demand_payment_usd": round((lmps * figures.served_mw).sum() * day.length_hours, 2),
+        "congestion_rent_usd": round(rent * day.length_hours, 2),
+        "served_mwh": round(figures.served_mw.sum() * day.length_hours, _PLACES),
+        "unserved_mwh": round(figures.unserved_mw.clip(0).sum() * day.length_hours, _PLACES),
+        "gap": round(cleared.gap, 9),
+    }
+    is_committed = np.broadcast_to(day.fleet.is_committed, figures.on.shape)
+    schedules = listed(
+        [starts, day.fleet.ids],
+        is_on=figures.on,
+        is_committed=is_committed.astype(np.float64),
+        dispatch_mw=figures.dispatch_mw,
+    )
+    has_requirement = np.asarray(~np.isnan(day.regions.minimum_mw).all(axis=(0, 2)))
+    found = {
+        "cleared_schedules": schedules.with_columns(pl.col("is_on", "is_committed") > 0),
+        "cleared_lmps": listed(
+            [starts, day.network.pnodes],
+            energy_usd_per_mwh=energy,
+            congestion_usd_per_mwh=congestion,
+        ).with_columns(
+            lmp_usd_per_mwh=(pl.col("energy_usd_per_mwh") + pl.col("congestion_usd_per_mwh")).round(
+                _PLACES
+            )
+        ),
+        "cleared_constraints": _constraints(market, cleared),
+        "ancillary_awards": listed(
+            [starts, day.fleet.ids, _PRODUCTS], award_mw=figures.awards_mw
+        ).filter(pl.col("award_mw") > 0),
+        "ancillary_prices": listed(
+            [starts.filter(has_requirement), day.regions.names, _PRODUCTS],
+            price_usd_per_mw=figures.reserve_prices[has_requirement],
+        ),
+        "clearing_totals": pl.DataFrame({name: [value + 0.0] for name, value in totals.items()}),
+    }
+    return {name: rows.with_columns(market_run=pl.lit(market.run)) for name, rows in found.items()}
+
+
+def listed(axes: list[pl.Series], places: int = _PLACES, **columns: Floats) -> pl.DataFrame:
+    """Return arrays as rows. The solver's rounding is cut off, and with it any negative zero."""
+    cells = np.indices([len(axis) for axis in axes]).reshape(len(axes), -1)
+    keys = [axis.gather(positions) for axis, positions in zip(axes, cells, strict=True)]
+    values = [pl.Series(name, each.ravel().round(places) + 0.0) for name, each in columns.items()]
+    return pl.DataFrame([*keys, *values])
+
+
+def _constraints(market: Market, cleared: Cleared) -> pl.DataFrame:
+    rows = [
+        (
+            *(limit.constraint_id, limit.facility, limit.contingency),
+            "forward" if limit.is_forward else "reverse",
+            *(each.flow_mw, limit.limit_mw, each.relaxed_mw, each.shadow_price),
+        )
+        for each in cleared.binding
+        for limit in [each.limit]
+    ]
+    steps = pl.Series([each.step for each in cleared.binding], dtype=pl.Int64)
+    return pl.DataFrame(rows, _CONSTRAINTS, orient="row").with_columns(
+        market.starts.gather(steps), pl.col(pl.Float64).round(_PLACES)
+    )
+
+
+def relaxations(market: Market, cleared: Cleared, bid_set: str) -> list[pl.DataFrame]:
+    """Warn of each constraint that gave way, with its largest MW and when that was."""
+    day, starts, figures = market.day, market.starts, cleared.figures
+    lead = f"With the {bid_set} bids in {market.run}, "
+    when = pl.format(
+        "at {}{}",
+        instant_text("interval_start"),
+        pl.when(pl.col("len") > 1)
+        .then(pl.format(", the worst of {} intervals", "len"))
+        .otherwise(pl.lit("")),
+    )
+
+    def warn(rows: pl.DataFrame, subject: str, code: str, text: str, *per: str) -> pl.DataFrame:
+        worst = (
+            rows.filter(pl.col("mw") > 0)
+            .sort(-pl.col("mw"), "interval_start")
+            .group_by(subject, *per)
+            .agg(pl.all().first(), pl.len())
+        )
+        message = pl.format(lead + text, *per, number_text("mw"), when)
+        return exceptions_for(worst, subject, code, "warning", message)
+
+    def of_system(mw: Floats) -> pl.DataFrame:
+        return listed([starts], mw=mw).with_columns(table=pl.lit("lap_demand"))
+
+    return [
+        warn(
+            _constraints(market, cleared).rename({"relaxed_mw": "mw"}),
+            *("constraint_id", "constraint_relaxed"),
+            "this limit was relaxed by {} MW {}, and priced at the energy bid cap (27.4.3.2).",
+        ),
+        warn(
+            of_system(figures.unserved_mw),
+            *("table", "unserved_demand"),
+            "supply fell short of demand by {} MW {}, and energy was priced at the bid cap "
+            "(27.4.3.3, 27.4.3.4).",
+        ),
+        warn(
+            listed([starts, day.regions.names, _PRODUCTS], mw=figures.shortfall_mw),
+            *("region", "reserve_shortage"),
+            "{} fell short by {} MW {}, and was priced from the Ancillary Service bid cap "
+            "(27.1.2.3).",
+            "product",
+        ),
+        warn(
+            listed([starts, day.fleet.ids], mw=figures.cut_mw),
+            *("resource_id", "self_schedule_cut"),
+            "supply exceeded demand, so this Self-Schedule was cut by {} MW {}.",
+        ),
+        warn(
+            of_system(figures.surplus_mw),
+            *("table", "oversupply"),
+            "the lowest output that the resources could reach exceeded demand by {} MW {}, and "
+            "energy was priced at the bid floor.",
+        ),
+        *_broken_limits(market, cleared),
+        *_unproven(market, cleared, lead),
+    ]
+
+
+def _broken_limits(market: Market, cleared: Cleared) -> list[pl.DataFrame]:
+    first: dict[tuple[str, int], int] = {}
+    for rule, unit, step in sorted(cleared.broken):
+        first.setdefault((rule, unit), step)
+    return [
+        exception(
+            market.day.fleet.ids[unit],
+            "own_limit_relaxed",
+            "warning",
+            f"Its bids, Self-Schedules, outages and earlier state leave no way to keep to its "
+            f"{rule} in {market.run}, first at {market.starts[step]:%Y-%m-%dT%H:%MZ}, so that "
+            "limit was relaxed. Check those inputs against each other.",
+        )
+        for (rule, unit), step in first.items()
+    ]
+
+
+def _unproven(market: Market, cleared: Cleared, lead: str) -> list[pl.DataFrame]:
+    asked = market.day.settings.effort.gap
+    message = (
+        f"{lead}the search stopped with a proven gap of {cleared.gap:.3%}, above the {asked:.3%} "
+        "asked for, so a cheaper commitment may exist. Raise clearing.max_nodes to search further."
+    )
+    is_short = cleared.gap > asked + NEGLIGIBLE
+    return [exception("clearing.gap", "gap_not_reached", "warning", message)] if is_short else []

@@ -1,0 +1,1 @@
+"""Write a linear model for HiGHS and search it. Nothing here knows the tariff."""

@@ -1,0 +1,152 @@
+"""Find a commitment within a proven gap, adding constraints only once they are violated.
+
+The programme with fractional commitment gives a bound, which for a large market is usually close
+to the least cost. So cheap searches come first, and HiGHS searches everything only if they fail
+to come within the gap of that bound. No step looks at a clock, so a run repeats.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from caiso_mpm.errors import RunError
+from caiso_mpm.rules.clearing.solver.algebra import Floats, Ints
+from caiso_mpm.rules.clearing.solver.programme import (
+    NEGLIGIBLE,
+    Breakable,
+    InfeasibleError,
+    Programme,
+)
+
+Screen = Callable[[], bool]
+"""Adds the constraints that the programme's solution violates, and tells whether there were any."""
+
+_FEW_VARIABLES = 500
+"""With no more variables than this, the exact optimum is quickly found, and is sought."""
+_ATTEMPTS = 5
+
+
+@dataclass(frozen=True)
+class Effort:
+    """A search ends at this relative gap, or after this many nodes."""
+
+    gap: float
+    nodes: int
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What is known of the first whole variables: each one's plant, and any value to try first."""
+
+    plants: Ints
+    suggested: Floats | None
+
+
+def schedule(
+    model: Programme, screens: Sequence[Screen], choices: Choices, effort: Effort
+) -> tuple[float, list[Breakable]]:
+    """Leave the model solved, with its whole variables fixed.
+
+    Return the proven gap, and the rows that had to be broken to reach any solution.
+    """
+    broken: list[Breakable] = []
+    for _ in range(_ATTEMPTS):
+        try:
+            return _Search(model, screens, choices, effort).run(), broken
+        except InfeasibleError:
+            _release(model)
+            broken += model.give_way(effort.nodes)
+    raise RunError(
+        "No schedule meets the resources' own limits. Look for Self-Schedules that contradict "
+        "their ramp rates, minimum times or stored energy."
+    )
+
+
+class _Search:
+    def __init__(
+        self, model: Programme, screens: Sequence[Screen], choices: Choices, effort: Effort
+    ) -> None:
+        self._model, self._screens, self._choices, self._effort = model, screens, choices, effort
+        self._best: Floats | None = None
+        self._cost, self._bound = np.inf, -np.inf
+
+    def run(self) -> float:
+        model, effort = self._model, self._effort
+        self._dispatch()
+        if not len(model.whole):
+            return 0
+        # A penalty that no commitment avoids would otherwise make any commitment look close enough.
+        model.offset -= sum(
+            float(model.cost[each] @ model.solution[each]) for each, _ in model.relaxations
+        )
+        self._bound = model.total_cost
+        is_small = len(model.cost) <= _FEW_VARIABLES
+        for fixed in () if is_small else self._neighbourhoods(model.solution[model.whole]):
+            try:
+                self._try(self._completed(fixed))
+            except InfeasibleError:
+                _release(model)
+            if self._gap <= effort.gap:
+                break
+        gap = 0 if is_small else effort.gap
+        while self._gap > gap:
+            found = model.search(gap, effort.nodes, start=self._best)
+            self._bound = max(self._bound, found.bound)
+            if self._try(found.solution[model.whole]):
+                break
+        assert self._best is not None
+        model.lower[model.whole] = model.upper[model.whole] = self._best
+        self._dispatch()
+        if len(model.whole) > len(self._best):
+            _release(model)
+            return _Search(model, self._screens, self._choices, effort).run()
+        return self._gap
+
+    @property
+    def _gap(self) -> float:
+        if self._best is None:
+            return np.inf
+        return max(self._cost - self._bound, 0) / max(abs(self._cost), 1)
+
+    def _neighbourhoods(self, relaxed: Floats) -> Iterator[Floats]:
+        """Yield values to fix, with NaN for each variable left to search, the narrowest first."""
+        plants = self._choices.plants
+        if self._choices.suggested is not None:
+            yield self._choices.suggested
+        is_fraction = np.abs(relaxed - relaxed.round()) > NEGLIGIBLE
+        yield np.where(is_fraction, np.nan, relaxed.round())
+        is_unsettled = np.isin(plants, plants[is_fraction[: len(plants)]])
+        yield np.where(is_unsettled, np.nan, relaxed[: len(plants)].round())
+
+    def _completed(self, fixed: Floats) -> Floats:
+        model = self._model
+        fixed = np.append(fixed, np.full(len(model.whole) - len(fixed), np.nan))
+        if not np.isnan(fixed).any():
+            return fixed
+        return model.search(self._effort.gap / 4, self._effort.nodes, fixed).solution[model.whole]
+
+    def _try(self, values: Floats) -> bool:
+        """Dispatch one commitment and keep it if it is the best. Tell whether it broke nothing."""
+        model, values = self._model, values.round()
+        model.lower[model.whole] = model.upper[model.whole] = values
+        was_secure = self._dispatch()
+        if len(model.whole) > len(values):
+            self._best, self._cost = None, np.inf
+        elif model.total_cost < self._cost:
+            self._best, self._cost = values, model.total_cost
+        _release(model)
+        return was_secure
+
+    def _dispatch(self) -> bool:
+        """Solve until no screen finds a violation. Tell whether the first solution had none."""
+        self._model.solve()
+        was_secure = True
+        while any(screen() for screen in self._screens):
+            was_secure = False
+            self._model.solve()
+        return was_secure
+
+
+def _release(model: Programme) -> None:
+    model.lower[model.whole], model.upper[model.whole] = 0, 1

@@ -1,0 +1,78 @@
+from tests.rules.clearing.markets import cleared, regions, requirements, unit
+
+UP, SPIN, NON_SPIN, DOWN = (
+    "regulation_up",
+    "spinning_reserve",
+    "non_spinning_reserve",
+    "regulation_down",
+)
+PEAKER = unit("PEAKER", (0, 1000, 50))
+
+
+def with_needs(units, demand, *needs):
+    return cleared(
+        units,
+        [demand],
+        ancillary_regions=regions(SYSTEM="AB", POCKET="B"),
+        ancillary_requirements=requirements(*needs),
+    )
+
+
+def test_a_services_price_includes_the_energy_forgone():
+    cheap = unit("CHEAP", (0, 100, 20), reserves={SPIN: (50, 4)})
+    found = with_needs([cheap, PEAKER], 150, ("SYSTEM", SPIN, 30))
+    assert (found.mw("CHEAP"), found.awards) == ([70], {("CHEAP", SPIN): 30})
+    assert found.reserve_price("SYSTEM", SPIN) == 4 + (50 - 20)
+    assert found.total() == 70 * 20 + 80 * 50 + 30 * 4
+
+
+def test_a_better_service_stands_in_for_a_lesser_but_not_the_reverse():
+    seller = unit("G", (0, 500, 20), reserves={UP: (25, 2), SPIN: (50, 6), NON_SPIN: (50, 1)})
+    found = with_needs(
+        [seller], 100, ("SYSTEM", UP, 10), ("SYSTEM", SPIN, 20), ("SYSTEM", NON_SPIN, 5)
+    )
+    assert found.awards == {("G", UP): 25, ("G", SPIN): 5, ("G", NON_SPIN): 5}
+    assert [found.reserve_price("SYSTEM", each) for each in (UP, SPIN, NON_SPIN)] == [6, 6, 1]
+
+
+def test_a_nested_region_adds_the_shadow_price_of_the_region_around_it():
+    outside = unit("OUT", (0, 500, 20), reserves={SPIN: (100, 3)})
+    inside = unit("IN", (0, 500, 30), node="B", reserves={SPIN: (100, 8)})
+    found = with_needs([outside, inside], 100, ("SYSTEM", SPIN, 50), ("POCKET", SPIN, 20))
+    assert found.awards == {("IN", SPIN): 20, ("OUT", SPIN): 30}
+    assert (found.reserve_price("SYSTEM", SPIN), found.reserve_price("POCKET", SPIN)) == (3, 8)
+
+
+def test_a_short_service_is_priced_at_its_cap_once():
+    seller = unit("G", (0, 500, 20), reserves={SPIN: (30, 4), NON_SPIN: (90, 1)})
+    found = with_needs([seller], 100, ("SYSTEM", SPIN, 50), ("SYSTEM", NON_SPIN, 10))
+    assert found.awards == {("G", SPIN): 30, ("G", NON_SPIN): 10}
+    assert (found.reserve_price("SYSTEM", SPIN), found.reserve_price("SYSTEM", NON_SPIN)) == (
+        250,
+        1,
+    )
+    assert "spinning_reserve fell short by 20 MW" in found.message("reserve_shortage")
+
+
+def test_a_requirement_that_is_exactly_met_is_priced_at_the_last_bid():
+    found = with_needs(
+        [unit("G", (0, 500, 20), reserves={SPIN: (30, 4)})], 100, ("SYSTEM", SPIN, 30)
+    )
+    assert (found.reserve_price("SYSTEM", SPIN), found.codes) == (4, [])
+
+
+def test_awards_are_within_ten_minutes_of_ramp():
+    slow = unit("SLOW", (0, 500, 20), ramp_mw_per_min=2, reserves={UP: (50, 1), SPIN: (50, 2)})
+    fast = PEAKER | {"reserves": {SPIN: (50, 9)}}
+    found = with_needs([slow, fast], 100, ("SYSTEM", UP, 5), ("SYSTEM", SPIN, 25))
+    assert found.awards == {("SLOW", UP): 20, ("PEAKER", SPIN): 10}
+
+
+def test_regulation_down_needs_the_unit_on_and_above_its_bottom():
+    dear = unit("DEAR", (40, 100, 70), idle=2000, reserves={DOWN: (30, 5)})
+    found = with_needs([dear, PEAKER], 200, ("SYSTEM", DOWN, 10))
+    assert (found.mw("DEAR"), found.reserve_price("SYSTEM", DOWN)) == ([50], 5 + (70 - 50))
+
+
+def test_a_requirement_of_an_unknown_region_is_an_error():
+    assert with_needs([PEAKER], 10, ("NORTH", SPIN, 5)).codes == [("NORTH", "unknown_region")]
