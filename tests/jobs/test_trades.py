@@ -6,6 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from caiso_mpm.contracts import contract
+from caiso_mpm.engine.context import Outputs
 from caiso_mpm.exact import exact
 from caiso_mpm.rules.trades.chains import supported
 from tests.jobs.one_hour import DAY, NOON, bid, prices, series
@@ -187,6 +189,17 @@ def test_day_ahead_trades_and_upward_awards_use_up_the_real_time_bid(settle, run
     tables["lmps"] = tables["lmps"].slice(1)
     assert settle(*trades, market="RTM", **tables)["AD"][3] is None
     assert run.errors == {"no_price"}
+
+
+def test_the_awards_of_clearing_stand_in_for_loaded_ones(settle, run, monkeypatch):
+    award = {"interval_start": NOON, "resource_id": "UNIT", "product": "regulation_up"}
+    awards = [award | {"bid_set": "submitted", "award_mw": 50}]
+    awards += [award | {"bid_set": "mitigated", "award_mw": 20}]
+    cleared = contract("ancillary_awards").conform(pl.DataFrame(awards))
+    monkeypatch.setattr(Outputs, "read", lambda *_: cleared)
+    found = settle(agreed(("AB", 80), market="RTM"), market="RTM", energy_bids=bid(90, "RTM"))
+    assert found["AB"][:2] == ("modified", 70)
+    assert "clearing job" in run.exceptions["cleared_awards"]
 
 
 def test_a_third_of_a_megawatt_still_rounds_half_a_cent_up(settle):

@@ -32,9 +32,11 @@ def compute(context: Context) -> Outcome:
     no_awards = contract("day_ahead_awards").empty()
     trades = of_market("DAM")
     physical = validated(trades, resources, _offers(context, "DAM", no_awards))
+    warnings: list[pl.DataFrame] = []
     if market == "RTM":
         trades = of_market(market)
-        offers = _offers(context, market, inputs.read("day_ahead_awards", day, day))
+        awards, warnings = _awards(context) if trades["is_physical"].any() else (no_awards, [])
+        offers = _offers(context, market, awards)
         physical = validated(trades, resources, offers, day_ahead=physical)
     trades = quantities(trades, physical, hubs)
     prices, is_provisional = _prices(context, needed_prices(trades), aggregates)
@@ -45,8 +47,23 @@ def compute(context: Context) -> Outcome:
             "Some trades settle at a Trading Hub price whose weights lack days of metered_hours. "
             "Load those days, or the hub's posted prices in lmps, and run `mpm restate`."
         )
-        exceptions.append(exception("metered_hours", "provisional", "warning", message))
-    return Outcome({"trades": table}, exceptions, is_provisional)
+        warnings.append(exception("metered_hours", "provisional", "warning", message))
+    return Outcome({"trades": table}, exceptions + warnings, is_provisional)
+
+
+def _awards(context: Context) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """Return the day's loaded awards or, with a warning, those that `clearing` has published."""
+    loaded = context.inputs.read("day_ahead_awards", context.day, context.day)
+    if loaded.height:
+        return loaded, []
+    cleared = context.outputs.read("clearing", "ancillary_awards", context.day, "DAM")
+    cleared = cleared.filter(bid_set="mitigated")
+    message = (
+        "The day has no day_ahead_awards, so its real-time trades are validated against the awards "
+        "of the clearing job, which is a study. Load the ISO's awards to replace them."
+    )
+    warning = exception("day_ahead_awards", "cleared_awards", "warning", message)
+    return cleared, [warning] if cleared.height else []
 
 
 def _offers(context: Context, market: str, awards: pl.DataFrame) -> Offers:
