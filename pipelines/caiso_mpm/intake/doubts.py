@@ -35,23 +35,29 @@ class Doubts:
     def __post_init__(self) -> None:
         self._prices: dict[str, tuple[pl.DataFrame, pl.DataFrame]] = {}
 
-    def about(self, arrival: Arrival, load: Load, effects: Mapping[str, Effect]) -> Iterator[str]:
-        """Yield the warnings about one file, whose committed record is `load`."""
+    def price_jumps(self, effects: Mapping[str, Effect]) -> Iterator[str]:
+        """Warn of the prices that a file made jump."""
+        for name, effect in effects.items():
+            if name in PRICES and effect.edits:
+                yield from self._jumps(contract(name), _written(effect))
+
+    def omissions(
+        self, arrival: Arrival, load: Load, effects: Mapping[str, Effect]
+    ) -> Iterator[str]:
+        """Warn of the rows and columns that a file lacks. `load` is its committed record."""
         for name, effect in effects.items():
             table, absent = contract(name), arrival.absent.get(name, {})
             if name not in load.whole:
                 yield from self._left_behind(table, arrival.rows[name], load)
             if not effect.edits:
                 continue
-            edits = pl.concat(effect.edits).filter(~pl.col(IS_GONE))
+            edits = _written(effect)
             lacked = [each for each in table.columns if each in absent]
             yield from self._lost_values(table, edits, lacked, load)
             if _START in lacked:
                 yield from self._overtaken(table, edits)
             if name == "resources" and "has_ghg_obligation" in lacked:
                 yield from _without_ghg(table, edits)
-            if name in PRICES:
-                yield from self._jumps(table, edits)
 
     def _left_behind(self, table: Contract, rows: pl.DataFrame, load: Load) -> Iterator[str]:
         """Name the stored rows that an earlier file of this name had and this one lacks."""
@@ -140,6 +146,10 @@ class Doubts:
         yield from messages[:_SHOWN_JUMPS]
         if (more := len(messages) - _SHOWN_JUMPS) > 0:
             yield f"{name} has {counted(more, 'more jump')} like these."
+
+
+def _written(effect: Effect) -> pl.DataFrame:
+    return pl.concat(effect.edits).filter(~pl.col(IS_GONE))
 
 
 def _without_ghg(table: Contract, edits: pl.DataFrame) -> Iterator[str]:

@@ -48,7 +48,10 @@ def load_inbox(
                 try:
                     _put_away(root / _INBOX, path, night, loads[path])
                 except OSError as error:
-                    warnings.append(f"{name} cannot be moved ({error.strerror}). Remove it.")
+                    warnings.append(
+                        f"{name} was read, but cannot be moved out of the inbox "
+                        f"({error.strerror}). Remove it, or every night will read it again."
+                    )
                 continue
             # A copy that had only stalled went on while we read.
             if (half := loads.pop(path, None)) and half.status == "loaded" and half.load_id:

@@ -39,6 +39,8 @@ class Source:
     path: Path
     name: str
     options: ReadOptions = field(default_factory=ReadOptions)
+    is_fetched: bool = False
+    """Nobody typed or edited such a file, so its only warnings are of price jumps."""
 
 
 @dataclass(frozen=True)
@@ -158,6 +160,7 @@ class _Loading:
         self._earlier = list(self._snapshot.loads.values())
         self._known = KnownLoads(() if force else self._earlier)
         self._batch: dict[int, Arrival] = {}
+        self._fetched: set[int] = set()
         self._tables: set[str] = set()
         self._results: dict[int, LoadResult] = {}
         self._ids: dict[tuple[int, str, str], list[str]] = {}
@@ -171,6 +174,8 @@ class _Loading:
             return
         if self._as_whole_tables:
             received.load.whole.extend(sorted(received.rows.keys() - self._tables))
+        if source.is_fetched:
+            self._fetched.add(number)
         self._tables.update(received.rows)
         self._batch[number] = received
         heights = (rows.height for each in self._batch.values() for rows in each.rows.values())
@@ -228,7 +233,10 @@ class _Loading:
                 arrival.notes,
                 tuple(changes),
             )
-            self._warn(number, doubts.about(arrival, load, effects))
+            self._warn(number, doubts.price_jumps(effects))
+            if number in self._fetched:
+                continue
+            self._warn(number, doubts.omissions(arrival, load, effects))
             for table, rows in arrival.rows.items():
                 for column in id_columns(table):
                     self._ids[number, table, column] = rows[column].unique().drop_nulls().to_list()
@@ -260,7 +268,9 @@ def _check_readable(source: Source) -> None:
     if not source.path.is_file():
         raise InputError(f"{source.name}: there is no such file. Check the path.")
     if not os.access(source.path, os.R_OK):
-        raise InputError(f"{source.name}: permission to read it is denied. Check its mode.")
+        raise InputError(
+            f"{source.name}: permission to read it is denied. Let this account read it."
+        )
     limits.FILE_BYTES.check(source.path.stat().st_size, source.name)
 
 

@@ -126,7 +126,7 @@ class Merge:
             )
             rows = succession.ranked(pl.concat([complete, *given], how="diagonal"), others)
             rows = succession.completed(self._table, rows)
-            rows = rows.filter(succession.is_latest(self._table, rows))
+            rows = rows.filter(succession.standing(self._table, rows)[0])
             succession.check_completed(self._table, rows)
             kept = self._sorted(self._plain(rows))
             # A load that left the values as they were has no current row, yet may hide another's.
@@ -170,12 +170,12 @@ class Merge:
         rows = succession.ranked(pl.concat([earlier, *pieces], how="diagonal"), order)
         rows = succession.completed(table, rows)
         succession.check_completed(table, rows)
-        is_latest = succession.is_latest(table, rows)
+        is_latest, is_met = succession.standing(table, rows)
         kept, lost = self._sorted(self._plain(rows.filter(is_latest))), rows.filter(~is_latest)
         is_same = _same_values(before, kept)
         if not is_same or len(pieces) > 1:
             # Most rows of a large load meet no earlier row, and need no comparing.
-            met, added = succession.split_by_keys(table, rows, lost)
+            met, added = rows.filter(is_met), rows.filter(~is_met)
             edits = [succession.edits(table, met), succession.removals(table, dropped, order[0])]
             self._note_effects(part, pl.concat(edits), added.filter(pl.col(RANK) >= 0), kept)
         if is_same:

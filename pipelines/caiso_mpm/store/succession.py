@@ -74,10 +74,11 @@ def check_completed(table: Contract, rows: pl.DataFrame) -> None:
             _check_load(table, own)
 
 
-def is_latest(table: Contract, rows: pl.DataFrame) -> pl.Series:
-    """Tell which rows are of their key's latest load."""
-    rank = pl.col(RANK)
-    return rows.select(rank == rank.max().over(table.identity(table.key))).to_series()
+def standing(table: Contract, rows: pl.DataFrame) -> tuple[pl.Series, pl.Series]:
+    """Tell which rows are of their key's latest load, and which share their key with another's."""
+    rank, key = pl.col(RANK), table.identity(table.key)
+    ends = rows.select(first=rank.min().over(key), last=rank.max().over(key))
+    return rows[RANK] == ends["last"], ends["first"] != ends["last"]
 
 
 def split_by_keys(
@@ -98,17 +99,24 @@ def split_by_keys(
 def edits(table: Contract, rows: pl.DataFrame) -> pl.DataFrame:
     """Return each row that a load added, changed or removed, with its earlier values under `WAS`.
 
-    `load_id` is the load that did it.
+    Every key of `rows` has rows of two or more loads. `load_id` is the load that made the edit.
     """
     ids = {f"_id_{name}": table.columns[name].identity for name in table.row_key}
-    key = [f"_id_{name}" for name in table.key]
-    rows = rows.with_columns(_turn(table.identity(table.key)), **ids)
-    values = [*table.columns, "load_id"]
-    successors = rows.select(*key, _TURN, "load_id").unique()
-    earlier = rows.select(*ids, pl.col(_TURN) + 1, pl.col(values).name.prefix(WAS)).join(
-        successors, on=[*key, _TURN], nulls_equal=True
+    key, values = [f"_id_{name}" for name in table.key], [*table.columns, "load_id"]
+    # With two loads every key has both, which spares a large correction the counting by key.
+    has_two = rows[RANK].n_unique() == 2
+    turn = (pl.col(RANK) > pl.col(RANK).min()).cast(pl.Int64) + 1
+    turns = rows.lazy().with_columns(
+        turn.alias(_TURN) if has_two else _turn(table.identity(table.key)), **ids
     )
-    later = rows.filter(pl.col(RANK) >= 0).select(*ids, _TURN, *values, _is_there=True)
+    earlier = turns.select(*ids, pl.col(_TURN) + 1, pl.col(values).name.prefix(WAS))
+    later = turns.filter(pl.col(RANK) >= 0).select(*ids, _TURN, *values, _is_there=True)
+    if has_two:
+        latest = rows.filter(pl.col(RANK) == pl.col(RANK).max())["load_id"][0]
+        earlier = earlier.filter(pl.col(_TURN) == 2).with_columns(load_id=pl.lit(latest))
+    else:
+        successors = turns.select(*key, _TURN, "load_id").unique()
+        earlier = earlier.join(successors, on=[*key, _TURN], nulls_equal=True)
     pairs = earlier.join(
         later, on=[*ids, _TURN, "load_id"], how="full", coalesce=True, nulls_equal=True
     )
@@ -121,6 +129,7 @@ def edits(table: Contract, rows: pl.DataFrame) -> pl.DataFrame:
             pl.col("_is_there").is_null().alias(IS_GONE),
         )
         .select(*values, pl.col([WAS + name for name in values]), IS_GONE, is_new_key)
+        .collect()
     )
 
 

@@ -75,7 +75,7 @@ def _store(store: Store, feed: Feed, fetched: pl.DataFrame, days: Ask, archive: 
     is_overruled = pl.col("row").is_in(_overruled(store, feed, disputed, days).implode())
     changed = changed.filter(~is_overruled)
     archive(changed["reply"].drop_nulls().unique().to_list())
-    load_id = _load(store, feed, changed) if changed.height else None
+    load_id, jumps = _load(store, feed, changed) if changed.height else (None, ())
 
     warnings = [
         f"{feed.name} still differs from {what}, with which you corrected it. Your values are "
@@ -86,7 +86,7 @@ def _store(store: Store, feed: Feed, fetched: pl.DataFrame, days: Ask, archive: 
         "with --force."
         for _, what in _described(disputed.filter(~is_overruled), by_hand)
     ]
-    return Stored(load_id, changed.height, warnings)
+    return Stored(load_id, changed.height, [*warnings, *jumps])
 
 
 def _values(table: Contract) -> list[str]:
@@ -130,7 +130,7 @@ def _span(rows: pl.DataFrame) -> Ask:
     return Ask(days[0], days[-1])
 
 
-def _load(store: Store, feed: Feed, rows: pl.DataFrame) -> str | None:
+def _load(store: Store, feed: Feed, rows: pl.DataFrame) -> tuple[str | None, tuple[str, ...]]:
     """Load one file, which the store archives: the log then grows by nights, not by replies."""
     table = contract(feed.table)
     with store.staging() as folder:
@@ -138,7 +138,9 @@ def _load(store: Store, feed: Feed, rows: pl.DataFrame) -> str | None:
         name = f"{_FETCHED}{feed.name}, {_span(rows)}"
         # Forced, since a price that is corrected back makes the same file as an earlier one.
         results = load_files(
-            store, [Source(folder / "rows", name, ReadOptions(table.name))], force=True
+            store,
+            [Source(folder / "rows", name, ReadOptions(table.name), is_fetched=True)],
+            force=True,
         )
     raise_if_refused(results)
-    return results[0].load_id
+    return results[0].load_id, results[0].notes
