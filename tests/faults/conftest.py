@@ -30,7 +30,7 @@ def correction(tmp_path):
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr(
             "posted_gas_prices.csv",
-            "trading_day,fuel_region,price_usd_per_mmbtu\n2020-05-31,REGION,5\n",
+            "trading_day,fuel_region,price_usd_per_mmbtu\n2020-06-01,REGION,5\n",
         )
         archive.writestr(
             "lmps.csv",
