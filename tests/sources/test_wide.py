@@ -51,3 +51,12 @@ def test_a_header_that_is_no_name_does_not_become_a_region(refusal, headers):
 def test_regions_in_lower_case_beside_remarks_and_above_totals_load(rows):
     found = rows("date,frelm1,froak2,Remarks\n7/1/2024,3.5,4,firm\nTotal,3.5,4,\n")
     assert found.rows() == [(DAY, "FRELM1", 3.5), (DAY, "FROAK2", 4)]
+
+
+def test_a_day_of_delivery_is_the_trading_day(rows):
+    assert rows("Flow Date,FRELM1\n7/1/2024,3.5\n").rows() == [(DAY, "FRELM1", 3.5)]
+
+
+def test_an_hour_that_may_be_a_start_or_an_end_is_not_ignored(refusal):
+    text = "Date,Hour,ELM_7_N001\n7/1/2024,9,30\n"
+    assert "rename it hour_ending" in refusal(text, fill={"market_run": "DAM"})

@@ -8,6 +8,7 @@ import polars as pl
 
 from caiso_mpm.contracts.inputs import LINE
 from caiso_mpm.contracts.model import Column, Contract
+from caiso_mpm.errors import InputError
 from caiso_mpm.sources.columns import Match, ReadOptions, listed, match
 from caiso_mpm.sources.sheet import Sheet, header_key
 from caiso_mpm.sources.skipping import price_column
@@ -26,6 +27,8 @@ _TIMES = ("trading_day", "published_on", "interval_start")
 _TIME_HEADER = re.compile(
     r"(tradedate|tradingdate|oprdt|date|day|time|datetime|timestamp)(utc|gmt)?"
 )
+_DELIVERY_HEADER = re.compile(r"(flow|gas|delivery|operating)(date|day)")
+_HOUR_HEADER = re.compile(r"hours?|hr|hour(number|beginning|starting)|hb")
 _ASIDES = re.compile(
     r"(grand)?total|sum|average|avg|mean|min|max|notes?|remarks?|comments?|source|weekday|year|month|"
     r"unnamed\d+|index|group|pos"
@@ -62,6 +65,13 @@ def widened(sheet: Sheet, table: Contract, options: ReadOptions, is_named: bool)
     }
     if not ((is_named and len(spread) > 1) or (known and 2 * len(known) >= len(spread))):
         return None
+    hours = [text for text in timed.unknown if _HOUR_HEADER.fullmatch(header_key(text))]
+    if hours and "interval_start" in found.missing:
+        raise InputError(
+            f"{sheet.place(sheet.header_line)}: the column {listed(hours[:1])} may number the "
+            "hours by their start or by their end. If it runs from 1 to 24, rename it "
+            "hour_ending; otherwise add 1 to it first."
+        )
     spread |= known
     long = _lengthened(replace(sheet, header=header), spread, not price_column(table))
     sheet.source.note(
@@ -75,7 +85,9 @@ def _with_time_named(found: Match) -> list[str]:
     """Such a sheet has one column of dates or times, whatever it is called."""
     header = list(found.sheet.header)
     missing = [name for name in _TIMES if name in found.missing]
-    times = [text for text in found.unknown if _TIME_HEADER.fullmatch(header_key(text))]
+    # The day of delivery is the trading day, but not the day on which a quote was published.
+    forms = [_TIME_HEADER, *[_DELIVERY_HEADER] * (missing == ["trading_day"])]
+    times = [text for text in found.unknown if any(f.fullmatch(header_key(text)) for f in forms)]
     if len(missing) == len(times) == 1:
         is_utc = missing[0] == "interval_start" and header_key(times[0]).endswith(("utc", "gmt"))
         header[header.index(times[0])] = missing[0] + "_utc" * is_utc

@@ -97,6 +97,13 @@ PRE_MARKET = {
         zipped({"a.csv": OASIS_HEADER + oasis_row("LMP", 75)}),
         "20240701_20240701_PRC_MPM_RTM_LMP_RTPD_v1.zip",
     ),
+    "renamed csv that calls both parts MCC": (
+        OASIS_HEADER.replace("LMP_TYPE", "LMP_TYPE,XML_DATA_ITEM")
+        + oasis_row("LMP,LMP_PRC", 75)
+        + oasis_row("MCC,LMP_CONG_CC_PRC", 5)
+        + oasis_row("MCC,LMP_CONG_NC_PRC", 0),
+        "prices.csv",
+    ),
     "renamed csv": (
         OASIS_HEADER + "".join(oasis_row(*each) for each in PRE_MARKET_ITEMS.items()),
         "prices.csv",

@@ -43,6 +43,29 @@ def test_stages_of_one_outage_follow_each_other(rows):
     assert available(rows(report(*stages))) == {0: 90, 1: 60}
 
 
+def test_a_stage_resumes_after_the_shorter_ones_within_it(rows):
+    stages = [(1, at(0), at(6), 10), (1, at(1), at(4), 20), (1, at(2), at(3), 30)]
+    assert available(rows(report(*stages))) == {0: 90, 1: 80, 2: 70, 3: 80, 4: 90, 5: 90}
+
+
+def test_a_row_that_cannot_stand_is_skipped_with_a_warning(extracts):
+    twice = [(1, at(0), end, 10) for end in (at(5), at(1), None)]
+    (extract,) = extracts(report(*twice, (2, at(3), at(2), 10)))
+    assert available(extract.rows) == {0: 90}
+    assert "ends before it starts" in extract.notes[0]
+    assert "row 4: skipped 1 row that another row revises" in extract.notes[1]
+
+
+def test_the_hosted_copy_is_in_utc_and_needs_each_pmax_only_once(rows):
+    text = (
+        "outage_mrid,resource_id,curtailment_start_time_utc,curtailment_end_time_utc,"
+        "curtailment_mw,resource_pmax_mw\n"
+        "1,U1,2024-08-05 10:00:00,2024-08-05 12:00:00,20,100\n"
+        "2,U1,2024-08-05 11:00:00,2024-08-05 12:00:00,30,\n"
+    )
+    assert available(rows(text)) == {3: 80, 4: 50}
+
+
 def test_each_days_report_brings_the_earlier_ones_up_to_date(rows):
     rng, key = random.Random(4), contract("outages").key
     spans = [sorted(rng.sample(range(96), 2)) for _ in range(12)]
@@ -66,8 +89,8 @@ def test_each_days_report_brings_the_earlier_ones_up_to_date(rows):
 
 def test_a_time_in_the_repeated_hour_takes_the_longer_curtailment(rows):
     autumn = date(2024, 11, 3)
-    found = rows(report((1, at(1.25, autumn), at(1.5, autumn), 10)))
-    instants = tuple(map(parse_instant, ["2024-11-03T08:15Z", "2024-11-03T09:30Z"]))
+    found = rows(report((1, at(1.75, autumn), at(1.5, autumn), 10)))
+    instants = tuple(map(parse_instant, ["2024-11-03T08:45Z", "2024-11-03T09:30Z"]))
     assert found["effective_from", "ends_at"].row(0) == instants
 
 

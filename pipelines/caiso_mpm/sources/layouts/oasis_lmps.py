@@ -56,7 +56,9 @@ def _convert(rows: pl.DataFrame, places: Places) -> dict[str, pl.DataFrame]:
             "for each component, load its zip or its whole folder; otherwise download it again."
         )
         refuse(lmps, places, [(lacks_lmp, lambda _: advice)])
-    is_pre_market = rows["component"].unique().is_in(_PRE_MARKET_ITEMS).any()
+    is_pre_market = any(
+        rows[name].unique().is_in(_PRE_MARKET_ITEMS).any() for name in ("component", "item")
+    )
     return {"mpm_lmps" if is_pre_market else "lmps": lmps.filter(~lacks_lmp)}
 
 
@@ -76,6 +78,8 @@ LAYOUT = Layout(
             allowed=(*(kind for kind, _ in _COMPONENTS), *_PRE_MARKET_ITEMS),
             value_synonyms={item: kind for kind, item in _COMPONENTS},
         ),
+        # In a CSV, this may be all that tells the parts of congestion from the whole.
+        plain_column("item", _NAME, "XML_DATA_ITEM", required=False, key=True),
     ),
     price="price",
     convert=_convert,

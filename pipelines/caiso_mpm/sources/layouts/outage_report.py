@@ -9,6 +9,8 @@ just as it does theirs.
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import UTC, datetime
+from itertools import pairwise
+from operator import itemgetter
 
 import polars as pl
 
@@ -31,29 +33,29 @@ _SCHEMA = {
 
 
 def _convert(rows: pl.DataFrame, places: Places) -> dict[str, pl.DataFrame]:
-    is_incomplete = pl.any_horizontal(pl.exclude("ends_at").is_null())
+    rows = rows.select(
+        *_OUTAGE,
+        LINE,
+        "curtailed_mw",
+        pl.col("pmax_mw").fill_null(pl.col("pmax_mw").max().over("resource_id")),
+        # The ISO's times have no zone. In the hour that comes twice, the longer span is taken.
+        effective_from=pl.coalesce("from_utc", _instant(_BEGINS, "earliest")),
+        ends_at=pl.coalesce("until_utc", _instant(_ENDS, "latest")),
+        is_withdrawn=_BEGINS == _ENDS,
+    )
+    is_incomplete = pl.any_horizontal(pl.exclude("ends_at", "is_withdrawn").is_null())
     lacks = "without a RESOURCE ID, start, CURTAILMENT MW or RESOURCE PMAX MW"
     advice = f"every row is {lacks}. Load the report with all its columns."
     refuse(rows, places, [(is_incomplete & is_incomplete.all(), lambda _: advice)])
     rows = places.skip(rows, is_incomplete, lacks)
-    advice = "the curtailment ends before it starts. Correct the times, or remove the row."
-    refuse(rows, places, [(_ENDS < _BEGINS, lambda _: advice)])
+    rows = places.skip(rows, _ENDS < _BEGINS, "whose curtailment ends before it starts")
     # The report lists a stage that was withdrawn with no length.
-    rows = rows.filter(_ENDS.ne_missing(_BEGINS))
-    # Its times have no zone. In the hour that comes twice, the longer curtailment is taken.
-    rows = rows.with_columns(_instant(_BEGINS, "earliest"), _instant(_ENDS, "latest"))
-    next_stage = _BEGINS.shift(-1).over(_OUTAGE)
-    stages = (
-        _one_for_each_stage(rows, places)
-        .sort(_BEGINS, *_OUTAGE)
-        .with_columns(ends_at=pl.min_horizontal(_ENDS, next_stage))
-        .filter((_ENDS > _BEGINS).fill_null(True))
-    )
-    outages = [
-        row
-        for resource in stages.partition_by("resource_id")
-        for row in _with_overlaps(resource.to_dicts())
-    ]
+    rows = rows.filter(_ENDS.ne_missing(_BEGINS), pl.col("is_withdrawn").ne_missing(True))
+    stages: dict[str, list[Row]] = defaultdict(list)
+    for outage in _one_for_each_stage(rows, places).sort(_BEGINS).partition_by(_OUTAGE):
+        stages[outage["resource_id"][0]] += _in_turn(outage.to_dicts())
+    in_order = itemgetter("effective_from", "outage_id")
+    outages = [row for own in stages.values() for row in _with_overlaps(sorted(own, key=in_order))]
     return {_TABLE: pl.DataFrame(outages, _SCHEMA)}
 
 
@@ -68,11 +70,29 @@ def _instant(clock: pl.Expr, which: str) -> pl.Expr:
 def _one_for_each_stage(rows: pl.DataFrame, places: Places) -> pl.DataFrame:
     """A stage may be listed twice, or in several days' reports. One that has ended is newer."""
     stage = [*_OUTAGE, "effective_from"]
-    rows = rows.sort(_ENDS.is_not_null(), LINE).unique(
-        [*stage, "curtailed_mw"], keep="last", maintain_order=True
+    rows = (
+        rows.filter(_ENDS.is_not_null() | _ENDS.is_null().all().over(*stage, "curtailed_mw"))
+        .sort(_ENDS.is_not_null(), LINE)
+        .unique([*stage, "curtailed_mw", "ends_at"], keep="last", maintain_order=True)
     )
     is_revised = ~pl.struct(stage).is_last_distinct()
     return places.skip(rows, is_revised, "that another row revises, for the same outage and start")
+
+
+def _in_turn(stages: list[Row]) -> Iterator[Row]:
+    """End each stage of one outage at the next. One whose own end is later resumes after it."""
+    unfinished: list[Row] = []
+    starts = [stage["effective_from"] for stage in stages]
+    for stage, (moment, until) in zip(stages, pairwise([*starts, _NEVER]), strict=True):
+        unfinished.append(stage)
+        while unfinished and moment < until:
+            latest = unfinished[-1]
+            end = latest["ends_at"] or until
+            if end <= until:
+                unfinished.pop()
+            if (end := min(end, until)) > moment:
+                yield latest | {"effective_from": moment, "ends_at": None if end == _NEVER else end}
+                moment = end
 
 
 def _with_overlaps(stages: list[Row]) -> Iterator[Row]:
@@ -118,6 +138,8 @@ LAYOUT = Layout(
                 "Curtailment Start Time",
             ),
             ("ends_at", _CLOCK_TIME, "CURTAILMENT END DATE TIME", "Curtailment End Time"),
+            ("from_utc", INSTANT, "curtailment_start_time_utc"),
+            ("until_utc", INSTANT, "curtailment_end_time_utc"),
             ("curtailed_mw", pl.Float64(), "CURTAILMENT MW"),
             ("pmax_mw", pl.Float64(), "RESOURCE PMAX MW"),
         )
