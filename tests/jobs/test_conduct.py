@@ -9,6 +9,7 @@ from caiso_mpm.engine.job import job_named
 from caiso_mpm.market_time import Period, interval_starts
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.store.home import Store
+from tests.fleet import BATTERY, SIZE, hourly
 from tests.tables import GAS_UNIT, computed, load, new_home, one_unit_market, rows
 
 JOB, DAY, NOON = "conduct_flags", "2020-07-01", "2020-07-01T12:00"
@@ -139,6 +140,28 @@ def test_the_screens_flag_each_case_and_none_of_its_innocent_twins(home, market,
         "$1200.00. The most was from 12:00 PDT: 30 MW at an LMP of $100.00."
     )
     assert found["exceptions"].is_empty()
+
+
+def test_a_battery_has_no_cost_to_produce_below(tmp_path):
+    day, noon = "2026-12-15", {"interval_start": "2026-12-15T12:00", "resource_id": "UNIT"}
+    size = SIZE | {"variable_cost_usd_per_mwh": 90}
+    bid = {"from_mw": -100, "to_mw": 100, "price_usd_per_mwh": 5}
+    line = {"constraint_id": "LINE", "market_run": "DAM"}
+    home = new_home(
+        tmp_path,
+        **one_unit_market(**BATTERY),
+        storage_resources=rows("storage_resources", size, resource_id="UNIT"),
+        lmps=pl.concat([hourly("2026-12-14"), hourly(day)]),
+        energy_bids=rows("energy_bids", bid, market="DAM", **noon),
+        dispatch=rows("dispatch", market_run="DAM", dispatch_mw=50, **noon),
+        shadow_prices=rows(
+            "shadow_prices", line, shadow_price_usd_per_mwh=80, interval_start=f"{day}T12:00"
+        ),
+        shift_factors=rows(
+            "shift_factors", line, pnode="NODE", shift_factor=0.5, effective_from=SINCE
+        ),
+    )
+    assert computed(home, JOB, f"{day}_DAM")[JOB].is_empty()
 
 
 def test_a_threshold_is_a_parameter(home):

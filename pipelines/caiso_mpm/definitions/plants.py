@@ -70,7 +70,8 @@ def with_parents(resources: pl.DataFrame) -> pl.DataFrame:
 
 def without_parents(resources: pl.DataFrame) -> pl.DataFrame:
     """Keep the units and configurations: a parent's own row stands for the same capacity again."""
-    return resources.filter(~_ID.is_in(resources["parent_resource_id"].drop_nulls().implode()))
+    parents = resources.filter(pl.col("parent_resource_id") != _ID)["parent_resource_id"]
+    return resources.filter(~_ID.is_in(parents.implode()))
 
 
 def dispatch_by_configuration(dispatch: pl.DataFrame, resources: pl.DataFrame) -> pl.DataFrame:

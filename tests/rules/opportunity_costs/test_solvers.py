@@ -177,24 +177,24 @@ def test_the_methods_agree_over_a_month_of_prices_with_five_places():
     assert highs.optimum(plant, [limit], EFFORT) == full
 
 
-def unfinished(monkeypatch, doubt):
+def unfinished(doubt):
     """A calculator whose searches find 1,000 and 800, each up to `doubt` short of its bound."""
     found = iter(
         Optimum(Fraction(profit), profit + Fraction(doubt), (0,)) for profit in (1000, 800)
     )
-    monkeypatch.setattr(highs, "optimum", lambda *_: next(found))
     plant = random_plant(np.random.default_rng(0), 4, 1)
-    return Calculator(plant, [Allowance("energy", 0, 4, Fraction(9))], parameters())
+    limits = [Allowance("energy", 0, 4, Fraction(9))]
+    return Calculator(plant, limits, parameters(), lambda *_: next(found))
 
 
-def test_two_unfinished_searches_bound_the_adder_from_both_sides(monkeypatch):
-    found = unfinished(monkeypatch, 2).forgone("energy")
+def test_two_unfinished_searches_bound_the_adder_from_both_sides():
+    found = unfinished(2).forgone("energy")
     assert (found.at_least, found.at_most, found.is_exact) == (198, 202, False)
 
 
-def test_bounds_that_swamp_the_adder_are_a_failure(monkeypatch):
+def test_bounds_that_swamp_the_adder_are_a_failure():
     with pytest.raises(UnsolvedError, match=r"between \$150.00 and \$250.00. Raise"):
-        unfinished(monkeypatch, 50).forgone("energy")
+        unfinished(50).forgone("energy")
 
 
 def test_a_search_that_runs_out_of_nodes_brackets_the_optimum():
@@ -207,3 +207,12 @@ def test_a_search_that_runs_out_of_nodes_brackets_the_optimum():
     ]
     early = highs.optimum(plant, limits, highs.Effort(nodes=1, seconds=600))
     assert early.profit <= highs.optimum(plant, limits, EFFORT).profit < early.bound
+
+
+def test_two_spent_limits_are_not_free_where_the_shortest_run_does_not_pay_for_its_start():
+    unit = Configuration(50, np.full(8, 1000.0), np.array([50.0]), np.full((1, 8), 20.0))
+    plant = Plant((unit,), (Move(OFF, 0, np.full(8, 3000.0), 1), Move(0, OFF, np.zeros(8))))
+    limits = [Allowance(each, 0, 8, Fraction()) for each in ("run_hours", "energy")]
+    calculator = Calculator(plant, limits, parameters())
+    # Two hours earn $4,000, less the start; once it runs, each MWh earns $20.
+    assert [calculator.forgone(each.limit_type).per_unit for each in limits] == [500, 20]

@@ -177,7 +177,7 @@ def uneconomic_production(
 
     Cost is the DEB without its margin and adders. One that follows market prices is no cost.
     """
-    follows_prices = pl.col("option").is_in(["lmp", "hydro"]).any().over("resource_id")
+    follows_prices = pl.col("option").is_in(["lmp", "hydro", "storage"]).any().over("resource_id")
     extras = (exact(f"{term}_usd_per_mwh") for term in ("margin", "bid_adder", "opportunity_cost"))
     costs = debs.filter(~follows_prices).with_columns(exact("price_usd_per_mwh") - sum(extras))
     loading = congestion.filter(

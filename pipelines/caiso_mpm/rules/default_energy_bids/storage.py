@@ -20,12 +20,12 @@ from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.default_energy_bids.offer import STORAGE_COMPONENTS, Offer, offer
 
 _ENERGY, _VARIABLE, _OPPORTUNITY = STORAGE_COMPONENTS
-_SEGMENTS = {
-    "resource_id": pl.String,
-    "from_mw": pl.Float64,
-    "to_mw": pl.Float64,
+_SEGMENTS: dict[str, pl.DataType] = {
+    "resource_id": pl.String(),
+    "from_mw": pl.Float64(),
+    "to_mw": pl.Float64(),
     **dict.fromkeys(STORAGE_COMPONENTS, EXACT),
-    "storage_prices": pl.String,
+    "storage_prices": pl.String(),
 }
 
 

@@ -61,6 +61,8 @@ class Calculator:
         found = self._between(full, fewer, units)
         if not cents(found.at_most) and self._optimum(limit_type, _NO_LIMIT).profit > full.bound:
             found = self._next_run(limit_type, full)
+        if not cents(found.at_most) and not full.profit and (alone := self._alone(limit_type)):
+            return alone.forgone(limit_type)
         doubt = fraction(self.parameters.number("opportunity_cost.max_doubt_share"))
         if not found.is_exact and found.at_most - found.at_least > doubt * found.at_most:
             raise UnsolvedError(
@@ -68,6 +70,17 @@ class Calculator:
                 "in parameters.yaml"
             )
         return found
+
+    def _alone(self, limit_type: str) -> "Calculator | None":
+        """Set the other types aside, if this one by itself leaves no run that pays for its start.
+
+        Two such limits would otherwise both be free.
+        """
+        own = [each for each in self.allowances if each.limit_type == limit_type]
+        if len(own) == len(self.allowances):
+            return None
+        alone = replace(self, allowances=own, _solved={})
+        return None if alone._optimum(limit_type, Fraction()).profit else alone
 
     def _next_run(self, limit_type: str, full: Optimum) -> Forgone:
         """Value a limit that binds although its last units are too few to be scheduled.
