@@ -140,6 +140,9 @@ def test_a_ramp_rate_has_four_segments_at_most_and_is_the_same_all_day():
     assert hour.broken("rule") == [("ramp_differs_by_hour",), ("too_many_segments",)]
 
 
+ONE_STEP = ("steps_differ", "invalid")
+
+
 @pytest.mark.parametrize(
     ("change", "breaches"),
     [
@@ -150,8 +153,8 @@ def test_a_ramp_rate_has_four_segments_at_most_and_is_the_same_all_day():
         ({"step": 3}, [("steps_differ", "invalid")]),
         ({"start_up_minutes": 301}, [("start_up_too_slow", "invalid")]),
         ({"start_up_minutes": 30}, [("start_up_time_not_rising", "invalid")]),
-        ({"component": "minimum_load", "step": 1}, [("cost_differs", "reported")]),
-        ({"component": "shut_down", "step": 1}, [("service_not_allowed", "invalid")]),
+        ({"component": "minimum_load", "step": 1}, [("cost_differs", "reported"), ONE_STEP]),
+        ({"component": "shut_down", "step": 1}, [("service_not_allowed", "invalid"), ONE_STEP]),
     ],
 )
 def test_commitment_bids_follow_the_master_file_and_another_cost_is_only_reported(change, breaches):
@@ -163,6 +166,17 @@ def test_commitment_bids_follow_the_master_file_and_another_cost_is_only_reporte
     second = steps[1] | {"step": 2, "bid_usd": 200, "start_up_minutes": 300} | change
     hour.add("commitment_bids", steps[0] | {"bid_usd": 100}, second, component="start_up")
     assert hour.broken("rule", "effect") == breaches
+
+
+def test_a_start_up_bid_may_leave_out_a_cost_but_not_a_down_time():
+    def broken(**bid):
+        steps = {"down_time_minutes": 0}, {"down_time_minutes": 60}
+        hour = Hour().add("start_up_steps", *steps, fuel_mmbtu=1)
+        hour.add("commitment_bids", bid, component="start_up", bid_usd=100)
+        return hour.broken("section", "found", "allowed")
+
+    assert broken(step=1) == []
+    assert broken(down_time_minutes=0) == [("30.7.9(b)", 1, 2)]
 
 
 def test_merged_configurations_are_checked_for_their_prices_and_are_no_clean_bid():

@@ -43,6 +43,11 @@ def test_a_self_schedule_is_extended_to_its_curve():
     assert hour.clean() == [(0, 70, None, "modified"), (70, 80, 9, "valid")]
 
 
+def test_a_self_schedule_to_charge_is_not_raised_to_the_curve():
+    hour = Hour(technology="storage", pmin_mw=-50, pmax_mw=50).schedule(-20).bid((0, 50, 9))
+    assert hour.clean() == [(0, -20, None, "valid"), (0, 50, 9, "valid")]
+
+
 def test_nothing_is_inserted_or_extended_for_a_use_limited_resource_under_contract():
     hour = real_time(90).schedule(55).bid((70, 80, 9)).certify("spinning_reserve", 30)
     hour.add("bid_exemptions", exemption="use_limited")
@@ -157,6 +162,19 @@ def inserted(hour):
 def test_a_bid_under_any_id_of_a_plant_reflects_its_capacity(bidder, has_own_row):
     hour = plant(100, (50, 100), (50, 100), has_own_row=has_own_row)
     assert inserted(hour.bid((50, 100, 30), resource_id=bidder)) == []
+
+
+def test_a_bid_under_a_plants_id_is_held_to_its_whole_range_and_its_certification():
+    hour = plant(0, (50, 100), (80, 200)).certify("spinning_reserve", 30)
+    assert hour.bid((50, 200, 9)).broken() == []
+    hour.bid((200, 201, 9)).offer("spinning_reserve", 31, 1)
+    assert hour.broken("rule", "allowed") == [("above_pmax", 200), ("above_certified", 30)]
+
+
+def test_a_use_limited_plants_self_schedule_is_not_extended():
+    hour = plant(150, (50, 100), (80, 200)).add("bid_exemptions", exemption="use_limited")
+    hour.schedule(55).bid((70, 80, 9))
+    assert hour.clean() == [(0, 55, None, "valid"), (70, 80, 9, "valid")]
 
 
 def test_a_plant_is_bid_once_from_where_its_own_bids_end():

@@ -6,6 +6,7 @@ from datetime import date
 import polars as pl
 
 from caiso_mpm.definitions.exceptions import exception
+from caiso_mpm.definitions.plants import PLANT, for_configurations, with_parents
 from caiso_mpm.definitions.use_limits import use_limited
 from caiso_mpm.engine.context import Context, Inputs
 from caiso_mpm.engine.job import on_calculation_day
@@ -50,11 +51,20 @@ def submitted_bids(inputs: Inputs, day: date, market: str) -> Submitted:
     return Submitted(*(of_market(inputs, table, day, market) for table in tables))
 
 
+def registered_bidders(inputs: Inputs, day: date) -> pl.DataFrame:
+    """Return the resources. A plant without a row gets the range of all its configurations."""
+    is_plant = pl.col("resource_id") == pl.col("parent_resource_id")
+    lowest = pl.col("pmin_mw").min().over(PLANT)
+    return with_parents(inputs.in_effect("resources", day)).with_columns(
+        pmin_mw=pl.when(is_plant).then(lowest).otherwise("pmin_mw")
+    )
+
+
 def validated(context: Context, market: str) -> Validated:
     """Check the energy bids and each submission, and then the capacity bids that rest on them."""
     inputs, day, parameters = context.inputs, context.day, context.parameters
     bids = submitted_bids(inputs, day, market)
-    resources = inputs.in_effect("resources", day)
+    resources = registered_bidders(inputs, day)
     is_untouched = pl.col("resource_id").is_in(never_extended(context)["resource_id"].implode())
     energy = energy_breaches(bids, resources, parameters)
     demand = demand_curves(
@@ -75,7 +85,7 @@ def validated(context: Context, market: str) -> Validated:
         bids,
         bids.after(breaches),
         resources,
-        inputs.stated("ancillary_certifications", day),
+        for_configurations(inputs.in_effect("ancillary_certifications", day), resources),
         inputs.read("capacity_contracts", day, day),
         market,
         parameters,
@@ -87,8 +97,9 @@ def validated(context: Context, market: str) -> Validated:
 def never_extended(context: Context) -> pl.DataFrame:
     """Return the use-limited Resource Adequacy resources, whose bids stay as is (30.7.3.1)."""
     inputs, day, parameters = context.inputs, context.day, context.parameters
-    resources = inputs.in_effect("resources", day)
-    listed = inputs.stated("bid_exemptions", day).filter(exemption="use_limited")
+    resources = registered_bidders(inputs, day)
+    exempt = for_configurations(inputs.in_effect("bid_exemptions", day), resources)
+    listed = exempt.filter(exemption="use_limited")
     limited = use_limited(inputs.in_effect("use_limits", day), resources, parameters)
     contracts = inputs.read("capacity_contracts", day, day)
     return contracted_capacity(resources, contracts, parameters).join(
@@ -98,14 +109,14 @@ def never_extended(context: Context) -> pl.DataFrame:
 
 def unknown_bidders(context: Context, bids: Submitted) -> list[pl.DataFrame]:
     """Warn once of all bidders without a Master File row: in public bids, that is every one."""
-    known = context.inputs.in_effect("resources", context.day)["resource_id"]
+    known = registered_bidders(context.inputs, context.day)["resource_id"]
     bidders = pl.concat([bids.energy_hours()["resource_id"], bids.capacity["resource_id"]]).unique()
     unknown = bidders.filter(~bidders.is_in(known.implode()))
     if unknown.is_empty():
         return []
     message = (
-        f"{unknown.len():,} of the {bidders.len():,} bidders, such as {unknown.sort()[0]}, have no "
-        "row in effect in resources, so their bids were not checked against PMin and PMax. "
-        "Load their rows."
+        f"No row is in effect for {unknown.len():,} of the day's bidders, such as "
+        f"{unknown.sort()[0]}, so their bids were not checked against PMin and PMax. Load their "
+        "rows of resources."
     )
     return [exception("resources", "unknown_bidders", "warning", message)]

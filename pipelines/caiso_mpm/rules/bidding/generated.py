@@ -94,8 +94,8 @@ def uncosted(ranges: pl.DataFrame, cost: Offer) -> pl.DataFrame:
     """Report the resources that need a Generated Bid and cannot be costed."""
     hours = ranges.group_by("resource_id").agg(hours=pl.col("interval_start").n_unique())
     message = pl.format(
-        "The ISO would bid some of its capacity for it, but that bid cannot be priced in {} of "
-        "the day's hours: {}. Load what it lacks, and run the day again.",
+        "It needs a Generated Bid, which cannot be priced in {} of the day's hours: {}. "
+        "Load what it lacks, and run the day again.",
         "hours",
         "reason",
     )

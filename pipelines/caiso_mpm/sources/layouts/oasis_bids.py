@@ -38,10 +38,10 @@ def _convert(rows: pl.DataFrame, places: Places) -> dict[str, pl.DataFrame]:
     merged = points.filter("is_merged")
     if merged.height:
         places.source.note(
+            "it lists the curves of several configurations in one hour for "
             f"{merged['resource_id'].n_unique():,} of its resources, such as "
-            f"{merged['resource_id'].min()!s}, have the curves of several configurations in an "
-            "hour. OASIS does not tell them apart, so those hours are stored as one curve marked "
-            "is_merged, and only their prices can be checked."
+            f"{merged['resource_id'].min()!s}. OASIS does not tell them apart, so each such hour "
+            "is stored as one curve marked is_merged, and only its prices can be checked."
         )
     has_several = pl.len().over(*_BID, "product") > 1
     staged = pl.concat([merged["resource_id"], several_offers["resource_id"]])
@@ -96,9 +96,10 @@ def _without_exports(
     unknown = rows.filter(is_intertie).join(slopes.filter(pl.col("rise") != 0), resource, "anti")
     if unknown.height:
         places.source.note(
+            "it has only Self-Schedules or curves of one price for "
             f"{unknown['resource_id'].n_unique():,} of its interties, such as "
-            f"{unknown['resource_id'].min()!s}, have only Self-Schedules or curves of one price. "
-            "OASIS does not say whether they import or export, and they are stored as supply."
+            f"{unknown['resource_id'].min()!s}. OASIS does not say whether these are imports or "
+            "exports, and they are stored as supply."
         )
     return curves.filter(~is_export), schedules.filter(~is_export)
 

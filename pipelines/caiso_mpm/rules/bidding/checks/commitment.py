@@ -56,6 +56,11 @@ def _start_up_rules() -> Iterator[Rule]:
     count, down = pl.col("steps"), pl.col("down_time_minutes")
     message = "Step {} is bid, but the resource has only {} in start_up_steps."
     yield Rule("steps_differ", "30.7.9(b)", _IS_START & (count < _STEP), message, (_STEP, count))
+    # A cost may be left to the Master File (30.7.9(c)), but down times must be given in full.
+    given = pl.len().over("resource_id", "component")
+    is_partial = _IS_START & down.is_not_null() & (given < count)
+    message = "Down times are bid for {} of the {} steps that the resource has in start_up_steps."
+    yield Rule("steps_differ", "30.7.9(b)", is_partial, message, (given, count))
     is_late = _IS_START & (_STEP == 1) & (down != 0)
     message = "The first step applies from a down time of {} minutes, and must apply from {}."
     yield Rule("steps_differ", "30.7.9(a)", is_late, message, (down, pl.lit(0)))

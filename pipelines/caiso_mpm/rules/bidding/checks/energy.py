@@ -71,10 +71,11 @@ def _range_rules() -> Iterator[Rule]:
     is_short = FROM.is_null() & (SCHEDULED != 0) & (pmin > SCHEDULED)
     message = "The Self-Schedule of {} MW is below the PMin of {} MW."
     yield Rule("below_pmin", "30.7.3.1", is_short, message, (SCHEDULED, pmin))
+    # A Self-Schedule to charge or pump is left alone, since raising it would take it away.
     yield Rule(
         "gap_above_self_schedule",
         "30.7.3.1",
-        pl.col("left_mw").is_null() & (SCHEDULED != 0) & (SCHEDULED < FROM),
+        pl.col("left_mw").is_null() & (SCHEDULED > 0) & (SCHEDULED < FROM),
         "The curve starts at {} MW, so the Self-Schedule of {} MW is extended to there.",
         (FROM, SCHEDULED),
         "modified",
