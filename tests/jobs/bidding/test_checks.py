@@ -183,4 +183,5 @@ def test_merged_configurations_are_checked_for_their_prices_and_are_no_clean_bid
     hour = Hour().bid((50, 60, 30), (60, 60, 20), is_merged=True)
     assert hour.broken("rule", "effect") == [("several_configurations", "not_checked")]
     assert hour.clean() == []
+    assert set(hour.messages) == {"several_configurations", "unknown_bidders"}
     assert ("energy", "price_above_cap") in Hour().bid((50, 60, 5000), is_merged=True).broken()

@@ -76,9 +76,13 @@ def numbered(rows: pl.DataFrame) -> pl.DataFrame:
 
 def left_out(breaches: pl.DataFrame) -> pl.DataFrame:
     """Warn of each bidder whose bids are not among the Clean Bids."""
+    invalid, mixed = breaches.filter(effect="invalid"), breaches.filter(effect="not_checked")
+    return pl.concat([_warned(invalid, "invalid_bid"), _warned(mixed, "several_configurations")])
+
+
+def _warned(breaches: pl.DataFrame, code: str) -> pl.DataFrame:
     bidders = (
-        breaches.filter(pl.col("effect").is_in(["invalid", "not_checked"]))
-        .sort(*BID, "rule")
+        breaches.sort(*BID, "rule")
         .group_by("resource_id", maintain_order=True)
         .agg(pl.col("product", "message").first(), hours=pl.col("interval_start").n_unique())
     )
@@ -89,7 +93,7 @@ def left_out(breaches: pl.DataFrame) -> pl.DataFrame:
         PRODUCT.str.replace_all("_", " "),
         "message",
     )
-    return exceptions_for(bidders, "resource_id", "invalid_bid", "warning", message)
+    return exceptions_for(bidders, "resource_id", code, "warning", message)
 
 
 def _self_schedules(
