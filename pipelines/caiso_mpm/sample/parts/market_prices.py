@@ -1,89 +1,102 @@
-"""The demo day's prices and dispatch, with what the jobs after the market read.
+"""What the ISO posted for the demo day, for the jobs that look back at the market.
 
-The binding runs are taken to clear as the pre-market runs did.
+The sample's ISO cleared the bids as submitted, by the same rules as the `clearing` job. Of real
+time, it posted only the evening.
 """
 
 import polars as pl
 
-from caiso_mpm.market_time import RUN_MINUTES, interval_starts
-from caiso_mpm.sample import grid
+from caiso_mpm.definitions.dated import in_effect
+from caiso_mpm.definitions.hourly import HOUR_START
+from caiso_mpm.definitions.outages import hourly_availability
+from caiso_mpm.market_time import RUN_MINUTES, day_start, interval_starts
+from caiso_mpm.parameters import Parameters, parse_overrides
+from caiso_mpm.rules.clearing import results
+from caiso_mpm.rules.clearing.case.market import market as laid_out
+from caiso_mpm.rules.clearing.case.offers import Curves
+from caiso_mpm.rules.clearing.case.tables import CLEARED_RUNS, Case
+from caiso_mpm.rules.clearing.optimisation import solve
+from caiso_mpm.rules.clearing.pre_market import pre_market_tables
 from caiso_mpm.sample.market import HOUR, SampleMarket
+from caiso_mpm.sample.parts import clearing
 
-AFTER = ("mitigation", "default_energy_bids.lmp_history")
+AFTER = ("mitigation", "commitment_costs", "default_energy_bids.lmp_history")
 
-_INTERVAL = ["market_run", "interval_start"]
-_LMP, _CONGESTION = pl.col("lmp_usd_per_mwh"), pl.col("congestion_usd_per_mwh")
+_REAL_TIME_HOURS = (17, 20)
+_DATED = "branches", "contingencies", "ancillary_regions", "resources", "storage_resources"
 
 
 def add(market: SampleMarket) -> None:
-    """Add `lmps`, `dispatch`, the aggregates and imbalance energy."""
-    _prices(market)
-    schedules = market.tables["mpm_schedules"]
-    market.add("dispatch", schedules.filter(pl.col("market_run").is_in(["DAM", "RTD"])))
-    _aggregates(market)
-    _imbalance(market)
-
-
-def _prices(market: SampleMarket) -> None:
-    """Split each LMP into its components. One price was posted without its congestion."""
-    tables = market.tables
-    cost = pl.col("shift_factor") * pl.col("shadow_price_usd_per_mwh")
-    congestion = (
-        tables["shadow_prices"]
-        .join(tables["shift_factors"].drop("market_run"), on="constraint_id")
-        .group_by(*_INTERVAL, "pnode")
-        .agg(congestion_usd_per_mwh=-cost.sum().round(5))
-    )
-    is_faulty = (pl.col("market_run") == "DAM") & (pl.col("pnode") == "SOUTH_ENG1_NODE")
-    lmps = (
-        tables["mpm_lmps"]
-        .filter(pl.col("market_run").is_in(["DAM", "RTD"]))
-        .join(congestion, on=[*_INTERVAL, "pnode"], how="left")
-        .with_columns(_CONGESTION.fill_null(0), loss_usd_per_mwh=0)
-        .with_columns(energy_usd_per_mwh=(_LMP - _CONGESTION).max().over(_INTERVAL).round(5))
-        .with_columns(
-            congestion_usd_per_mwh=pl.when(is_faulty, HOUR == 18).then(0).otherwise(_CONGESTION)
-        )
-    )
-    market.add("lmps", lmps)
-
-
-def _aggregates(market: SampleMarket) -> None:
-    """One LAP covers the four zones, and a hub the generators on the coast and in the south."""
-    loads = pl.DataFrame(
-        {"pnode": [f"{zone}_CC1_NODE" for zone in grid.BUSES], "mw": [*grid.PEAK_LOAD_MW.values()]}
-    )
-    demand = loads.join(interval_starts(market.day, market.day).to_frame(), how="cross")
-    shape = pl.when(HOUR.is_between(16, 21)).then(1).otherwise(0.7)
-    market.add(
-        "lap_demand",
-        demand.with_columns(
-            market_run=pl.lit("DAM"),
-            lap=pl.lit("LAP_SYSTEM"),
-            demand_mw=(pl.col("mw") * shape).round(),
-        ),
-    )
-    nodes = market.tables["mpm_lmps"].select("pnode").unique()
+    """Add `lmps`, `dispatch`, the constraints' prices and factors, a hub and imbalance energy."""
+    day_ahead = _post(market, "DAM")
+    real_time = _post(market, "RTM", day_ahead=day_ahead)
+    _imbalance(market, day_ahead, real_time)
+    nodes = market.tables["resources"].select("pnode").unique()
     southern = nodes.filter(pl.col("pnode").str.contains("^(COAST|SOUTH)_"))
     market.add("trading_hubs", southern.with_columns(trading_hub=pl.lit("HUB_SOUTH")))
 
 
-def _imbalance(market: SampleMarket) -> None:
-    """Each real-time run settles its change from the run before."""
+def _post(market: SampleMarket, name: str, **given: pl.DataFrame) -> pl.DataFrame:
+    """Clear one market and add its results. One price is posted without its congestion."""
+    ready = laid_out(_case(market, name, given))
+    found = solve(ready.day, Curves.of(ready.segments, ready.day.fleet.ids, ready.starts))
+    tables, network = results.tables(ready, found), pre_market_tables(ready, found)
+    is_faulty = (pl.col("market_run") == "DAM") & (pl.col("pnode") == "SOUTH_ENG1_NODE")
+    congestion = pl.when(is_faulty, HOUR == 18).then(0).otherwise("congestion_usd_per_mwh")
+    market.add(
+        "lmps",
+        tables["cleared_lmps"].with_columns(congestion_usd_per_mwh=congestion, loss_usd_per_mwh=0),
+    )
+    schedules = tables["cleared_schedules"].with_columns(pl.col("dispatch_mw").round(2))
+    market.add("dispatch", schedules)
+    market.add("shadow_prices", network["shadow_prices"])
+    # Demand keeps its shares all day, so one set of shift factors serves.
+    factors = network["shift_factors"].unique(["constraint_id", "pnode"], keep="first")
+    market.add(
+        "shift_factors",
+        factors.with_columns(
+            pl.col("shift_factor").round(5), market_run=None, effective_from=day_start(market.day)
+        ),
+    )
+    return schedules
+
+
+def _case(market: SampleMarket, name: str, given: dict[str, pl.DataFrame]) -> Case:
+    """Minimum load is priced like the first segment above it, before any mark-up."""
+    tables, run = market.tables, CLEARED_RUNS[name]
+    given |= {table: in_effect(table, tables[table], market.day) for table in _DATED}
+    given |= {
+        table: tables[table].filter(market=name) for table in ("energy_bids", "capacity_bids")
+    }
+    given["ancillary_requirements"] = tables["ancillary_requirements"].filter(market_run=run)
+    is_posted = HOUR.is_between(*_REAL_TIME_HOURS) | (run == "DAM")
+    given["lap_demand"] = clearing.demand(market, run).filter(is_posted)
+    first = (
+        given["energy_bids"].sort("interval_start", "from_mw").unique("resource_id", keep="first")
+    )
+    costs = first.with_columns(
+        component=pl.lit("minimum_load"),
+        step=pl.lit(1, pl.Int64),
+        from_resource_id=pl.lit(None, pl.String),
+        bid_usd=pl.col("from_mw").clip(0) * pl.col("price_usd_per_mwh"),
+    )
+    left = hourly_availability(tables["outages"], given["resources"], market.day)
+    parameters = Parameters(market.day, parse_overrides(clearing.OVERRIDES, "the sample"))
+    return Case.of(run, parameters, commitment_bids=costs, availability=left, **given)
+
+
+def _imbalance(market: SampleMarket, day_ahead: pl.DataFrame, real_time: pl.DataFrame) -> None:
+    """RTD settles its change from the day-ahead schedule, since the sample has no FMM."""
     nodes = market.tables["resources"].select("resource_id", "pnode").unique()
-    schedules = market.tables["mpm_schedules"].join(nodes, on="resource_id")
-    for before, run in (("DAM", "FMM"), ("FMM", "RTD")):
-        earlier = schedules.filter(market_run=before).select(
-            "resource_id", start="interval_start", earlier_mw="dispatch_mw"
-        )
-        mwh = (pl.col("dispatch_mw") - pl.col("earlier_mw")) * RUN_MINUTES[run] / 60
-        market.add(
-            "imbalance_energy",
-            schedules.filter(market_run=run)
-            .with_columns(start=pl.col("interval_start").dt.truncate(f"{RUN_MINUTES[before]}m"))
-            .join(earlier, on=["resource_id", "start"])
-            .group_by(*_INTERVAL, "pnode")
-            .agg(imbalance_mwh=mwh.sum().round(3)),
-        )
+    earlier = day_ahead.select("resource_id", hour="interval_start", earlier_mw="dispatch_mw")
+    mwh = (pl.col("dispatch_mw") - pl.col("earlier_mw")) * RUN_MINUTES["RTD"] / 60
+    market.add(
+        "imbalance_energy",
+        real_time.with_columns(hour=HOUR_START)
+        .join(earlier, on=["resource_id", "hour"])
+        .join(nodes, on="resource_id")
+        .group_by("market_run", "interval_start", "pnode")
+        .agg(imbalance_mwh=mwh.sum().round(3)),
+    )
     peak = interval_starts(market.day, market.day).to_frame().filter(HOUR == 18)
     market.add("virtual_bid_adjustments", peak.with_columns(baa=pl.lit("CISO"), adjustment_usd=120))

@@ -137,17 +137,26 @@ class Programme:
         self.solution, self.duals = np.array(found.col_value), np.array(found.row_dual)
 
     def search(
-        self, gap: float, nodes: int, fixed: Floats | None = None, start: Floats | None = None
+        self,
+        gap: float,
+        nodes: int,
+        fixed: Floats | None = None,
+        start: Floats | None = None,
+        enough: float = -np.inf,
     ) -> Found:
-        """Search for whole values. `fixed` has one for each whole variable, NaN if it is free."""
+        """Search for whole values, and stop early at a cost that is low `enough`.
+
+        `fixed` and `start` have a value for each whole variable. In `fixed`, NaN leaves it free.
+        """
         highs = self._copy(gap, nodes)
+        highs.setOptionValue("objective_target", enough)
         if fixed is not None:
             held = ~np.isnan(fixed)
             highs.changeColsBounds(held.sum(), self.whole[held], fixed[held], fixed[held])
         if start is not None:
             highs.setSolution(len(self.whole), self.whole.astype(np.int32), start)
         _run(highs)
-        _require(highs, "kOptimal", "kSolutionLimit")
+        _require(highs, "kOptimal", "kSolutionLimit", "kObjectiveTarget")
         return Found(np.array(highs.getSolution().col_value), highs.getInfo().mip_dual_bound)
 
     def give_way(self, nodes: int) -> list[Breakable]:

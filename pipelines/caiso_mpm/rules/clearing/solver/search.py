@@ -7,11 +7,12 @@ to come within the gap of that bound. No step looks at a clock, so a run repeats
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from caiso_mpm.errors import RunError
-from caiso_mpm.rules.clearing.solver.algebra import Floats, Ints
+from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats, Ints
 from caiso_mpm.rules.clearing.solver.programme import (
     NEGLIGIBLE,
     Breakable,
@@ -25,6 +26,10 @@ Screen = Callable[[], bool]
 _FEW_VARIABLES = 500
 """With no more variables than this, the exact optimum is quickly found, and is sought."""
 _ATTEMPTS = 5
+_ROUNDED_AT_ONCE = 8
+"""One in this many of the fractions is rounded up in each turn."""
+_SAFE_SHARE = 0.95
+"""A search aims this far into the gap, since limits that it has not seen may add to the cost."""
 
 
 @dataclass(frozen=True)
@@ -82,9 +87,9 @@ class _Search:
         )
         self._bound = model.total_cost
         is_small = len(model.cost) <= _FEW_VARIABLES
-        for fixed in () if is_small else self._neighbourhoods(model.solution[model.whole]):
+        for attempt in () if is_small else self._attempts(model.solution[model.whole]):
             try:
-                self._try(self._completed(fixed))
+                self._try(attempt())
             except InfeasibleError:
                 _release(model)
             if self._gap <= effort.gap:
@@ -109,22 +114,39 @@ class _Search:
             return np.inf
         return max(self._cost - self._bound, 0) / max(abs(self._cost), 1)
 
-    def _neighbourhoods(self, relaxed: Floats) -> Iterator[Floats]:
-        """Yield values to fix, with NaN for each variable left to search, the narrowest first."""
+    def _attempts(self, relaxed: Floats) -> Iterator[Callable[[], Floats]]:
+        """Yield ways to find a good commitment near the fractional one, the cheapest first."""
         plants = self._choices.plants
         if self._choices.suggested is not None:
-            yield self._choices.suggested
-        is_fraction = np.abs(relaxed - relaxed.round()) > NEGLIGIBLE
-        yield np.where(is_fraction, np.nan, relaxed.round())
+            yield partial(self._completed, self._choices.suggested)
+        yield self._rounded_up
+        is_fraction = _is_fraction(relaxed)
+        yield partial(self._completed, np.where(is_fraction, np.nan, relaxed.round()))
         is_unsettled = np.isin(plants, plants[is_fraction[: len(plants)]])
-        yield np.where(is_unsettled, np.nan, relaxed[: len(plants)].round())
+        yield partial(
+            self._completed, np.where(is_unsettled, np.nan, relaxed[: len(plants)].round())
+        )
+
+    def _rounded_up(self) -> Floats:
+        """Turn on the units that are nearest to being on, a few at a time, dispatching in between."""
+        model = self._model
+        self._dispatch()
+        while len(left := model.whole[_is_fraction(model.solution[model.whole])]):
+            nearest = left[np.argsort(-model.solution[left], kind="stable")]
+            model.lower[nearest[: 1 + len(left) // _ROUNDED_AT_ONCE]] = 1
+            self._dispatch()
+        return model.solution[model.whole]
 
     def _completed(self, fixed: Floats) -> Floats:
-        model = self._model
+        """Search for the values that are NaN or missing, keeping the others."""
+        model, effort = self._model, self._effort
         fixed = np.append(fixed, np.full(len(model.whole) - len(fixed), np.nan))
         if not np.isnan(fixed).any():
             return fixed
-        return model.search(self._effort.gap / 4, self._effort.nodes, fixed).solution[model.whole]
+        enough = self._bound + effort.gap * abs(self._bound) * _SAFE_SHARE
+        return model.search(effort.gap / 4, effort.nodes, fixed, enough=enough).solution[
+            model.whole
+        ]
 
     def _try(self, values: Floats) -> bool:
         """Dispatch one commitment and keep it if it is the best. Tell whether it broke nothing."""
@@ -146,6 +168,10 @@ class _Search:
             was_secure = False
             self._model.solve()
         return was_secure
+
+
+def _is_fraction(values: Floats) -> Flags:
+    return np.abs(values - values.round()) > NEGLIGIBLE
 
 
 def _release(model: Programme) -> None:

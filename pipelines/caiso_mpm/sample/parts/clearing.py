@@ -1,0 +1,111 @@
+"""A network of four zones, with its demand and reserve requirements, on which the demo clears."""
+
+import numpy as np
+import polars as pl
+
+from caiso_mpm.market_time import RUN_MINUTES, interval_starts
+from caiso_mpm.rules.clearing.worth import worth_of_mitigation
+from caiso_mpm.sample.market import HOUR, SampleMarket, Show
+
+AFTER = ("default_energy_bids.hydro", "default_energy_bids.storage")
+OVERRIDES = """
+# The demo accepts a commitment within 2% of the best, to be quick. The default is 0.1%.
+clearing.gap: 0.02
+"""
+
+PEAK_LOAD_MW = {"NORTH": 2100, "VALLEY": 2000, "SOUTH": 2100, "COAST": 3000}
+"""Each zone is a bus. A resource's id starts with its zone."""
+ZONE = pl.col("resource_id").str.split("_").list.first()
+_REAL_TIME_HOUR = 17
+"""The demo clears only this hour of real time, to be quick."""
+
+# The coast hangs on one line, which makes it a load pocket.
+_LINES = (
+    ("PATH15_BG", "NORTH", "VALLEY", 0.01, None),
+    ("PATH26_BG", "VALLEY", "SOUTH", 0.01, 1000),
+    ("NORTH_SOUTH_LINE", "NORTH", "SOUTH", 0.03, None),
+    ("COAST_IMPORT", "SOUTH", "COAST", 0.01, 1150),
+)
+_PEAK_HOUR = 19
+_SPINNING_MW = {"SYSTEM": 90, "COAST": 15}
+_TIME_OF_DAY = HOUR + pl.col("interval_start").dt.minute() / 60
+
+
+def add(market: SampleMarket) -> None:
+    """Add the network, `lap_demand`, the reserves, and the weather as `outages`."""
+    units = market.tables["resources"].filter(ZONE.is_in(list(PEAK_LOAD_MW)))
+    columns = ["branch_id", "from_pnode", "to_pnode", "reactance_pu", "limit_mw"]
+    lines = pl.DataFrame(_LINES, columns, orient="row")
+    market.add("branches", lines.with_columns(emergency_limit_mw=pl.col("limit_mw") * 1.4))
+    ties = units.select(
+        branch_id=pl.format("{}_TIE", "pnode"),
+        from_pnode="pnode",
+        to_pnode=ZONE,
+        reactance_pu=0.001,
+    )
+    market.add("branches", ties.unique())
+    loss = {"contingency_id": ["LOSS_OF_NORTH_SOUTH"], "branch_id": ["NORTH_SOUTH_LINE"]}
+    market.add("contingencies", pl.DataFrame(loss))
+    batteries = units.filter(technology="storage").join(
+        market.tables["storage_resources"], "resource_id", "anti"
+    )
+    size = {"energy_mwh": 4 * pl.col("pmax_mw"), "round_trip_efficiency": 0.85}
+    market.add("storage_resources", batteries.with_columns(**size))
+    market.add("lap_demand", demand(market, "DAM"))
+    market.add("lap_demand", demand(market, "RTD").filter(HOUR == _REAL_TIME_HOUR))
+    hours = interval_starts(market.day, market.day).to_frame()
+    _reserves(market, units, hours)
+    _weather(market, units, hours)
+
+
+def highlights(show: Show) -> list[str]:
+    """Say what mitigation saved day-ahead."""
+    return [worth_of_mitigation(show("clearing_totals").filter(market="DAM"))]
+
+
+def demand(market: SampleMarket, run: str) -> pl.DataFrame:
+    """Return a market run's demand in each zone, for the whole day."""
+    starts = interval_starts(market.day, market.day, RUN_MINUTES[run]).to_frame()
+    hours = starts.select(_TIME_OF_DAY).to_series().to_numpy()
+    # An interval's demand is the highest in it, so the day-ahead commitment covers real time.
+    nearest_to_peak = np.clip(_PEAK_HOUR, hours, hours + RUN_MINUTES[run] / 60)
+    shape = 0.66 + 0.34 * np.exp(-(((nearest_to_peak - _PEAK_HOUR) / 3.4) ** 2))
+    starts = starts.with_columns(share=shape)
+    zones = pl.DataFrame({"pnode": list(PEAK_LOAD_MW), "peak_mw": list(PEAK_LOAD_MW.values())})
+    return starts.join(zones, how="cross").with_columns(
+        market_run=pl.lit(run),
+        lap=pl.lit("LAP_SYSTEM"),
+        demand_mw=(pl.col("share") * pl.col("peak_mw")).round(1),
+    )
+
+
+def _reserves(market: SampleMarket, units: pl.DataFrame, hours: pl.DataFrame) -> None:
+    """Hydro offers Spinning Reserve, some of which must be held on the coast."""
+    spinning = pl.lit("spinning_reserve").alias("product")
+    for region, mw in _SPINNING_MW.items():
+        members = units if region == "SYSTEM" else units.filter(region == ZONE)
+        market.add("ancillary_regions", members.select("pnode", region=pl.lit(region)).unique())
+        needs = hours.with_columns(spinning, market_run=pl.lit("DAM"), region=pl.lit(region))
+        market.add("ancillary_requirements", needs.with_columns(minimum_mw=mw))
+    offers = units.filter(technology="hydro").join(hours, how="cross")
+    market.add(
+        "capacity_bids",
+        offers.with_columns(spinning, market=pl.lit("DAM"), capacity_mw=30, price_usd_per_mw=2),
+    )
+
+
+def _weather(market: SampleMarket, units: pl.DataFrame, hours: pl.DataFrame) -> None:
+    """Solar follows the sun, and the wind is steady."""
+    sun = (1 - ((HOUR - 12.5) / 6.5) ** 2).clip(0)
+    share = pl.when(technology="solar").then(sun).otherwise(0.4)
+    market.add(
+        "outages",
+        units.filter(pl.col("technology").is_in(["solar", "wind"]))
+        .join(hours, how="cross")
+        .with_columns(
+            outage_id=pl.lit("WEATHER"),
+            effective_from="interval_start",
+            ends_at=pl.col("interval_start") + pl.duration(hours=1),
+            available_mw=(pl.col("pmax_mw") * share).round(1),
+        ),
+    )
