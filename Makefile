@@ -33,7 +33,7 @@ docs: .venv/.product ## Write the reference pages that follow from contracts and
 	$(BIN)/python -m caiso_mpm.scheduling.outline
 	$(BIN)/python -m caiso_mpm.review.reference docs
 
-bench: .venv/.product ## BENCH="--resources 300 --only whole_run" chooses a size and a group
+bench: .venv/.bench ## BENCH="--resources 300 --only whole_run" chooses a size and a group
 	$(BIN)/python -m benchmarks $(BENCH)
 
 airflow: .venv/.airflow ## Start Airflow on 127.0.0.1 against a sample market; PORT=8080
@@ -51,6 +51,10 @@ $(BIN)/uv:
 
 .venv/.product: pyproject.toml constraints.txt | $(BIN)/uv
 	$(INSTALL) -e .
+	@touch $@
+
+.venv/.bench: .venv/.product
+	$(INSTALL) -e ".[bench]"
 	@touch $@
 
 .venv/.airflow: .venv/.product

@@ -2,6 +2,7 @@
 
 import logging
 import time
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from benchmarks.networks import SHAPE, System
 def clear(system: System, gap: float) -> tuple[float, float]:
     """Return the seconds that building and solving took, and the cost."""
     logging.disable(logging.WARNING)
+    warnings.simplefilter("ignore", FutureWarning)
     lines, units, loads = (
         rows.to_pandas() for rows in (system.branches, system.units, system.loads)
     )

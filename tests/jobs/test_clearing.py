@@ -6,8 +6,9 @@ import polars as pl
 import pytest
 
 from caiso_mpm import Home, RunError
+from tests.jobs.test_mitigation import HOURS, pre_market
 from tests.rules.clearing.markets import DAY, at, table, tables_of, unit
-from tests.tables import computed, load, new_home
+from tests.tables import computed, load, new_home, one_unit_market, rows
 
 LINE = [("IMPORT", "A", "B", 100)]
 MITIGATED = (350 * 30 + 150 * 200) / 500 + 0.001
@@ -145,3 +146,24 @@ def test_a_published_network_clears_as_expected_and_passes_the_price_checks(shar
     load(home, lmps=table("lmps", prices))
     checked = computed(home, "price_checks", f"{DAY}_DAM")
     assert (checked["price_checks"].height, checked["exceptions"].height) == (0, 0)
+
+
+@pytest.mark.parametrize(
+    ("bid", "segments", "codes"),
+    [
+        ((50, 70, 20), [(50, 70, 20), (70, 100, 35.2)], []),
+        ((50, 100, 5000), [(50, 100, 35.2)], ["bid_replaced"]),
+    ],
+)
+def test_the_replay_adds_the_generated_bids_to_the_loaded_ones(tmp_path, bid, segments, codes):
+    tables = one_unit_market() | pre_market(HOURS[:1])
+    low, high, price = bid
+    tables["energy_bids"] = tables["energy_bids"].with_columns(
+        from_mw=low, to_mw=high, price_usd_per_mwh=price
+    )
+    tables["capacity_contracts"] = rows(
+        "capacity_contracts", month="2020-07", resource_id="UNIT", ra_mw=100
+    )
+    found = computed(new_home(tmp_path, **tables), "mitigation", "2020-07-01_DAM")
+    bids = found["mitigated_bids"].select("from_mw", "to_mw", pl.col("bid_usd_per_mwh").cast(float))
+    assert (bids.rows(), found["exceptions"]["code"].to_list()) == (segments, codes)

@@ -3,8 +3,11 @@ import pytest
 
 from caiso_mpm import NotFoundError, UsageError
 from caiso_mpm.contracts import contract, table_names
+from tests.jobs.test_mitigation import DAY as REPLAYED
+from tests.jobs.test_mitigation import HOURS, pre_market
 from tests.review.explain.trees import assert_arithmetic_holds, parameters, step
 from tests.review.story import MONDAY
+from tests.tables import new_home, one_unit_market
 
 DAY = "2021-07-15"
 IDS = {"resource_id": "resource", "constraint_id": "constraint", "portfolio": "portfolio"}
@@ -64,20 +67,18 @@ def test_a_path_test_adds_up_from_its_portfolios(demo):
     assert step(found, "residual supply index").value == row["residual_supply_index"]
 
 
-def test_an_rtd_bid_is_traced_to_the_fmm_interval_that_cut_it(demo):
-    bids = demo.show("mitigated_bids", DAY, resource="COAST_CT4").filter(market_run="RTD")
-    own = demo.show("competitive_lmps", DAY).filter(market_run="RTD", pnode="COAST_CT4_NODE")
-    carried = bids.join(own, on=["interval_start", "competitive_lmp_usd_per_mwh"], how="anti")
+def test_an_rtd_bid_is_traced_to_the_fmm_interval_that_cut_it(tmp_path):
+    tables = pre_market(HOURS[:1])
+    tables["energy_bids"] = tables["energy_bids"].with_columns(market=pl.lit("RTM"))
+    for name in ("mpm_schedules", "mpm_lmps", "shadow_prices"):
+        tables[name] = tables[name].with_columns(market_run=pl.lit("FMM"))
+    home = new_home(tmp_path, **one_unit_market(), **tables)
+    home.run(REPLAYED, market="RTM", job="mitigation")
+    start = home.show("mitigated_bids").filter(market_run="RTD")["interval_start"][-1]
 
-    (found,) = demo.explain(
-        "mitigated_bids",
-        DAY,
-        resource="COAST_CT4",
-        interval=carried["interval_start"][0],
-        where={"market_run": "rtd"},
-    )
+    (found,) = home.explain("mitigated_bids", REPLAYED, interval=start, where={"market_run": "rtd"})
 
-    assert assert_arithmetic_holds(found) >= 6
+    assert assert_arithmetic_holds(found) >= 3
     assert "carried from FMM" in step(found, "competitive LMP").detail
 
 

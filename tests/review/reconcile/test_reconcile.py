@@ -156,7 +156,7 @@ def test_the_oasis_report_of_default_designations_is_compared_flag_by_flag(story
 
 
 def test_another_column_of_an_interval_table_can_be_compared(demo, tmp_path):
-    ours = demo.show("path_assessments", "2021-07-15").filter(market_run="FMM").head(3)
+    ours = demo.show("path_assessments", "2021-07-15").filter(market_run="RTD").head(3)
     theirs = ours.select(
         "market_run", "interval_start", "constraint_id", pl.col("demand_mw") + pl.Series([0, 0, 5])
     )

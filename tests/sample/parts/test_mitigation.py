@@ -1,6 +1,5 @@
 import polars as pl
 
-from caiso_mpm.sample.grid import LIMITS_MW
 from caiso_mpm.sample.market import DEMO_DAY
 
 INTERVAL = ["market_run", "interval_start"]
@@ -12,23 +11,20 @@ def test_the_samples_prices_less_congestion_are_one_energy_price(demo):
     assert spreads.agg(spread=energy.max() - energy.min())["spread"].max() < 1e-4
 
 
-def test_a_sample_line_binds_only_at_its_limit(demo):
-    since = pl.col("effective_from")
-    factors = demo.show("shift_factors").filter(since == since.max().over("constraint_id"))
-    flows = (
-        demo.show("mpm_schedules", DEMO_DAY)
-        .join(demo.show("resources")["resource_id", "pnode"].unique(), on="resource_id")
-        .join(factors["constraint_id", "pnode", "shift_factor"], on="pnode")
-        .group_by(*INTERVAL, "constraint_id")
-        .agg(flow=(pl.col("dispatch_mw") * pl.col("shift_factor")).sum())
-        .with_columns(spare=pl.col("constraint_id").replace_strict(LIMITS_MW) - pl.col("flow"))
-    )
-    binding = flows.join(demo.show("shadow_prices", DEMO_DAY), on=[*INTERVAL, "constraint_id"])
-    assert flows["spare"].min() > -0.1
-    assert binding["spare"].max() < 0.1
+def test_the_demo_clears_its_own_pre_market_runs_and_mitigation_saves_money(demo):
+    assert demo.show("mpm_schedules").is_empty()
+    totals = demo.show("clearing_totals", DEMO_DAY, market="DAM")
+    paid = dict(totals["bid_set", "demand_payment_usd"].rows())
+    assert paid["submitted"] > paid["mitigated"] > paid["competitive"]
+    assert demo.show("cleared_constraints", DEMO_DAY)["relaxed_mw"].max() == 0
 
 
-def test_the_demo_cuts_the_pivotal_suppliers_bids_in_every_market_run(demo):
+def test_the_price_checks_find_nothing_in_the_samples_cleared_prices(demo):
+    """The posted prices are cleared by the same rules, and one was then spoilt on purpose."""
+    assert set(demo.show("price_checks", DEMO_DAY)["pnode"]) == {"SOUTH_ENG1_NODE"}
+
+
+def test_the_demo_cuts_the_pivotal_suppliers_bids_in_both_markets(demo):
     bids = demo.show("mitigated_bids", DEMO_DAY)
     cut = bids.filter(pl.col("mitigated_usd_per_mwh") < pl.col("bid_usd_per_mwh"))
-    assert cut.filter(resource_id="COAST_CC1")["market_run"].n_unique() == 4
+    assert cut.filter(resource_id="COAST_CC1")["market_run"].n_unique() == 2

@@ -60,7 +60,9 @@ class Programme:
         self._pending: list[tuple[Ints, Ints, Floats, Floats, Floats]] = []
         self._row_count = 0
         self.lower, self.upper, self.cost = np.zeros(0), np.zeros(0), np.zeros(0)
-        self.offset = 0.0
+        self._constant = 0.0
+        self.excused = 0.0
+        """An amount that is taken off the cost, so that it does not count in a relative gap."""
         self.whole: Ints = np.zeros(0, np.int64)
         self.bid_costs: list[Linear] = []
         self.relaxations: list[tuple[Ints, Penalty]] = []
@@ -95,7 +97,7 @@ class Programme:
         """Add bid costs, by resource and interval, to what is minimised."""
         if cost.varies.any():
             self.cost += np.bincount(cost.columns.ravel(), cost.weights.ravel(), len(self.cost))
-        self.offset += float(cost.constant.sum())
+        self._constant += float(cost.constant.sum())
         self.bid_costs.append(cost)
 
     def at_most(self, left: Linear, right: Linear | ArrayLike, where: ArrayLike = True) -> Ints:
@@ -122,7 +124,7 @@ class Programme:
     @property
     def total_cost(self) -> float:
         """The cost of the last solution, with its penalties."""
-        return float(self.cost @ self.solution) + self.offset
+        return float(self.cost @ self.solution) + self._constant - self.excused
 
     def solve(self) -> None:
         """Find the least cost with whole variables free to take fractions."""
@@ -202,7 +204,7 @@ class Programme:
         highs.addVars(count - held, self.lower[held:], self.upper[held:])
         highs.changeColsBounds(count, columns, self.lower, self.upper)
         highs.changeColsCost(count, columns, self.cost)
-        highs.changeObjectiveOffset(self.offset)
+        highs.changeObjectiveOffset(self._constant - self.excused)
         if self._pending:
             rows, columns, weights, lower, upper = map(
                 np.concatenate, zip(*self._pending, strict=True)

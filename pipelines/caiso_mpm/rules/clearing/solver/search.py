@@ -82,7 +82,7 @@ class _Search:
         if not len(model.whole):
             return 0
         # A penalty that no commitment avoids would otherwise make any commitment look close enough.
-        model.offset -= sum(
+        model.excused = sum(
             float(model.cost[each] @ model.solution[each]) for each, _ in model.relaxations
         )
         self._bound = model.total_cost
@@ -128,7 +128,7 @@ class _Search:
         )
 
     def _rounded_up(self) -> Floats:
-        """Turn on the units that are nearest to being on, a few at a time, dispatching in between."""
+        """Turn on the units that are nearest to being on, a few at a time, and dispatch again."""
         model = self._model
         self._dispatch()
         while len(left := model.whole[_is_fraction(model.solution[model.whole])]):
