@@ -121,8 +121,8 @@ def test_no_bid_is_left_out_in_silence(tmp_path):
     assert set(found["clearing_totals"]["served_mwh"]) == {510}
     assert found["exceptions"]["subject", "code"].rows() == [
         ("GHOST", "unknown_resource"),
-        ("GREEDY", "bid_left_out"),
-        ("RASH/LAP", "bid_left_out"),
+        ("GREEDY", "invalid_bid"),
+        ("RASH/LAP", "invalid_bid"),
     ]
 
 

@@ -13,6 +13,8 @@ from caiso_mpm.market_time import DAY, Period
 from caiso_mpm.rules.clearing.case.tables import CLEARED_RUNS, PRODUCTS, Case
 
 _CLEAN, _COSTS = "clean_bids", "commitment_costs"
+_LEFT_OUT = ("invalid_bid", "several_configurations")
+"""The exceptions of `clean_bids` that say that a bid is not among them."""
 _MINUTES_A_DAY, _MOST_DAYS_BACK = 1440, 14
 _PRICE = pl.col("price_usd_per_mwh")
 
@@ -86,7 +88,9 @@ def _days_that_matter(terms: pl.DataFrame, steps: pl.DataFrame) -> int:
 def _left_out(context: Context, bids: pl.DataFrame, resources: pl.DataFrame) -> list[pl.DataFrame]:
     runs = context.outputs.runs(_CLEAN, _CLEAN, context.day, context.day, context.market)
     invalid = [
-        run.read("exceptions").filter(code="bid_left_out")["subject", "code", "severity", "message"]
+        run.read("exceptions").filter(pl.col("code").is_in(_LEFT_OUT))[
+            "subject", "code", "severity", "message"
+        ]
         for run in runs
     ]
     unknown = (
