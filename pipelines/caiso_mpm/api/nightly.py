@@ -5,6 +5,7 @@ from caiso_mpm.api.report import Report
 from caiso_mpm.engine.job import job_named, jobs
 from caiso_mpm.market_time import today
 from caiso_mpm.operations.nightly import BIDS, Night, NightShift
+from caiso_mpm.review.report.nights import record_night
 from caiso_mpm.sources.arguments import as_day
 
 
@@ -23,4 +24,5 @@ class Nightly(Report):
             shift.write_reports(self.report, began_at)
             shift.deliver()
             shift.take_stock()
+            record_night(store, shift.night)
         return shift.finish()

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from caiso_mpm.cli.console import say
-from caiso_mpm.cli.options import DayArgument, HomeOption, open_home
+from caiso_mpm.cli.options import DayArgument, HomeOption, ResourceOption, ToOption, open_home
 
 app = typer.Typer()
 
@@ -19,15 +19,17 @@ CoordinatorOption = Annotated[
 @app.command()
 def report(
     day: DayArgument,
+    to: ToOption = None,
+    resource: ResourceOption = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="FILE.html", help="Else reports/DAY.html in the home.")
+        Path | None, typer.Option(metavar="FILE.html", help="Without it, in the home's reports/.")
     ] = None,
     coordinator: CoordinatorOption = None,
     home: HomeOption = None,
 ) -> None:
-    """Write one page about a day: what needs attention, charts, tables and provenance."""
+    """Write a page about one day of the market or, with --resource, one unit over time."""
     with open_home(home) as opened:
-        path = opened.report(day, out, coordinator=coordinator)
+        path = opened.report(day, out, coordinator=coordinator, to=to, resource=resource)
     say(f"wrote {path}")
 
 
@@ -35,10 +37,11 @@ def report(
 def export(
     day: DayArgument,
     out: Annotated[Path, typer.Option(metavar="PATH", help="FILE.xlsx, or a folder for CSV.")],
+    to: ToOption = None,
     coordinator: CoordinatorOption = None,
     home: HomeOption = None,
 ) -> None:
-    """Write a day's tables as a workbook or as CSV files."""
+    """Write the tables of a day, or of a range of days, as a workbook or as CSV files."""
     with open_home(home) as opened:
-        path = opened.export(day, out, coordinator=coordinator)
+        path = opened.export(day, out, coordinator=coordinator, to=to)
     say(f"wrote {path}")

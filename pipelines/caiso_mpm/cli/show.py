@@ -111,9 +111,8 @@ def sql(
 
 
 def _batches(rows: "pl.LazyFrame", home: Path) -> Iterator["pl.DataFrame"]:
-    """Yield the columns without any row, and then the rows in order, a few at a time."""
+    from caiso_mpm.contracts.csv_text import in_batches
     from caiso_mpm.store.disk import plain_disk_errors
 
     with plain_disk_errors(home):
-        yield rows.collect_schema().to_frame()
-        yield from rows.collect_batches(chunk_size=100_000)
+        yield from in_batches(rows)

@@ -1,6 +1,7 @@
 """Decide which periods a night computes, which wait for inputs, and which need a backfill."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -29,6 +30,14 @@ class Agenda:
 def reason_of(night: date) -> str:
     """Return what the log says of a night's publications."""
     return f"{_REASON}{night}"
+
+
+def night_of_reason(reason: str) -> date | None:
+    """Return the night that gave a publication this reason, if a night did."""
+    if reason.startswith(_REASON):
+        with suppress(ValueError):
+            return date.fromisoformat(reason.removeprefix(_REASON))
+    return None
 
 
 def first_night(store: Store, night: date) -> date:

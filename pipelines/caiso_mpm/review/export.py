@@ -1,18 +1,22 @@
-"""A day's tables as a workbook, or as a folder of CSV files."""
+"""Write the tables of a day, or of a range of days, as a workbook, or as a folder of CSV files."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
+from datetime import date
 from pathlib import Path
 
 import polars as pl
 
 from caiso_mpm.contracts import contract, table_names
-from caiso_mpm.contracts.csv_text import as_csv_text
+from caiso_mpm.contracts.csv_text import as_csv_text, in_batches
 from caiso_mpm.errors import UsageError
 from caiso_mpm.progress import Progress
-from caiso_mpm.review.extract import Extract
+from caiso_mpm.review.caveats import caveats
+from caiso_mpm.review.extract import Extract, day_ranges
 from caiso_mpm.review.private_files import check_file_name, private_files
 from caiso_mpm.review.workbook import Sheet, sheet_names, unit_of, write_workbook
+from caiso_mpm.store.runs import Run
 
 _CONTENTS, _COLUMNS = "contents", "columns"
 
@@ -54,7 +58,9 @@ def _write_folder(extract: Extract, folder: Path, progress: Progress) -> None:
     }
     with private_files(folder, extract.store.root) as scratch:
         for done, (name, rows) in enumerate(tables.items(), 1):
-            as_csv_text(rows.collect()).write_csv(scratch / f"{name}.csv")
+            with (scratch / f"{name}.csv").open("wb") as file:
+                for number, part in enumerate(in_batches(rows)):
+                    as_csv_text(part).write_csv(file, include_header=number == 0)
             progress("Exporting", done, len(tables))
 
 
@@ -73,15 +79,30 @@ def _contents(extract: Extract, place: str, places: dict[str, str]) -> pl.DataFr
             place: places.get(table),
             "rows": extract.count(table) if table in places else None,
             "rows_held": rows_held(table),
-            "periods": ", ".join(dict.fromkeys(str(run.period) for run in runs)),
+            "periods": _periods(runs),
             "is_provisional": any(run.is_provisional for run in runs),
             "is_confidential": contract(table).is_confidential,
             "tariff_section": str(contract(table).section),
-            "description": contract(table).description,
+            "description": " ".join(
+                [contract(table).description, *caveats(table, extract.scan(table))]
+            ),
         }
         for table in (*extract.tables, *extract.withheld)
         for runs in [extract.runs_of(table)]
     )
+
+
+def _periods(runs: list[Run]) -> str:
+    """List the periods. Days that follow one another stand as a range, so that a gap shows."""
+    periods = list(dict.fromkeys(run.period for run in runs))
+    days: dict[str | None, list[date]] = defaultdict(list)
+    for period in periods:
+        if period.cadence == "day":
+            days[period.market].append(period.first)
+    if all(len(each) == 1 for each in days.values()):
+        return ", ".join(map(str, periods))
+    ranges = (f"{market or 'days'} {day_ranges(sorted(each))}" for market, each in days.items())
+    return "; ".join([*ranges, *(str(each) for each in periods if each.cadence != "day")])
 
 
 def _columns(extract: Extract) -> pl.DataFrame:

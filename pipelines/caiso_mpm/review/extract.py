@@ -1,4 +1,4 @@
-"""What is published for one day, as the whole market or one coordinator may see it."""
+"""What is published for some days, as the whole market or one coordinator may see it."""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -12,7 +12,7 @@ from caiso_mpm.engine.evaluation import EXCEPTIONS, View
 from caiso_mpm.engine.job import job_of, jobs
 from caiso_mpm.engine.tables import not_published
 from caiso_mpm.errors import NotFoundError, nearest
-from caiso_mpm.market_time import Period
+from caiso_mpm.market_time import DAY, Period, days_between
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.runs import Manifest, Run, scan_runs
 
@@ -27,16 +27,19 @@ _PUBLIC_CODES = ("price_jump", "stale_price", "unverified_parameter")
 
 @dataclass(frozen=True)
 class Extract:
-    """The runs that cover a day. Reports and exports take published rows from here alone."""
+    """The runs that cover `day` through `last`. Reports and exports read no others."""
 
     store: Store
     day: date
+    last: date
     coordinator: str | None
 
     @classmethod
-    def of(cls, store: Store, day: date, coordinator: str | None) -> "Extract":
-        """Return a day's extract, or say why there is none."""
-        extract = cls(store, day, coordinator)
+    def of(
+        cls, store: Store, day: date, coordinator: str | None, last: date | None = None
+    ) -> "Extract":
+        """Return the extract of a day or a range, or say why there is none."""
+        extract = cls(store, day, last or day, coordinator)
         if not any(run.period.cadence == "day" for run in extract.runs):
             raise not_published(job_of(BIDS), BIDS, Period("day", day), None, None)
         if coordinator is not None and coordinator not in (known := extract._coordinators()):
@@ -47,13 +50,13 @@ class Extract:
 
     def on(self, day: date) -> "Extract":
         """Return what the same reader may see of another day, which may be nothing."""
-        return replace(self, day=day)
+        return replace(self, day=day, last=day)
 
     @cached_property
     def runs(self) -> list[Run]:
-        """The current runs of the day, its month and its quarter."""
+        """The current runs of the days, their months and their quarters."""
         catalogue = self.store.catalogue()
-        found = [run for job in jobs() for run in catalogue.between(job, self.day, self.day)]
+        found = [run for job in jobs() for run in catalogue.between(job, self.day, self.last)]
         return sorted(found, key=lambda run: run.job != job_of(BIDS).name)
 
     @cached_property
@@ -74,6 +77,12 @@ class Extract:
     def runs_of(self, table: str) -> list[Run]:
         """Return the runs that hold a table. One of an earlier release may lack it."""
         return [run for run in self.runs if table in self.manifests[run.run_id].outputs]
+
+    def unpublished_days(self, market: str) -> list[date]:
+        """Return the days for which a market has no reference levels."""
+        published = {run.period for run in self.runs_of(BIDS)}
+        days = days_between(self.day, self.last)
+        return [day for day in days if Period("day", day, market) not in published]
 
     def scan(self, table: str) -> pl.LazyFrame:
         """Return the rows that the reader may see: none, if the table is not in `tables`."""
@@ -120,7 +129,10 @@ class Extract:
 
     def _sole_portfolio(self, table: str) -> str | None:
         """A portfolio that is shared has the affiliates' figures in it."""
-        run = self.runs_of(table)[0]
+        owned = {self._sole_portfolio_in(run) for run in self.runs_of(table)}
+        return owned.pop() if len(owned) == 1 else None
+
+    def _sole_portfolio_in(self, run: Run) -> str | None:
         rows = self.context(run).inputs.in_effect("portfolios", run.period.first)
         portfolios = {name: name for name in self._coordinators()}
         portfolios.update(rows.select(COORDINATOR, "portfolio").iter_rows())
@@ -140,3 +152,11 @@ class Extract:
             if name in contract(table).columns
         ]
         return set(pl.concat(named).drop_nulls().collect()[COORDINATOR])
+
+
+def day_ranges(days: list[date]) -> str:
+    """Write days in order, with each unbroken run of them as `first to last`."""
+    held = set(days)
+    firsts = [day for day in days if day - DAY not in held]
+    lasts = [day for day in days if day + DAY not in held]
+    return ", ".join(f"{a} to {b}" if a < b else str(a) for a, b in zip(firsts, lasts, strict=True))

@@ -88,13 +88,10 @@ def overview(
 
 def _figures(table: Contract, main: list[str]) -> list[str]:
     """Return the main columns through the last published price or verdict, else the last number."""
-    for is_figure in (
-        lambda dtype: dtype.is_decimal() or dtype == pl.Boolean,
-        lambda dtype: dtype.is_numeric(),
-    ):
-        if places := [n for n, name in enumerate(main) if is_figure(table.schema[name])]:
-            return main[: places[-1] + 1]
-    return main[:1]
+    types = list(enumerate(table.schema[name] for name in main))
+    decisive = [place for place, dtype in types if dtype.is_decimal() or dtype == pl.Boolean]
+    numbers = [place for place, dtype in types if dtype.is_numeric()]
+    return main[: max(decisive or numbers or [0]) + 1]
 
 
 def _both_hours_once(table: Contract, rows: pl.DataFrame, shown: list[str]) -> pl.DataFrame:

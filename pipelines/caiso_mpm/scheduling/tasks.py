@@ -174,6 +174,7 @@ def _step() -> Iterator["NightShift"]:
     from caiso_mpm.cli.nightly import print_steps
     from caiso_mpm.operations.nightly import NightShift
     from caiso_mpm.progress import silent
+    from caiso_mpm.review.report.nights import record_night
 
     context = get_current_context()
     run = context["dag_run"]
@@ -184,6 +185,9 @@ def _step() -> Iterator["NightShift"]:
     except MpmError as error:
         raise AirflowFailException(str(error)) from None
     yield shift
+    running = get_current_context()["ti"]
+    step = f"{running.dag_id}/{running.task_id}"
+    record_night(shift.store, shift.night, step, is_last=running.task_id == take_stock.__name__)
     print_steps(shift.night)
 
 

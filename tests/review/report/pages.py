@@ -6,7 +6,7 @@ import json
 import re
 from base64 import b64decode
 
-from caiso_mpm.review.report.page import vega_bundle
+from caiso_mpm.review.report.charts import vega_bundle
 
 _PACKED = re.compile(r'<script type="application/gzip" id="packed-(\w+)">(.*?)</script>')
 

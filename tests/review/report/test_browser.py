@@ -1,10 +1,16 @@
 import os
 import shutil
+from datetime import date
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from caiso_mpm.operations.nightly import Night
+from caiso_mpm.review.report.nights import record_night
 from caiso_mpm.sample.market import DEMO_DAY
+from caiso_mpm.store.home import Store
+from tests.fleet import ODD_NAME
+from tests.review.report.pages import Page
 from tests.review.rivals import TUESDAY
 from tests.review.story import FORMULA, SCRIPT
 from tests.tables import new_home, rows
@@ -119,3 +125,40 @@ def test_a_coordinator_without_resources_is_told_that_there_is_no_curve(rivals, 
     expect(tab.locator("#chart-stack .nothing")).to_be_visible()
     expect(marks(tab, "gas").first).to_be_attached()
     expect(tab.locator("#found")).to_have_text("No rows")
+
+
+def test_a_units_history_is_drawn_at_any_width(fleet, visit, tmp_path):
+    tab = visit(Page(fleet.report("2026-12", tmp_path / "unit.html", resource="CC")))
+    for chart in ("deb", "prices", "terms", "bids", "mitigation"):
+        expect(marks(tab, chart).first).to_be_attached()
+    expect(tab.locator("#chart-mitigation tbody")).to_contain_text("17:00 PSTBid cut90.0038.72")
+    tab.select_option("#market", "RTM")
+    expect(tab.locator("#chart-terms tbody tr").first).to_contain_text("2026-12-1547.5240.00")
+    expect(tab.locator("#chart-mitigation .nothing")).to_be_visible()
+    tab.select_option("#resource", "CC_2X1")
+    expect(tab.locator("#chart-terms tbody")).to_contain_text("100 to 200")
+    tab.set_viewport_size({"width": 375, "height": 800})
+    assert tab.evaluate("document.documentElement.scrollWidth") == 375
+
+
+@pytest.mark.parametrize(
+    ("resource", "words"), [("BESS", "storage (assumed)"), (ODD_NAME, "2.64"), ("LOST", "")]
+)
+def test_any_unit_has_a_page_on_which_its_name_stays_text(fleet, visit, tmp_path, resource, words):
+    tab = visit(Page(fleet.report("2026-12-15", tmp_path / "unit.html", resource=resource)))
+    expect(tab.locator("h1")).to_have_text(resource)
+    expect(tab.locator("#chart-terms tbody")).to_contain_text(words)
+    expect(tab.locator("#chart-deb .nothing")).to_be_visible(visible=not words)
+
+
+def test_the_index_of_nights_fits_a_phone_and_keeps_errors_as_text(visit, tmp_path):
+    home = new_home(tmp_path)
+    record_night(
+        Store(home.path), Night(date(2026, 12, 10), errors=[SCRIPT * 9], warnings=["Late"])
+    )
+    tab = visit(Page(home.path / "reports" / "index.html"))
+    expect(tab.locator("#nights .failed")).to_contain_text(SCRIPT)
+    tab.get_by_text("1 warning").click()
+    expect(tab.get_by_text("Late", exact=True)).to_be_visible()
+    tab.set_viewport_size({"width": 375, "height": 800})
+    assert tab.evaluate("document.documentElement.scrollWidth") == 375

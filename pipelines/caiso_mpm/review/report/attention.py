@@ -6,7 +6,8 @@ import polars as pl
 
 from caiso_mpm.engine.evaluation import EXCEPTIONS
 from caiso_mpm.engine.staleness import Staleness
-from caiso_mpm.review.extract import Extract
+from caiso_mpm.review.caveats import BID_CAVEATS
+from caiso_mpm.review.extract import BIDS, Extract
 from caiso_mpm.review.report import notes
 from caiso_mpm.review.report.notices import Notice, notice
 from caiso_mpm.review.subjects import entry_for
@@ -17,14 +18,27 @@ _LEVELS = ("error", "warning", "note")
 
 def attention(extract: Extract) -> list[Notice]:
     """Return every check that the day's tables allow, those that found nothing included."""
-    notices = [_stale_runs(extract), *_exceptions(extract)]
+    notices = [stale_runs(extract), *_exceptions(extract)]
+    if (assumed := assumptions(extract.scan(BIDS))).count:
+        notices.append(assumed)
     for table in sorted(extract.tables):
         if (note := entry_for(table, notes.__name__, "NOTES")) and (found := note(extract, table)):
             notices.append(found)
     return sorted(notices, key=lambda each: _LEVELS.index(each.level))
 
 
-def _stale_runs(extract: Extract) -> Notice:
+def assumptions(bids: pl.LazyFrame) -> Notice:
+    """Name the resources whose Default Energy Bid rests on a rule without a tariff text."""
+    subjects = pl.col("resource_id").unique().sort()
+    rows = pl.concat(
+        bids.filter(applies).select(subject=subjects).with_columns(text=pl.lit(text))
+        for text, applies in BID_CAVEATS.items()
+    )
+    return notice("Assumed rules", "note", rows.collect(), command=f"mpm show {BIDS}")
+
+
+def stale_runs(extract: Extract) -> Notice:
+    """List the runs whose inputs, parameters or rules have changed since."""
     staleness = Staleness(extract.store, overrides_at(extract.store))
     stale = [
         # The reasons name files, and a file's name can say whose it is.

@@ -1,9 +1,11 @@
 """The charts. They name their data and hold none: the page gives each the rows now chosen."""
 
 from datetime import date
+from functools import cache
 from typing import Any
 
 import altair as alt
+import vl_convert
 
 from caiso_mpm.contracts import contract
 from caiso_mpm.review.extract import BIDS
@@ -16,9 +18,9 @@ TERMS = {
 }
 
 INK, _MUTED, _GRID, BLUE, RED = "#1c2733", "#5b6875", "#e8ecf0", "#2f6690", "#b5412f"
-_AMBER, GREY = "#e09f3e", "#c4c9cf"
-_COLOURS = [BLUE, _AMBER, "#4f9d8b", "#9a6fb0", "#7c8a97", "#c8654f", "#9bb659", "#8a6a4a"]
-_TINTS = ["#a9c5dd", "#f0cf9a", "#7fb8aa", "#cdb4db", GREY, "#e3a99c", "#c5d69b", "#c9b49e"]
+AMBER, GREY = "#e09f3e", "#c4c9cf"
+COLOURS = [BLUE, AMBER, "#4f9d8b", "#9a6fb0", "#7c8a97", "#c8654f", "#9bb659", "#8a6a4a"]
+TINTS = ["#a9c5dd", "#f0cf9a", "#7fb8aa", "#cdb4db", GREY, "#e3a99c", "#c5d69b", "#c9b49e"]
 # Gas is blue whatever else a day has.
 _TECHNOLOGY_COLOURS = {
     "combined_cycle": BLUE,
@@ -35,7 +37,7 @@ _TECHNOLOGY_COLOURS = {
     "coal": "#4a4a4a",
     "storage": "#9a6fb0",
     "hybrid": "#cdb4db",
-    "demand_response": _AMBER,
+    "demand_response": AMBER,
     "participating_load": "#e8c99b",
     "import": "#7c8a97",
 }
@@ -47,7 +49,7 @@ Spec = dict[str, Any]
 
 def gas_history(first: date, last: date) -> Spec:
     """A line for each fuel region."""
-    regions = alt.Color("fuel_region:N", title=None).scale(range=_COLOURS)
+    regions = alt.Color("fuel_region:N", title=None).scale(range=COLOURS)
     region = alt.Tooltip("fuel_region:N", title="Region")
     return styled(_history((first, last), "$/MMBtu", regions, region))
 
@@ -98,7 +100,7 @@ def resource_curve() -> Spec:
             x2="to_mw:Q",
             y=alt.Y("low:Q", title="$/MWh"),
             y2="high:Q",
-            fill=alt.Fill("term:N", title=None).scale(range=_TINTS).sort(field="order", op="min"),
+            fill=alt.Fill("term:N", title=None).scale(range=TINTS).sort(field="order", op="min"),
             tooltip=[
                 alt.Tooltip("term:N", title="Term"),
                 alt.Tooltip("price:Q", title="$/MWh", format=",.2f"),
@@ -132,7 +134,7 @@ def against_lines(
         .mark_circle(size=64, opacity=0.85, stroke="white", strokeWidth=0.5)
         .encode(
             color=alt.Color("verdict:N", title=None).scale(
-                domain=list(verdicts), range=[BLUE, _AMBER]
+                domain=list(verdicts), range=[BLUE, AMBER]
             ),
             tooltip=[
                 alt.Tooltip("name:N", title="Name"),
@@ -215,3 +217,10 @@ def styled(chart: Any) -> Spec:
         .to_dict(validate=False)
     )
     return spec
+
+
+@cache
+def vega_bundle() -> str:
+    """Return the script that draws Altair's charts."""
+    major, minor = alt.SCHEMA_VERSION.removeprefix("v").split(".")[:2]
+    return vl_convert.javascript_bundle(None, f"{major}.{minor}")  # type: ignore[arg-type]

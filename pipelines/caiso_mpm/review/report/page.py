@@ -1,30 +1,21 @@
-"""Put the report together."""
+"""Put the daily report together."""
 
-import hashlib
-from base64 import b64encode
-from functools import cache
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-import altair as alt
-import jinja2
 import polars as pl
-import vl_convert
 
-from caiso_mpm.engine.evaluation import package_version
-from caiso_mpm.market_time import PACIFIC, now
 from caiso_mpm.review.extract import BIDS, Extract
-from caiso_mpm.review.labels import in_words
 from caiso_mpm.review.private_files import check_file_name, private_files
 from caiso_mpm.review.report import charts, clearing, overnight, provenance, series
 from caiso_mpm.review.report.attention import attention
+from caiso_mpm.review.report.charts import vega_bundle
 from caiso_mpm.review.report.packing import by_column, pack, packed_tables
+from caiso_mpm.review.report.rendering import assets, render
 
 PAGE_BYTES = 4_800_000
 
-_PACKAGE = "caiso_mpm.review.report"
-_SCRIPTS = ("data.js", "tables.js", "charts.js")
+_SCRIPTS = ("data.js", "tables.js", "drawing.js", "charts.js")
 _BYTES_PER_TABLE = 1000
 
 
@@ -32,19 +23,17 @@ def write_report(extract: Extract, out: Path) -> None:
     """Write the page. Its tables get the room that everything else leaves."""
     check_file_name(out, (".html", ".htm"))
     with private_files(out.parent, extract.store.root) as scratch:
-        template, facts = _templates().get_template("page.html"), _facts(extract)
-        used = len(template.render(facts, tables=[]).encode())
+        facts, scripts = _facts(extract), [vega_bundle(), assets(*_SCRIPTS)]
+        used = len(render("page.html", facts | {"tables": []}, scripts).encode())
         tables = packed_tables(extract, PAGE_BYTES - used - _BYTES_PER_TABLE * len(extract.tables))
-        (scratch / out.name).write_text(template.render(facts, tables=tables), "utf-8", newline="")
+        page = render("page.html", facts | {"tables": tables}, scripts)
+        (scratch / out.name).write_text(page, "utf-8", newline="")
 
 
 def _facts(extract: Extract) -> dict[str, Any]:
-    scripts = [vega_bundle(), "".join(_asset(name) for name in _SCRIPTS)]
     drawn, captions = _drawings(extract)
     return {
         "extract": extract,
-        "written_at": now(),
-        "version": package_version(),
         "markets": [run.period.market for run in extract.runs_of(BIDS)],
         "awaited": provenance.awaited(extract),
         "notices": attention(extract),
@@ -55,9 +44,6 @@ def _facts(extract: Extract) -> dict[str, Any]:
         "runs": provenance.run_lines(extract),
         "parameters": provenance.parameters_used(extract),
         "sources": provenance.sources(extract),
-        "style": _asset("page.css"),
-        "scripts": scripts,
-        "script_hashes": [b64encode(hashlib.sha256(e.encode()).digest()).decode() for e in scripts],
     }
 
 
@@ -105,32 +91,3 @@ def _drawings(extract: Extract) -> tuple[dict[str, Any], dict[str, Any]]:
         add("cleared", clearing.prices(), prices)
         add("markup", clearing.mark_up(), prices)
     return drawn, captions
-
-
-@cache
-def vega_bundle() -> str:
-    """Return the script that draws Altair's charts."""
-    major, minor = alt.SCHEMA_VERSION.removeprefix("v").split(".")[:2]
-    return vl_convert.javascript_bundle(None, f"{major}.{minor}")  # type: ignore[arg-type]
-
-
-def _asset(name: str) -> str:
-    return (files(_PACKAGE) / "assets" / name).read_text("utf-8")
-
-
-@cache
-def _templates() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(_PACKAGE, "assets"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters.update(
-        words=in_words,
-        number="{:,}".format,
-        percent=lambda share: f"{share * 100:g}%",
-        pacific=lambda moment: f"{moment.astimezone(PACIFIC):%Y-%m-%d %H:%M %Z}",
-    )
-    return environment

@@ -1,29 +1,10 @@
 
 // Gives each chart the rows of the market, time of use and resource that are chosen.
 (async () => {
-  const NEAREST = 5, LEGEND_ENTRY_PIXELS = 130, NARROW_PIXELS = 500;
-  const NARROW_LEGEND = { labelFontSize: 11, columnPadding: 6, layout: { bottom: { direction: "vertical" } } };
+  const NEAREST = 5;
   const charts = await unpacked("charts");
-  const views = {};
   const chosen = () => ({ market: byId("market")?.value, time_of_use: byId("time-of-use")?.value });
-
-  async function draw(name, datasets) {
-    const figure = byId(`chart-${name}`), holder = figure.querySelector(".chart");
-    const isEmpty = !Object.values(datasets)[0].length;
-    figure.querySelector(".nothing").hidden = !isEmpty;
-    for (const part of figure.querySelectorAll(".chart, .scroll")) part.hidden = isEmpty;
-    const earlier = views[name];
-    views[name] = (async () => {
-      (await earlier)?.finalize();
-      if (isEmpty) return;
-      const spec = structuredClone(charts[name].spec);
-      spec.datasets = { ...spec.datasets, ...datasets };
-      spec.config.legend.columns = Math.max(2, Math.floor(holder.clientWidth / LEGEND_ENTRY_PIXELS));
-      if (holder.clientWidth < NARROW_PIXELS) Object.assign(spec.config.legend, NARROW_LEGEND);
-      // `ast` has Vega interpret its expressions, since the page's policy forbids eval.
-      return vegaEmbed(holder, spec, { actions: false, renderer: "svg", ast: true });
-    })();
-  }
+  const draw = (name, datasets) => drawChart(name, charts[name].spec, datasets);
 
   function drawPlain(name) {
     const rows = rowsWhere(charts[name].columns, chosen());
@@ -46,23 +27,20 @@
     const wanted = { ...chosen(), resource_id: byId("resource").value.trim() };
     const segments = rowsWhere(bids, wanted).map((row) => ({ ...row, price: row.price_usd_per_mwh }));
     const submitted = rowsWhere(charts.curve.columns, wanted);
-    const terms = Object.entries(charts.curve.terms).filter(([name]) =>
-      segments.some((row) => Math.abs(row[name]) > 0.005),
-    );
+    const terms = termsIn(segments, termLabels(segments, charts.curve.terms));
     const steps = (rows, curve) =>
       rows.flatMap(({ from_mw, to_mw, price }) => [{ curve, from_mw, price }, { curve, from_mw: to_mw, price }]);
     draw("curve", {
       curves: [...steps(segments, "Default Energy Bid"), ...steps(submitted, "Submitted bid")],
       terms: terms.flatMap(([name, term], order) =>
-        segments.map((row) => ({ term, order, from_mw: row.from_mw, to_mw: row.to_mw, price: row[name] })),
+        segments.map((row) => ({ term, order, from_mw: row.from_mw, to_mw: row.to_mw, price: row[name] ?? 0 })),
       ),
     });
-    const money = (label) => ({ label, unit: "$/MWh", places: 2 });
     fillTable(
       byId("chart-curve").querySelector("table"),
       [{ label: "Segment", unit: "MW" }, { label: "Option" }, money("DEB"), ...terms.map(([, term]) => money(term))],
       segments.map((row) => [
-        `${row.from_mw} to ${row.to_mw}`, row.option, row.price, ...terms.map(([name]) => row[name]),
+        `${row.from_mw} to ${row.to_mw}`, optionLabel(row.option), row.price, ...terms.map(([name]) => row[name]),
       ]),
     );
     const bid = submitted.length ? `Bid of the hour from ${submitted[0].hour.slice(11)}` : "No bid is loaded";
