@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from caiso_mpm import Home, HomeError, InputError, NotFoundError
 from caiso_mpm.intake import loading
 from caiso_mpm.sources import limits
-from tests.tables import load, new_home, rows
+from tests.tables import computed, load, new_home, rows
 
 HEADER = "trading_day,price_usd_per_tonne\n"
 
@@ -130,6 +130,15 @@ def test_any_delta_reader_sees_the_current_rows_and_the_earlier_version(home):
         return sorted(table.to_pyarrow_table(engine="datafusion")["lmp_usd_per_mwh"].to_pylist())
 
     assert (prices(1), prices(None)) == ([10, 20], [10, 21])
+
+
+def test_a_new_homes_workbook_loads_as_it_is_and_prices_its_unit(home):
+    (loaded,) = home.load(home.path / "first-bid.xlsx")
+    assert (len(loaded.tables), loaded.notes) == (5, ())
+    bids = computed(home, "reference_levels", "2024-07-01_RTM")
+    # 1.1 x (8.7333 x (3.35 + 0.053165 x 35.6) + 0.35 + 0.005 / 15 + 4.8)
+    assert str(bids["default_energy_bids"]["price_usd_per_mwh"][0]) == "56.03"
+    assert bids["exceptions"].is_empty()
 
 
 def test_a_new_home_is_closed_to_other_users_and_its_templates_load_as_empty(home):

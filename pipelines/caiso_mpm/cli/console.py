@@ -1,11 +1,10 @@
-"""Printing. Users' text is never read as markup, and its control characters are shown."""
+"""Print to the terminal. Users' text is never read as markup or as control characters."""
 
 import re
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import datetime
 from decimal import Decimal
 from typing import TypeVar
 
@@ -16,6 +15,7 @@ from rich.progress import Progress as Bars
 from rich.table import Table
 from rich.text import Text
 
+from caiso_mpm.display import cell as cell
 from caiso_mpm.errors import MpmError
 from caiso_mpm.progress import Progress
 
@@ -50,19 +50,6 @@ def complain(text: str) -> None:
     console(stderr=True).print(Text.assemble(("error: ", "bold red"), plain(text)), soft_wrap=True)
 
 
-def cell(value: object) -> str:
-    """Write a value for a reader: a float to at most four places."""
-    if value is None:
-        return ""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{round(value, 4) + 0.0:.4f}".rstrip("0").rstrip(".")
-    if isinstance(value, datetime):
-        return f"{value:%Y-%m-%d %H:%M}{'Z' if value.tzname() == 'UTC' else f' {value:%Z}'}"
-    return ", ".join(map(cell, value)) if isinstance(value, list) else str(value)
-
-
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:
     """Print rows under headers. Off a terminal nothing is wrapped or cut."""
     rows = list(rows)
@@ -86,7 +73,7 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title:
 
 @contextmanager
 def progress_display() -> Iterator[Progress]:
-    """Lend progress bars on a terminal; elsewhere, a plain line every few seconds."""
+    """Show progress as bars on a terminal, and elsewhere as a plain line every few seconds."""
     errors = console(stderr=True)
     if not errors.is_terminal:
         last = time.monotonic()

@@ -6,7 +6,7 @@ from caiso_mpm.cli.console import cell, print_table, say, warn
 from caiso_mpm.cli.show_output import print_csv
 from caiso_mpm.market_time import INSTANT, PACIFIC_NAME
 from caiso_mpm.review.caveats import caveats
-from caiso_mpm.review.changes import Changes, has_changed, without_unchanged
+from caiso_mpm.review.changes import Changes, counted_changes, has_changed, without_unchanged
 from caiso_mpm.review.moves import BIDS, MOVE, PARTS
 from caiso_mpm.rules.clearing.worth import changes_in_dollars
 
@@ -15,7 +15,6 @@ _ROWS_OF_ONE = 60
 _SHOWN_COLUMNS = 3
 _PROSE = ("reason", "evidence")
 _IDS = ("resource_id", "constraint_id", "pnode")
-_KINDS = ("appeared", "vanished", "moved")
 
 
 def print_changes(changes: Changes, *, as_csv: bool, in_full: bool) -> None:
@@ -29,9 +28,7 @@ def print_changes(changes: Changes, *, as_csv: bool, in_full: bool) -> None:
         say("No row differs.")
     is_cut = False
     for number, (table, rows) in enumerate(changes.tables.items()):
-        counts = dict(rows["change"].value_counts().iter_rows())
-        summary = ", ".join(f"{counts[kind]:,} {kind}" for kind in _KINDS if kind in counts)
-        say("\n" * bool(number) + f"{table}: {summary}", "bold")
+        say("\n" * bool(number) + f"{table}: {counted_changes(rows)}", "bold")
         if table == BIDS:
             has_moved = (pl.col(MOVE) != 0).fill_null(False)
             is_cut |= _print_moves(rows.filter(has_moved), in_full)

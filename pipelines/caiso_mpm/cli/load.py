@@ -18,11 +18,18 @@ app = typer.Typer()
 
 @app.command()
 def init(home: HomeOption = None) -> None:
-    """Make a home, with commented settings and a template for each input table."""
+    """Make a home, with settings, a workbook for a first bid, and a template for each table."""
+    from caiso_mpm.operations.first_bid import EXAMPLE_DAY, EXAMPLES, WORKBOOK
+
     with open_home(home) as opened:
         opened.init()
-    say(f"{opened.path} is a home.")
-    say("Fill in the files that you need from its templates/, then: mpm load FILE...")
+    say(f"{opened.path} is a home. A gas unit's first bid needs five tables:")
+    say(f"  {', '.join(EXAMPLES)}")
+    say(f"{WORKBOOK} has all five, with made-up rows to replace with your own. In the home:")
+    say(f"  mpm load {WORKBOOK}")
+    for command in ("run", "show default_energy_bids"):
+        say(f"  mpm {command} {EXAMPLE_DAY}")
+    say("templates/ has an empty CSV file for every input table.")
 
 
 @app.command()

@@ -4,6 +4,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from caiso_mpm.contracts import contract, table_names
+from caiso_mpm.operations.first_bid import WORKBOOK, first_bid_workbook
 from caiso_mpm.store.home import Store, create, is_home
 from caiso_mpm.store.settings import OVERRIDES_FILE, SETTINGS_FILE
 
@@ -26,4 +27,6 @@ def make_home(root: Path) -> None:
         f"templates/{name}.csv": ",".join(contract(name).columns) + "\n"
         for name in table_names("inputs")
     }
-    create(root, {SETTINGS_FILE: settings, OVERRIDES_FILE: _OVERRIDES, **templates})
+    # The workbook stays out of templates/, so that loading that folder stores no made-up row.
+    own: dict[str, str | bytes] = {SETTINGS_FILE: settings, OVERRIDES_FILE: _OVERRIDES}
+    create(root, {**own, WORKBOOK: first_bid_workbook(), **templates})

@@ -1,12 +1,13 @@
 """What a home holds: its loads, the gaps in them, and what is published, provisional or stale."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from itertools import pairwise
 
 import polars as pl
 
 from caiso_mpm.contracts import contract
+from caiso_mpm.display import html_of_lists
 from caiso_mpm.engine.job import jobs
 from caiso_mpm.intake.unmatched import Ids
 from caiso_mpm.market_time import DAY
@@ -65,6 +66,9 @@ class Status:
     undelivered: list[str]
     unmatched: list[str]
     """A warning for each id whose rows are never used, with its nearest match."""
+
+    def _repr_html_(self) -> str:
+        return html_of_lists(replace(self, loads=self.loads[::-1]))
 
 
 def status(store: Store) -> Status:

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 import polars as pl
 
 from caiso_mpm.contracts import contract
+from caiso_mpm.display import html_table, html_text
 from caiso_mpm.engine.evaluation import EXCEPTIONS
 from caiso_mpm.engine.job import job_named
 from caiso_mpm.errors import NotFoundError, UsageError, nearest
 from caiso_mpm.market_time import PACIFIC_NAME, Period
-from caiso_mpm.review.moves import BIDS, with_split
+from caiso_mpm.review.caveats import caveats
+from caiso_mpm.review.moves import BIDS, MOVE, PARTS, with_split
 from caiso_mpm.store.runs import Run
 
 PERIOD_COLUMNS = {"day": "trading_day", "month": "month", "quarter": "quarter"}
@@ -30,6 +32,34 @@ class Changes:
 
     tables: dict[str, pl.DataFrame]
     notes: list[str]
+
+    def _repr_html_(self) -> str:
+        parts = [html_text(note) for note in self.notes]
+        for table, rows in self.tables.items():
+            shown = _what_moved(table, rows)
+            title = f"{table}: {counted_changes(rows)}"
+            parts.append(html_table(title, shown.columns, shown.head(100).rows(), rows.height))
+            parts += map(html_text, caveats(table, rows))
+        return "".join(parts) + html_text("No row differs.") * (not self.tables)
+
+
+def counted_changes(rows: pl.DataFrame) -> str:
+    """Say how many rows appeared, vanished and moved."""
+    counts = dict(rows["change"].value_counts().iter_rows())
+    kinds = ("appeared", "vanished", "moved")
+    return ", ".join(f"{counts[kind]:,} {kind}" for kind in kinds if kind in counts)
+
+
+def _what_moved(table: str, rows: pl.DataFrame) -> pl.DataFrame:
+    """Keep the columns that changed. For bids, the parts of each move stand in for the terms."""
+    rows = without_unchanged(rows)
+    if table != BIDS:
+        return rows
+    paired = (name for name in rows.columns if name.endswith(("_before", "_after")))
+    terms = [name for name in paired if not name.startswith(("price_", "option_"))]
+    idle = [name for name in PARTS if not (rows[name] != 0).any()]
+    largest = pl.col(MOVE).abs()
+    return rows.drop(*terms, *idle).sort(largest, descending=True, maintain_order=True)
 
 
 def check_output(table: str) -> None:

@@ -6,12 +6,22 @@ from pathlib import Path
 
 from caiso_mpm.contracts import Column, Contract, contract, table_names
 from caiso_mpm.engine.job import Job, jobs
+from caiso_mpm.operations.first_bid import EXAMPLES
 from caiso_mpm.parameters import Definition, definitions
+from caiso_mpm.review.labels import in_words
 
+_KINDS = ("inputs", "outputs")
 _TABLES = """\
 # Tables
 
-`make docs` writes this page from the contracts in `data_contracts/`.
+A first Default Energy Bid needs only {first_bid}.
+`mpm show TABLE` prints any table, and `mpm sql` [queries](review.md#sql) them all by name.
+
+{subjects}
+
+## Reading a table's page
+
+`make docs` writes these pages from the contracts in `data_contracts/`.
 
 Key columns are **bold**, and `?` marks one that may be empty or absent. A load replaces rows of the
 same key; in a table of *sets*, all rows of a key are replaced together. An empty key matches an
@@ -39,19 +49,39 @@ variable_cost.multiplier: {2024-01-01: 1.05}
 
 
 def pages() -> dict[str, str]:
-    """Return each page's text by file name."""
-    return {"tables.md": "\n".join(_tables()), "parameters.md": "\n".join(_parameters())}
+    """Return each page's text by its path under `docs/`."""
+    found = {"tables.md": _overview(), "parameters.md": _parameters()}
+    found |= {f"tables/{name}.md": _subject(name, own) for name, own in _by_subject().items()}
+    return {path: "\n".join(lines) for path, lines in found.items()}
 
 
-def _tables() -> Iterator[str]:
-    yield _TABLES
+def _by_subject() -> dict[str, list[Contract]]:
+    """Group the contracts, with the subjects of a first bid ahead of the rest."""
+    tables = [*map(contract, table_names("inputs")), *map(contract, table_names("outputs"))]
+    first = [contract(name).subject for name in EXAMPLES]
+    order = dict.fromkeys([*first, *sorted(table.subject for table in tables)])
+    return {name: [table for table in tables if table.subject == name] for name in order}
+
+
+def _overview() -> Iterator[str]:
+    subjects = ["| Subject | Inputs | Outputs |", "|---|---|---|"]
+    for name, own in _by_subject().items():
+        links = (", ".join(_link(e.name) for e in own if e.kind == kind) for kind in _KINDS)
+        subjects.append(_row(f"[{in_words(name)}](tables/{name}.md)", *links))
+    yield _TABLES.format(first_bid=", ".join(map(_link, EXAMPLES)), subjects="\n".join(subjects))
     yield "## Jobs\n\n| Job | Each | Needs | Publishes |\n|---|---|---|---|"
     yield from map(_job, jobs().values())
-    yield "\nEvery job also publishes [`exceptions`](#exceptions).\n"
-    for kind in ("inputs", "outputs"):
-        yield f"## {kind.title()}\n"
-        for name in table_names(kind):
-            yield from _table(contract(name))
+    yield f"\nEvery job also publishes {_link('exceptions')}.\n"
+
+
+def _subject(name: str, tables: list[Contract]) -> Iterator[str]:
+    yield f"# Tables: {in_words(name, is_title=False)}\n"
+    yield "`make docs` writes this page. [All tables](../tables.md) says how to read it.\n"
+    for kind in _KINDS:
+        if own := [table for table in tables if table.kind == kind]:
+            yield f"## {kind.title()}\n"
+            for table in own:
+                yield from _table(table)
 
 
 def _job(job: Job) -> str:
@@ -117,7 +147,7 @@ def _value(value: object) -> str:
 
 
 def _link(table: str) -> str:
-    return f"[`{table}`](#{table})"
+    return f"[`{table}`](tables/{contract(table).subject}.md#{table})"
 
 
 def _row(*cells: str) -> str:
@@ -125,5 +155,8 @@ def _row(*cells: str) -> str:
 
 
 if __name__ == "__main__":
+    (folder := Path(sys.argv[1]) / "tables").mkdir(exist_ok=True)
+    for page in folder.glob("*.md"):
+        page.unlink()
     for file, text in pages().items():
         (Path(sys.argv[1]) / file).write_text(text, "utf-8")

@@ -31,8 +31,8 @@ def is_home(root: Path) -> bool:
     return (root / _FORMAT_FILE).is_file()
 
 
-def create(root: Path, files: dict[str, str]) -> None:
-    """Make a home with these text files, keeping whatever is there already."""
+def create(root: Path, files: dict[str, str | bytes]) -> None:
+    """Make a home with these files, keeping whatever is there already."""
     if root.exists() and not root.is_dir():
         raise HomeError(f"{root} is a file. Choose a folder for the home.")
     root.mkdir(parents=True, exist_ok=True)
@@ -41,10 +41,10 @@ def create(root: Path, files: dict[str, str]) -> None:
     # A folder that holds other things keeps its mode, so each of ours is closed too.
     for name in _FOLDERS:
         (root / name).mkdir(_OWNER_AND_GROUP, exist_ok=True)
-    for name, text in {**files, _FORMAT_FILE: f"{FORMAT_VERSION}\n"}.items():
+    for name, content in {**files, _FORMAT_FILE: f"{FORMAT_VERSION}\n"}.items():
         if not (root / name).exists():
             staged = root / "staging" / token()
-            staged.write_text(text, "utf-8")
+            staged.write_bytes(content.encode() if isinstance(content, str) else content)
             staged.chmod(0o640)
             put_in_place(staged, root / name)
 

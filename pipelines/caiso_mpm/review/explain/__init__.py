@@ -26,7 +26,7 @@ from caiso_mpm.review.explain.selection import (
     typed_key,
     written,
 )
-from caiso_mpm.review.explain.tree import Explanation, SourceFile, Step
+from caiso_mpm.review.explain.tree import Explanation, Explanations, SourceFile, Step
 from caiso_mpm.review.subjects import entry_for
 from caiso_mpm.store.entries import InputsChanged, Published
 from caiso_mpm.store.home import Store
@@ -54,7 +54,7 @@ def explain(
     # A plant's id stands for each of its configurations.
     ids = resource_ids(store.snapshot(store.position_at(as_of)), key.get("resource_id"))
     keys = [key | {"resource_id": each} for each in ids] or [key]
-    found = []
+    found = Explanations()
     snapshots: dict[int, Snapshot] = {}
     for one, run in product(keys, runs):
         subject = written({name: one[name] for name in one if name not in INTERVAL})

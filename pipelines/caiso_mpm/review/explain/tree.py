@@ -55,6 +55,18 @@ class Explanation:
     steps: list[Step]
     sources: list[SourceFile]
 
+    def _repr_html_(self) -> str:
+        from caiso_mpm.review.explain.wording import as_html
+
+        return as_html(self)
+
+
+class Explanations(list[Explanation]):
+    """A list of explanations that a notebook shows as trees."""
+
+    def _repr_html_(self) -> str:
+        return "".join(each._repr_html_() for each in self)
+
 
 def as_json(explanations: list[Explanation]) -> str:
     """Write explanations whole, with their figures unrounded."""

@@ -17,7 +17,7 @@ from caiso_mpm.store.settings import overrides_at
 from caiso_mpm.store.snapshot import Snapshot
 
 GAS = "gas_price_usd_per_mmbtu"
-CUT, SUBJECT, FLAGGED = OUTCOMES = ("Bid cut", "Subject, not cut", "Flagged by the ISO")
+_CUT, _SUBJECT, _FLAGGED = OUTCOMES = ("Bid cut", "Subject, not cut", "Flagged by the ISO")
 
 _MITIGATED = "mitigated_bids"
 _START, _PRICE = pl.col("interval_start"), pl.col("price_usd_per_mwh")
@@ -107,10 +107,10 @@ class History:
         )
         is_cut = pl.when(pl.col("mitigated") < pl.col("bid"))
         replayed = replayed.with_columns(
-            outcome=is_cut.then(pl.lit(CUT)).otherwise(pl.lit(SUBJECT))
+            outcome=is_cut.then(pl.lit(_CUT)).otherwise(pl.lit(_SUBJECT))
         )
         flagged = self._flags.filter("is_mitigated").with_columns(start=_START)
-        flagged = flagged.join(replayed, on=key, how="anti").select(*key, outcome=pl.lit(FLAGGED))
+        flagged = flagged.join(replayed, on=key, how="anti").select(*key, outcome=pl.lit(_FLAGGED))
         hour = pl.col("start").dt.convert_time_zone(PACIFIC_NAME).dt.hour()
         return pl.concat([replayed, flagged], how="diagonal").with_columns(hour=hour).sort(key)
 

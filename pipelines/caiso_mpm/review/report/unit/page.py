@@ -16,7 +16,7 @@ from caiso_mpm.review.report.notices import Level, Notice, notice
 from caiso_mpm.review.report.packing import by_column, pack
 from caiso_mpm.review.report.rendering import assets, render
 from caiso_mpm.review.report.unit import charts
-from caiso_mpm.review.report.unit.history import GAS, SUBJECT, History
+from caiso_mpm.review.report.unit.history import GAS, History
 from caiso_mpm.rules.default_energy_bids.offer import STORAGE_COMPONENTS
 
 _PRICE = "price_usd_per_mwh"
@@ -97,7 +97,7 @@ def _summary(history: History, days: int) -> Iterator[tuple[str, str]]:
         ends = dict.fromkeys(f"${pick(debs[_PRICE]):,}" for pick in (min, max))
         yield "Its prices, per MWh", " to ".join(ends).replace("$-", "-$")
         yield "Priced by", ", ".join(in_words(e, False) for e in debs["option"].unique().sort())
-    mitigated = hours.filter(pl.col("outcome") != SUBJECT)["start"].n_unique()
+    mitigated = hours["start"].n_unique()
     known = history.known_days["trading_day"].n_unique()
     label = f"Hours mitigated, on {known:,} of {days:,} days" if known else "Hours mitigated"
     yield label, f"{mitigated:,}" if known else "Not known"
