@@ -156,14 +156,23 @@ def _output_files(store: Store, table: str, position: int | None) -> Files:
     return files
 
 
+class _PacedDataset(ds.FileSystemDataset):  # type: ignore[misc]
+    """By default Arrow reads ahead of a slow reader without limit, until it holds the table."""
+
+    def scanner(self, **options: object) -> ds.Scanner:
+        pace = {"use_threads": False, "batch_readahead": 1, "fragment_readahead": 1}
+        return super().scanner(**options | pace)
+
+
 def _dataset(schema: pa.Schema, files: Files) -> ds.Dataset:
-    return ds.FileSystemDataset.from_paths(
+    plain = ds.FileSystemDataset.from_paths(
         [str(path) for path in files],
         schema=schema,
         format=ds.ParquetFileFormat(),
         filesystem=LocalFileSystem(),
         partitions=[reduce(and_, conditions, ds.scalar(True)) for conditions in files.values()],
     )
+    return _PacedDataset(list(plain.get_fragments()), schema, plain.format, plain.filesystem)
 
 
 def _in_utc(rows: pl.DataFrame) -> pl.DataFrame:

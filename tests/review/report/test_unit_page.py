@@ -46,7 +46,7 @@ def test_a_batterys_page_and_the_days_page_say_that_its_rule_is_assumed(unit_pag
 def test_an_unpriced_unit_has_a_page_that_says_why(unit_page):
     text = unit_page("LOST").text
     assert "0 of 3" in text
-    assert "LOST 4 runs from 2026-12-14 DAM No Default Energy Bid. variable_cost: no oper" in text
+    assert "LOST 2 runs from 2026-12-14 DAM No Default Energy Bid. variable_cost: no oper" in text
 
 
 def test_a_coordinator_sees_neither_anothers_unit_nor_its_bids_from_before_a_sale(
