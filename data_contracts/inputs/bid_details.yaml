@@ -15,6 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '30.5.1, 30.5.2.4.1, 30.5.4'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [submitted_at, block_id, wheeling_reference]}
     properties:
       - name: market
         description: The market.

@@ -15,6 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '30.8'}
       - {property: classification, value: public}
+      - {property: mainColumns, value: [capability_mw]}
     properties:
       - name: market
         description: The market.

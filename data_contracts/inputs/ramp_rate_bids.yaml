@@ -15,6 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '30.7.7'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [from_mw, to_mw, ramp_mw_per_min]}
       - {property: setOrder, value: [from_mw, to_mw]}
     properties:
       - name: market

@@ -14,6 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '39.6.1, 30.5.2.1, 30.5.3.1'}
       - {property: classification, value: confidential}
+      - {property: mainColumns, value: [from_mw, to_mw, price_usd_per_mwh]}
       - {property: setOrder, value: [from_mw, to_mw, price_usd_per_mwh]}
     properties:
       - name: market
