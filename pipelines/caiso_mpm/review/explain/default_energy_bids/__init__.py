@@ -112,7 +112,8 @@ def _terms(evidence: Evidence, row: Row, costs: CostBasis | None) -> Iterator[St
         own = {"hydro": largest_component(row)}
     elif row["option"] == "storage":
         own = storage_terms(evidence, row)
-    for column in (*TERMS, CAP, "rounding_usd_per_mwh"):
+    worked = [f"{term}_usd_per_mwh" for term in own]
+    for column in dict.fromkeys((*worked, *TERMS, CAP, "rounding_usd_per_mwh")):
         term = column.removesuffix("_usd_per_mwh")
         if term in own or row[column]:
             name = _NAMES.get(term, term.replace("_", " "))
