@@ -31,7 +31,9 @@ class Report(Base):
         from caiso_mpm.review.report.unit.page import write_unit_report
 
         if out is None and coordinator is not None:
-            raise UsageError("Give --out too: the home's reports/ is for the whole market's pages.")
+            raise UsageError(
+                "Give --out too. The home's reports/ holds only pages that show every coordinator."
+            )
         first, last = as_range(day, to)
         if resource is None and last > first:
             raise UsageError(

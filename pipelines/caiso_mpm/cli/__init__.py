@@ -1,4 +1,4 @@
-"""The `mpm` command. Its modules parse, call `Home` and print; they import nothing heavy."""
+"""The `mpm` command. Each subcommand imports its heavy libraries only when it runs."""
 
 import io
 import os

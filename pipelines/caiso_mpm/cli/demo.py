@@ -21,7 +21,7 @@ _TERMS = ("fuel", "ghg", "gmc", "vom", "margin", "bid_adder")
 
 @app.command()
 def demo(home: HomeOption = None) -> None:
-    """Build a made-up market in a new home (else ./mpm-demo), run it and show the results."""
+    """Build a made-up market in ./mpm-demo, or in --home, then run it and show the results."""
     with open_home(named_home(home) or Path(os.environ.get("MPM_HOME") or _DEFAULT_HOME)) as opened:
         done = opened.demo()
         bids = opened.show("default_energy_bids", done.day, resource=_EXAMPLE, market="DAM")

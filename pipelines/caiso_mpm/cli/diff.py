@@ -31,7 +31,7 @@ def what_if(
         list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter.")
     ] = None,
     load: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="Lay a file over the inputs.")
+        list[Path] | None, typer.Option(metavar="FILE", help="Try a file as if it were loaded.")
     ] = None,
     mapping: MapOption = None,
     fill: FillOption = None,
@@ -64,7 +64,7 @@ def what_if(
 @app.command()
 def diff(
     a: Annotated[str, typer.Argument(metavar="A", help=_VERSION)],
-    b: Annotated[str, typer.Argument(metavar="B", help="The same, for the later side.")],
+    b: Annotated[str, typer.Argument(metavar="B", help="The later side, in the same form as A.")],
     table: Annotated[str | None, typer.Option(help="The one output to compare.")] = None,
     resource: ResourceOption = None,
     market: MarketOption = None,

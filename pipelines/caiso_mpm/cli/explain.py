@@ -31,11 +31,14 @@ def explain(
         str | None, typer.Option(metavar="TIME", help="One interval, by its start, as 17:00.")
     ] = None,
     where: Annotated[
-        list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Choose by another column.")
+        list[str] | None,
+        typer.Option(metavar="COLUMN=VALUE", help="Choose the rows by any other column."),
     ] = None,
     market: MarketOption = None,
     as_of: AsOfOption = None,
-    json: Annotated[bool, typer.Option("--json", help="Write every step, unrounded.")] = False,
+    json: Annotated[
+        bool, typer.Option("--json", help="Write every step as JSON, unrounded.")
+    ] = False,
     home: HomeOption = None,
 ) -> None:
     """Trace a published figure down to its terms, parameters and source files."""

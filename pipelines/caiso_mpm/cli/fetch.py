@@ -22,10 +22,10 @@ def fetch(
     day: DayArgument,
     to: ToOption = None,
     source: Annotated[
-        str | None, typer.Option("--source", help=f"One of {', '.join(SOURCES)}; else all.")
+        str | None, typer.Option("--source", help=f"One of {', '.join(SOURCES)}. Without it, all.")
     ] = None,
     again: Annotated[
-        bool, typer.Option("--again", help="Also ask for what the home holds already.")
+        bool, typer.Option("--again", help="Download again what the home already has.")
     ] = False,
     home: HomeOption = None,
 ) -> None:

@@ -36,7 +36,7 @@ def init(home: HomeOption = None) -> None:
 def load(
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files or folders.")],
     table: Annotated[
-        str | None, typer.Option(help="Their table, where name and header do not tell.")
+        str | None, typer.Option(help="The table, if a file's name and header do not say.")
     ] = None,
     mapping: MapOption = None,
     fill: FillOption = None,
@@ -44,7 +44,7 @@ def load(
         bool, typer.Option("--force", help="Load a file that was loaded before.")
     ] = False,
     replace: Annotated[
-        bool, typer.Option("--replace", help="Make the file the whole table: other rows go.")
+        bool, typer.Option("--replace", help="Remove the table's rows that the file lacks.")
     ] = False,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Say what would change, and store nothing.")

@@ -24,7 +24,7 @@ _AMISS = ("unfinished", "unavailable", "failed")
 @app.command()
 def nightly(
     on: Annotated[
-        str | None, typer.Option(metavar="DAY", help="The evening; else today, Pacific time.")
+        str | None, typer.Option(metavar="DAY", help="The evening to run. Without it, today.")
     ] = None,
     home: HomeOption = None,
 ) -> None:

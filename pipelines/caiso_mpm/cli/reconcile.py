@@ -27,12 +27,14 @@ def reconcile(
     mapping: MapOption = None,
     fill: FillOption = None,
     market: Annotated[
-        str | None, typer.Option(help="DAM or RTM: the one to compare, or that the file is of.")
+        str | None, typer.Option(help="DAM or RTM, to compare one or to name the file's.")
     ] = None,
     column: Annotated[
-        str | None, typer.Option(help="The figure to compare; else the price or verdict.")
+        str | None, typer.Option(help="The column to compare, if not the price or verdict.")
     ] = None,
-    tolerance: Annotated[float, typer.Option(help="The largest difference that agrees.")] = 0.01,
+    tolerance: Annotated[
+        float, typer.Option(help="The largest difference that counts as a match.")
+    ] = 0.01,
     csv: CsvOption = False,
     home: HomeOption = None,
 ) -> None:

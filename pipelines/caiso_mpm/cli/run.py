@@ -51,7 +51,7 @@ def run(
 @app.command()
 def restate(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only list what is stale.")] = False,
-    reason: Annotated[str | None, typer.Option(help="Why, for the log.")] = None,
+    reason: Annotated[str | None, typer.Option(help="The reason, which the log keeps.")] = None,
     from_day: Annotated[
         str | None, typer.Option("--from", metavar="DAY", help="The first day.")
     ] = None,

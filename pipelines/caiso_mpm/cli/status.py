@@ -1,4 +1,4 @@
-"""The commands that look a home over: `status` and `verify`."""
+"""The commands that inspect a home: `status` and `verify`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated

@@ -1,1 +1,1 @@
-"""Questions about published figures: explain, what-if, diff, reconcile, report, export."""
+"""Answer questions about a home: show, sql, explain, what-if, diff, reconcile, report, export."""

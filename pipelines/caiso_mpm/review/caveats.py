@@ -1,4 +1,4 @@
-"""What a reader must be told wherever certain rows are shown."""
+"""Say which rows rest on an assumed rule, for every command and page that shows them."""
 
 import polars as pl
 

@@ -1,4 +1,4 @@
-"""Write the tables of a day, or of a range of days, as a workbook, or as a folder of CSV files."""
+"""Write the tables of a day or a range of days as a workbook, or as a folder of CSV files."""
 
 import re
 from collections import defaultdict

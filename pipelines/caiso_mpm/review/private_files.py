@@ -11,7 +11,7 @@ from caiso_mpm.store.disk import put_in_place
 
 @contextmanager
 def private_files(folder: Path, home: Path) -> Iterator[Path]:
-    """Lend a scratch folder, whose files move into `folder` once all of them are written.
+    """Yield a scratch folder, whose files move into `folder` once all of them are written.
 
     Within the home its group may read them, as it may the rest. Elsewhere only their owner may.
     """

@@ -1,4 +1,4 @@
-"""Find what a table's subject has to say about it, so that a new subject edits no shared list."""
+"""Look up a table's explainer or report note in the module that is named for its subject."""
 
 from importlib import import_module
 from importlib.util import find_spec

@@ -1,4 +1,4 @@
-"""What other parameters or inputs would change. Nothing in the home is touched."""
+"""Work out what other parameters or inputs would change, without touching the home."""
 
 import json
 from collections.abc import Mapping, Sequence

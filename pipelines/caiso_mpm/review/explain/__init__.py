@@ -45,7 +45,7 @@ def explain(
 ) -> list[Explanation]:
     """Explain the chosen rows of each run that holds a table for a period."""
     if table == EXCEPTIONS:
-        raise UsageError("Exceptions carry their own reasons. `mpm show exceptions` prints them.")
+        raise UsageError("Each exception states its own cause. `mpm show exceptions` prints them.")
     runs = published_runs(store.catalogue(store.position_at(as_of)), table, period, market, as_of)
     if len({run.period.first for run in runs}) > 1:
         cadence = runs[0].period.cadence

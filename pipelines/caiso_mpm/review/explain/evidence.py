@@ -1,4 +1,4 @@
-"""What a published run saw, served as steps that name their source."""
+"""Read the inputs and parameters that a published run used, for its explanation."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace

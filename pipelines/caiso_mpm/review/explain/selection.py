@@ -1,4 +1,4 @@
-"""Which rows a question is about, and what to say when there are none."""
+"""Find the rows that `mpm explain` is asked about, or say why there are none."""
 
 import re
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,4 @@
-"""What an explanation is made of, and how its numbers are written."""
+"""Define the steps of an explanation, and format their numbers."""
 
 import json
 from dataclasses import asdict, dataclass, field

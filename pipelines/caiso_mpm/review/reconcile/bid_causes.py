@@ -1,4 +1,4 @@
-"""What a miss in a Default Energy Bid looks like, judged from the terms that we published."""
+"""Suggest, from our published terms, why the ISO's Default Energy Bid differs from ours."""
 
 import polars as pl
 

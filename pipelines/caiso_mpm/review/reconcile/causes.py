@@ -1,4 +1,4 @@
-"""Find the likely cause of each miss. A cause counts only if it accounts for a whole curve."""
+"""Find the likely cause of each mismatch. A cause must account for the whole curve."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date

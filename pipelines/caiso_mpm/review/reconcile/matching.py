@@ -1,4 +1,4 @@
-"""Lay their rows beside ours: by key, and along a curve by MW."""
+"""Match the ISO's rows to ours by key, and along a curve by MW."""
 
 from dataclasses import dataclass, replace
 

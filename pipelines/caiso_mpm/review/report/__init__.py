@@ -1,1 +1,1 @@
-"""The daily report: one page that needs no network."""
+"""The daily report, a unit's history and the index of nights: pages that need no network."""

@@ -1,4 +1,4 @@
-"""The charts. They name their data and hold none: the page gives each the rows now chosen."""
+"""Define the daily report's charts. The page's script supplies the rows that the reader chose."""
 
 from datetime import date
 from functools import cache

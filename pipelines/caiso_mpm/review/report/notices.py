@@ -1,4 +1,4 @@
-"""One entry of the attention list."""
+"""Build the entries of a report's "Needs attention" list."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

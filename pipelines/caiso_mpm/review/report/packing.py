@@ -1,4 +1,4 @@
-"""Fit tables into the page: by column, compressed, and cut where they must be."""
+"""Compress tables for the report, and cut those that would make the page too large."""
 
 import gzip
 import json

@@ -1,4 +1,4 @@
-"""Explain the competitive path test and the bids that it led to cutting."""
+"""Explain the competitive path test and the mitigated bids that follow from it."""
 
 from caiso_mpm.review.explain.mitigation import mitigated_bids, path_assessments
 

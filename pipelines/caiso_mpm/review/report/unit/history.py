@@ -136,8 +136,8 @@ class History:
         """Return its rows of an hourly input, a configuration having those of its plant."""
         resources = self._own(self.snapshot.scan("resources")).collect()
         ids = {*self.ids, *resources["parent_resource_id"].drop_nulls()}
-        rows = self.snapshot.scan(table, self.extract.day, self.extract.last)
-        rows = rows.filter(pl.col("resource_id").is_in(ids)).collect()
+        days = self.snapshot.scan(table, self.extract.day, self.extract.last)
+        rows = days.filter(pl.col("resource_id").is_in(ids)).collect()
         per = [name for name in ("interval_start", "market") if name in rows]
         return self._visible(for_configurations(rows, resources, per))
 
