@@ -40,7 +40,7 @@ def diff(
     one, other = sides = _side(store, a), _side(store, b)
     if one.period.cadence != other.period.cadence:
         raise UsageError(
-            f"{a} is a {one.period.cadence} and {b} is a {other.period.cadence}. Compare like with like."
+            f"{a} is a {one.period.cadence} and {b} is a {other.period.cadence}. Give two alike."
         )
     if one.job and other.job and one.job != other.job:
         raise UsageError(f"{a} is a run of {one.job} and {b} of {other.job}. Give two of one job.")
