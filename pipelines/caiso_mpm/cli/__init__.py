@@ -28,12 +28,13 @@ from caiso_mpm.errors import MpmError, UsageError
 
 
 class _Commands(TyperGroup):
-    """Typer prints `<bool>` after every `--help`, as if that flag took a value."""
+    """Typer prints `<bool>` after every flag, as if it took a value."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         for command in (self, *self.commands.values()):
-            if flag := command.get_help_option(ctx):
-                flag.metavar = ""
+            for option in command.get_params(ctx):
+                if getattr(option, "is_flag", False):
+                    option.metavar = ""
         return super().parse_args(ctx, args)
 
 

@@ -9,12 +9,12 @@ from caiso_mpm.contracts import Contract
 from caiso_mpm.errors import UsageError, nearest
 from caiso_mpm.review.caveats import caveats
 
-_HOURS = "time_of_use"
+_HOURS, _OWNER = "time_of_use", "scheduling_coordinator"
 _SHOWN_LINES = 60
 # Enough to hold both times of use of every line that is shown.
 _READ_ROWS = 20_000
 _GUESSED_COLUMNS = 5
-_SELDOM_MAIN = ("run_id", "scheduling_coordinator", "rounding_usd", "rounding_usd_per_mwh")
+_SELDOM_MAIN = ("run_id", _OWNER, "rounding_usd", "rounding_usd_per_mwh")
 _IMPLIED_BY = {"trading_day": "interval_start", "market": "market_run"}
 
 
@@ -80,6 +80,8 @@ def overview(
     filled = [name for name in wanted if name not in empty]
     in_rows = [name for name in main if name in filled] or filled[-1:]
     shared = [name for name in filled if name not in in_rows and lines[name].n_unique() == 1]
+    if _OWNER in lines and _OWNER not in wanted and lines[_OWNER].n_unique() == 1:
+        shared += [_OWNER] * (not lines[_OWNER].has_nulls())
     varied = [name for name in filled if name not in shared]
     figure = _figures(table, in_rows)
     optional = None if all_columns else [name for name in in_rows if name not in figure]

@@ -129,6 +129,7 @@ def test_each_option_of_the_sample_is_traced_to_its_files(demo):
     with_adder = bids["opportunity_cost_usd_per_mwh"] != 0
     kinds = bids.with_columns(with_adder=with_adder).unique(["option", "with_adder"], keep="first")
     files = {
+        "storage": "storage_resources",
         "hydro": "power_quotes",
         "lmp": "lmps",
         "negotiated": "agreed_bids",

@@ -25,7 +25,7 @@ _SIMILAR = 0.75
 _MOST_SEARCHES = 200
 _UNRANKED_STORAGE = (
     "It is a battery, and its deb_ranking does not name the storage option. Set deb_ranking to "
-    "storage in resources, and give its size in storage_resources"
+    "storage in resources, give its size in storage_resources, and run the day again."
 )
 
 
@@ -66,12 +66,13 @@ def _causes(unit: dict[str, Any], known: KnownNames | None) -> str:
     )
     is_battery = unit["technology"] == "storage" and not unit["deb_ranking"]
     if is_battery and not lead["hint"] and not unit["is_rmr"]:
-        first = f"{_UNRANKED_STORAGE}."
+        first = _UNRANKED_STORAGE
     else:
-        first = f"{lead['ranked']}: {lead['reason']}.{lead['hint']}"
+        cause = f"{lead['ranked']}: {lead['reason']}"
+        first = f"{cause}; mend that and run the day again.{lead['hint']}"
         tried.remove(lead)
     rest = "; ".join(f"{each['ranked']}: {each['reason']}" for each in tried)
-    return f"{first} Mend that and run the day again. The other options fail too ({rest})."
+    return f"{first} The other options fail too ({rest})."
 
 
 def _near_match(unit: dict[str, Any], option: dict[str, Any], known: KnownNames | None) -> str:
