@@ -15,7 +15,6 @@ from caiso_mpm.cli.options import (
     open_home,
     pairs,
 )
-from caiso_mpm.cli.show_output import print_csv
 
 app = typer.Typer()
 
@@ -40,6 +39,7 @@ def reconcile(
 ) -> None:
     """Compare our figures with the ISO's, and give likely causes. Exit 1 on a mismatch."""
     from caiso_mpm.cli.reconcile_output import print_reconciliation
+    from caiso_mpm.cli.show_output import print_csv
 
     with open_home(home) as opened:
         found = opened.reconcile(

@@ -45,8 +45,9 @@ def storage_basis(evidence: Evidence, row: Row) -> Step:
     cheapest = cheapest_block(battery, prices)
     to_charge = f"{stored} MWh / {efficiency} / {number(-battery['pmin_mw'])} MW"
     mean = number(float(cheapest.mean))
-    mean = f"0, since their mean price of {mean} is negative," if cheapest.mean < 0 else mean
     detail = f"= {mean} / {efficiency} efficiency"
+    if cheapest.mean < 0:
+        detail = f"since a negative mean price, here {mean}, counts as 0"
     block = _hours("cheapest", cheapest, to_charge, loads)
     steps = [
         Step("figure", "energy cost", row[_ENERGY], "$/MWh", detail, steps=[block]),
