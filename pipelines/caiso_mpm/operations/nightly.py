@@ -131,13 +131,9 @@ class NightShift:
                     runner.run_guarded(*task)
             self._progress("Running", len(tasks), len(tasks))
             try_to_deliver(self.store, self._progress)
-            night.runs.extend(
-                runs := [
-                    e
-                    for e in runner.results
-                    if (e.job, e.period) not in done or e.status != "failed"
-                ]
-            )
+            # A job tries its upstream periods again, but each failure is reported only once.
+            runs = [e for e in runner.results if not e.error or (e.job, e.period) not in done]
+            night.runs.extend(runs)
             night.waiting.extend(agenda.waiting)
             night.warnings.extend(agenda.left)
             raise_if_failed(runs)
