@@ -44,7 +44,8 @@ class DayReader:
                 key = _stored_bytes(raw, chunk), width
                 if key not in self._known:
                     names = _column(file, group, self._id)
-                    rows, codes = self._rows(names.dictionary), np.from_dlpack(names.indices)
+                    rows = self._rows(names.dictionary)
+                    codes: Any = np.from_dlpack(names.indices)
                     if len(found) != len(rows) * width:
                         values[rows.take(codes), self._intervals(file, group, day)] = found
                         continue
