@@ -116,3 +116,13 @@ def test_the_version_and_completion_need_no_home(mpm, monkeypatch):
     monkeypatch.setenv("COMP_WORDS", "mpm show default_e")
     monkeypatch.setenv("COMP_CWORD", "2")
     assert mpm().out.split() == ["default_energy_bids"]
+
+
+def test_every_table_of_the_sample_fits_80_columns_with_its_figure(demo, mpm, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    published = [each.name for each in (demo.path / "published").iterdir()]
+    for table in (*published, "resources", "lmps", "energy_bids"):
+        ended = mpm("show", table, "2021-07-15", "--home", demo.path)
+        assert max(map(len, ended.out.splitlines())) <= 80, table
+        left_out = ended.out.partition("No room for")[2].partition("--all-columns")[0]
+        assert contract(table).main_columns[0] not in left_out
