@@ -124,5 +124,5 @@ def test_every_table_of_the_sample_fits_80_columns_with_its_figure(demo, mpm, mo
     for table in (*published, "resources", "lmps", "energy_bids"):
         ended = mpm("show", table, "2021-07-15", "--home", demo.path)
         assert max(map(len, ended.out.splitlines())) <= 80, table
-        left_out = ended.out.partition("No room for")[2].partition("--all-columns")[0]
-        assert contract(table).main_columns[0] not in left_out
+        # One rule under one header: no figure has gone to a further table.
+        assert ended.out.count("\n──") == (ended.out != "No rows.\n"), table

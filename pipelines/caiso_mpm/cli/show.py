@@ -54,7 +54,13 @@ def show(
 ) -> None:
     """Print the main columns of an input or output table."""
     from caiso_mpm.api.show import table_rows
-    from caiso_mpm.cli.show_output import print_csv, print_facts, print_rows, say_fitted
+    from caiso_mpm.cli.show_output import (
+        print_csv,
+        print_facts,
+        print_main_columns,
+        print_rows,
+        say_fitted,
+    )
     from caiso_mpm.contracts import contract
     from caiso_mpm.review.overview import named_columns, overview
     from caiso_mpm.store.disk import plain_disk_errors
@@ -73,7 +79,9 @@ def show(
         say("No rows.")
         return
     print_facts(found.shared)
-    if left_out := print_rows(found.rows, found.key, found.optional):
+    if chosen or all_columns:
+        print_rows(found.rows, found.key)
+    elif left_out := print_main_columns(found.rows, found.key, found.optional):
         say_fitted(f"No room for {', '.join(left_out)}. --all-columns shows every column.", "dim")
     for note in found.notes:
         say_fitted(note, "dim")

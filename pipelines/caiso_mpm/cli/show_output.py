@@ -111,40 +111,56 @@ def print_facts(rows: pl.DataFrame) -> None:
         say()
 
 
-def print_rows(
-    rows: pl.DataFrame, key: Sequence[str] = (), optional: Sequence[str] | None = None
-) -> list[str]:
-    """Print rows within the screen's width, and return the `optional` columns that did not fit.
+def print_rows(rows: pl.DataFrame, key: Sequence[str] = ()) -> None:
+    """Print every column. Those that do not fit go on in a further table, with the `key` again."""
+    columns, width = [_Column.of(each) for each in rows], screen_width()
+    grid, prose = _apart_from_prose(columns, key)
+    # Headers are kept whole, as a user would type them, unless breaking them saves a table.
+    if _span(grid) > width >= _span(narrow := [each.narrowed() for each in grid]):
+        grid = narrow
+    keys = [each for each in grid if each.name in key]
+    panels = _panels(keys, [each for each in grid if each not in keys], width)
+    if not grid or max(map(_span, panels)) > width:
+        _print_records(columns)
+        return
+    for panel in panels[:-1]:
+        _print_grid(panel)
+        say()
+    _print_grid(grid if len(panels) == 1 else panels[-1], prose)
 
-    Other columns that do not fit go on in a further table, which repeats the `key`.
+
+def print_main_columns(
+    rows: pl.DataFrame, key: Sequence[str], optional: Sequence[str]
+) -> list[str]:
+    """Print one table, and return the `optional` columns that did not fit in it.
+
+    If the rest is still too wide, the leading columns of the `key` head groups of rows.
     """
     columns, width = [_Column.of(each) for each in rows], screen_width()
-    if _span(columns) <= width:
-        _print_grid(columns, [])
-        return []
-    prose = [each for each in columns if each.is_prose and each.name not in key]
-    grid = [each for each in columns if each not in prose]
-    narrow = [each.narrowed() for each in grid]
-    # Headers are kept whole, as a user would type them, unless breaking them saves a table.
-    if _span(grid) > width and (optional is not None or _span(narrow) <= width):
-        grid = narrow
+    grid, prose = _apart_from_prose(columns, key)
+    if _span(grid) > width:
+        grid = [each.narrowed() for each in grid]
+    heads: list[_Column] = []
+    while _span([e for e in grid if e.name not in optional]) > width and grid[0].name in key:
+        heads.append(grid.pop(0))
     left_out: list[str] = []
-    while _span(grid) > width and (
-        spare := [each for each in grid if each.name in (optional or ())]
-    ):
+    while _span(grid) > width and (spare := [each for each in grid if each.name in optional]):
         grid.remove(spare[-1])
         left_out.insert(0, spare[-1].name)
-    keys = [each for each in grid if each.name in key]
-    rest = [each for each in grid if each not in keys]
-    if not grid or max(_span(keys), *(_span([*keys, each]) for each in rest), 0) > width:
+    if not grid or _span(grid) > width:
         _print_records(columns)
         return []
-    panels = [grid] if _span(grid) <= width else _panels(keys, rest, width)
-    for number, panel in enumerate(panels, 1):
-        _print_grid(panel, prose if number == len(panels) else [])
-        if number < len(panels):
-            say()
+    _print_grid(grid, prose, heads)
     return left_out
+
+
+def _apart_from_prose(
+    columns: list[_Column], key: Sequence[str]
+) -> tuple[list[_Column], list[_Column]]:
+    """Take the long texts out of a table that is too wide with them."""
+    is_wide = _span(columns) > screen_width()
+    prose = [each for each in columns if is_wide and each.is_prose and each.name not in key]
+    return [each for each in columns if each not in prose], prose
 
 
 def _span(columns: Sequence[_Column]) -> int:
@@ -160,8 +176,10 @@ def _panels(keys: list[_Column], rest: list[_Column], width: int) -> list[list[_
     return panels
 
 
-def _print_grid(columns: list[_Column], prose: list[_Column]) -> None:
-    """Print aligned columns, with each row's long texts beneath it."""
+def _print_grid(
+    columns: list[_Column], prose: Sequence[_Column] = (), heads: Sequence[_Column] = ()
+) -> None:
+    """Print aligned columns, with each row's `prose` beneath it and its `heads` above."""
 
     def line(texts: Iterable[str]) -> str:
         return _GAP.join(each.padded(text) for each, text in zip(columns, texts, strict=True))
@@ -171,7 +189,11 @@ def _print_grid(columns: list[_Column], prose: list[_Column]) -> None:
     for texts in zip(*headers, strict=True):
         say(line(texts).rstrip(), "bold")
     say("─" * min(_span(columns), screen_width(), 120))
+    group = ""
     for row, texts in enumerate(zip(*(each.cells for each in columns), strict=True)):
+        named = ", ".join(f"{each.name}: {each.cells[row]}" for each in heads if each.cells[row])
+        if named != group:
+            say_fitted(group := named, "bold")
         say(line(texts).rstrip())
         for each in prose:
             if text := each.cells[row]:

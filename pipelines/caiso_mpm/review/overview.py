@@ -22,14 +22,13 @@ _IMPLIED_BY = {"trading_day": "interval_start", "market": "market_run"}
 class Overview:
     """The first `rows` of a table, below the values that they all have in `shared`.
 
-    `key` tells the rows apart, and the `optional` columns may give way on a narrow screen. They
-    are None where the user chose the columns.
+    `key` tells the rows apart, and the `optional` columns may give way on a narrow screen.
     """
 
     shared: pl.DataFrame
     rows: pl.DataFrame
     key: list[str]
-    optional: list[str] | None
+    optional: list[str]
     notes: list[str]
 
 
@@ -68,11 +67,9 @@ def overview(
     lines = _both_hours_once(table, first, wanted).head(_SHOWN_LINES)
     notes = caveats(table.name, lines)
     if (covered := int(lines["_rows"].sum())) < count:
-        notes.append(f"Showing {covered:,} of {count:,} rows. --csv gives them all.")
+        notes.append(f"Showing the first {covered:,} of {count:,} rows. --csv gives them all.")
     if columns:
-        return Overview(
-            pl.DataFrame(), lines.select(wanted), [e for e in wanted if e in key], None, notes
-        )
+        return Overview(pl.DataFrame(), lines.select(wanted), key, [], notes)
 
     empty = [name for name in wanted if lines[name].null_count() == lines.height]
     if all_columns and empty:
@@ -84,7 +81,7 @@ def overview(
         shared += [_OWNER] * (not lines[_OWNER].has_nulls())
     varied = [name for name in filled if name not in shared]
     figure = _figures(table, in_rows)
-    optional = None if all_columns else [name for name in in_rows if name not in figure]
+    optional = [name for name in in_rows if name not in figure]
     return Overview(lines.select(shared), lines.select(varied), key, optional, notes)
 
 
