@@ -187,6 +187,7 @@ def test_the_nightly_dag_publishes_what_the_command_does_before_the_short_day(
     assert done.fired["default_energy_bids"] == ["2021-03-14_RTM", "2021-03-15_DAM"]
     assert set(done.fired) == {path.name for path in (home.path / "published").iterdir()}
     assert {"2021-03-14", "2021-03-15"} <= {path.stem for path in home.path.glob("reports/*.html")}
+    assert 'href="2021-03-15.html"' in (home.path / "reports" / "index.html").read_text()
     hurry()
     twin.nightly("2021-03-13")
     assert_same_tables(published(home), published(twin))
