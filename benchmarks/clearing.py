@@ -78,7 +78,7 @@ def _ours(system: System) -> tuple[float, float]:
 
 
 def _pypsa(system: System) -> tuple[float, float]:
-    # Imported here, so that PyPSA is no part of our own memory.
+    # Imported here, so that pandas is no part of our own memory.
     from benchmarks import pypsa_clearing
 
     return pypsa_clearing.clear(system, _GAP)

@@ -1,18 +1,23 @@
 """The same dispatch and commitment in PyPSA, on the same HiGHS with one thread."""
 
 import logging
+import os
 import time
 import warnings
 
 import numpy as np
 import pandas as pd
-import pypsa
 
 from benchmarks.networks import SHAPE, System
 
 
 def clear(system: System, gap: float) -> tuple[float, float]:
     """Return the seconds that building and solving took, and the cost."""
+    # Imported here, so that the other benchmarks run without it, and it is no part of our memory.
+    import pypsa
+
+    # HiGHS greets on this process's output, which would break up the table of figures.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore", FutureWarning)
     lines, units, loads = (

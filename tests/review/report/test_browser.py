@@ -16,7 +16,7 @@ from tests.review.story import FORMULA, SCRIPT
 from tests.tables import new_home, rows
 
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
-CHARTS = ("gas", "ghg", "stack", "curve", "constraints", "units")
+CHARTS = ("gas", "ghg", "stack", "curve", "constraints", "units", "cleared", "markup")
 
 expect.set_options(timeout=30_000)
 

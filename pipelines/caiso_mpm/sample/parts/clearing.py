@@ -49,7 +49,7 @@ def add(market: SampleMarket) -> None:
     batteries = units.filter(technology="storage").join(
         market.tables["storage_resources"], "resource_id", "anti"
     )
-    size = {"energy_mwh": 4 * pl.col("pmax_mw"), "round_trip_efficiency": 0.85}
+    size = {"energy_mwh": 4 * pl.col("pmax_mw"), "round_trip_efficiency": pl.lit(0.85)}
     market.add("storage_resources", batteries.with_columns(**size))
     market.add("lap_demand", demand(market, "DAM"))
     market.add("lap_demand", demand(market, "RTD").filter(HOUR == _REAL_TIME_HOUR))

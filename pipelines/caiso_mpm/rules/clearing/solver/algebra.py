@@ -89,8 +89,8 @@ class Linear:
         ranks = np.arange(len(groups)) - np.searchsorted(groups[order], groups[order])
         members = np.full((count, ranks.max() + 1), -1)
         members[groups[order], ranks] = order
-        is_member: Flags = members[:, :, None] >= 0
-        return (self[members] * is_member).sum(1)
+        padded: Linear = self[members] * (members[:, :, None] >= 0)
+        return padded.sum(1)
 
     def earlier(self, first: ArrayLike) -> "Linear":
         """Return each interval's previous one. `first` is each row's value before them all."""
