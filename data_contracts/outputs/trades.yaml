@@ -69,9 +69,8 @@ schema:
         logicalTypeOptions: {minimum: 0}
       - name: confirmed_mw
         description: The part of validated_mw that the schedule supports. The rest settles at the
-          Trading Hub's price.
+          Trading Hub's price. Empty where the schedule is missing.
         logicalType: number
-        required: true
         logicalTypeOptions: {minimum: 0}
       - name: price_usd_per_mwh
         description: The location's price for the hour, or an Ancillary Service's user rate.

@@ -114,6 +114,16 @@ def test_trades_at_hubs_and_of_obligations_need_no_resource(settle):
     assert set(settle.rows["status"]) == {"valid"}
 
 
+def test_a_trade_at_a_lap_is_not_physical_even_if_a_resource_is_priced_there(settle):
+    load = UNIT | {"pnode": "DLAP_X", "technology": "participating_load"}
+    found = settle(
+        agreed(("BC", 500), location="DLAP_X"),
+        resources=rows("resources", load),
+        lmps=prices(DLAP_X=2),
+    )
+    assert found == {"BC": ("valid", 500, 500, 1000)}
+
+
 def test_a_lap_without_a_posted_price_has_the_weighted_price_of_its_pnodes(settle):
     demand = pl.concat(
         series("lap_demand", "DAM", "demand_mw", [mw], lap="LAP", pnode=node)
@@ -151,6 +161,11 @@ def test_a_trade_that_lacks_an_input_has_no_amount_and_the_rest_do(settle, run, 
     )
     assert (found["AB"][3], found["CD"][3], run.errors) == (None, 14, {code})
     assert "it has no amount, because" in settle.rows["reason"][0]
+
+
+def test_a_missing_schedule_leaves_the_confirmed_quantity_empty(settle):
+    assert settle(agreed(("AB", 80)), dispatch=None) == {"AB": ("valid", 80, None, None)}
+    assert settle(agreed(("AB", 80)), dispatch=schedule(0)) == {"AB": ("valid", 80, 0, 3200)}
 
 
 def test_a_plant_counts_once_and_a_self_schedule_is_a_bid(settle):

@@ -12,7 +12,7 @@ _PRICE, _HUB_PRICE = pl.col("price_usd_per_mwh"), pl.col("hub_price_usd_per_mwh"
 _IS_ENERGY, _IS_UPLIFT = pl.col("product") == "energy", pl.col("product") == "load_uplift"
 _STANDS = pl.col("status").is_null()
 _IS_MODIFIED = is_cut("agreed_mw", "validated_mw")
-_IS_CONVERTED = is_cut("validated_mw", "confirmed_mw") & ~pl.col("lacks_dispatch")
+_IS_CONVERTED = is_cut("validated_mw", "confirmed_mw")
 _NEEDS_PRICE = (settled(_CONFIRMED) > 0) & ~_IS_UPLIFT
 
 
@@ -34,7 +34,7 @@ def quantities(trades: pl.DataFrame, physical: pl.DataFrame, hubs: pl.DataFrame)
         .join(zones, on="location", how="left")
         .with_columns(
             lacks_dispatch=is_unconfirmed,
-            confirmed_mw=pl.when(is_unconfirmed).then(exact(0)).otherwise(_CONFIRMED),
+            confirmed_mw=pl.when(~is_unconfirmed).then(_CONFIRMED),
         )
     )
 

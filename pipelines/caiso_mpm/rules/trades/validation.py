@@ -63,13 +63,10 @@ def matched(
     is_aggregate = pl.any_horizontal(
         location.is_in(aggregates.implode()), *map(location.str.starts_with, prefixes)
     )
-    named = submissions.select(location.unique()).filter(is_aggregate)
-    others = named.join(nodes.filter(kind="generator"), on="location", how="anti")
-    locations = pl.concat([others.with_columns(kind=pl.lit("aggregate")), nodes], how="diagonal")
-    return query(
-        "trades/matching",
-        {"submissions": submissions, "locations": locations.unique("location", keep="first")},
-    )
+    named = submissions.select(location.unique(), kind=pl.lit("aggregate")).filter(is_aggregate)
+    # A trade at a hub or LAP is never physical, even if a resource is priced there (28.1.6.4).
+    locations = pl.concat([named, nodes.filter(~is_aggregate)], how="diagonal")
+    return query("trades/matching", {"submissions": submissions, "locations": locations})
 
 
 def validated(
