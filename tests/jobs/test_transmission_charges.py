@@ -99,6 +99,15 @@ def test_an_owner_without_load_divides_by_the_load_connected_to_it(charge, run):
     assert "connected_load_mwh" in run.exceptions["no_rate"]
 
 
+def test_an_owner_that_serves_load_but_filed_none_draws_a_warning(charge, run):
+    terms = owners(("N", "north", 600, 100), ("S", "south", 300))
+    found = charge(
+        "high_voltage_access", transmission_owners=terms, gross_loads=loads(("U", "S", 1))
+    )
+    assert found == {"U": -9, "N": 6, "S": 3}
+    assert list(run.exceptions) == ["no_annual_load"]
+
+
 def test_a_point_without_a_known_owner_is_an_error_and_the_rest_is_charged(charge, run):
     schedules = wheeled(("SC", "TIE", 1), ("X", "LOST", 5))
     assert charge("wheeling", point_owners=point(("N", 1)), wheeling_schedules=schedules) == {
@@ -113,7 +122,7 @@ def test_a_point_without_a_known_owner_is_an_error_and_the_rest_is_charged(charg
 
 def test_load_of_an_unknown_owner_or_another_month_is_not_charged_in_silence(charge, run):
     assert charge("high_voltage_access", gross_loads=loads(("U", "Q", 1))) == {}
-    assert run.errors == {"no_owner"}
+    assert run.errors == {"no_owner", "not_charged"}
     assert charge("high_voltage_access", gross_loads=loads(("U", "N", 1), month="2021-06")) == {}
     assert list(run.exceptions) == ["provisional"]
 
@@ -134,7 +143,7 @@ def test_a_generator_pays_its_share_of_a_facility_until_that_joins_the_network(c
     }
     # The facility needs $1,000 a day.
     assert charge("interconnection_facility", **tables) == {"WIND": -2500, "SUN": -500, "S": 3000}
-    assert run.errors == {"no_owner"}
+    assert run.errors == {"no_owner", "not_charged"}
 
 
 FIGURE = st.integers(0, 9_999_999).map(lambda n: n / 1000)

@@ -33,7 +33,7 @@ def compute(context: Context) -> Outcome:
             f"gross_loads has no row for {month.label}, so the month has no Access Charges yet. "
             "Load its Gross Load, and run `mpm restate`."
         )
-        ledger.report("gross_loads", "provisional", message, "warning")
+        ledger.warn("gross_loads", "provisional", message)
     return Outcome({"transmission_charges": ledger.table()}, ledger.exceptions, is_provisional)
 
 

@@ -23,6 +23,9 @@ COORDINATOR = "scheduling_coordinator"
 _ABOUT_OTHERS = ("rank", "portfolio")
 # Any other exception without a coordinator may name someone's resource in its message.
 _PUBLIC_CODES = ("price_jump", "stale_price", "unverified_parameter")
+# The subject of these exceptions is the party itself, and their messages name no other.
+_PARTY_CODES = ("not_charged", "no_meters")
+_IS_ABOUT_A_PARTY = pl.col("code").is_in(_PARTY_CODES)
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,9 @@ class Extract:
     ) -> "Extract":
         """Return the extract of a day or a range, or say why there is none."""
         extract = cls(store, day, last or day, coordinator)
-        if not any(run.period.cadence == "day" for run in extract.runs):
+        # A home without resources, such as one of transmission charges alone, needs no daily run.
+        needs_day = not extract.runs or bool(store.snapshot().files("resources"))
+        if needs_day and not any(run.period.cadence == "day" for run in extract.runs):
             raise not_published(job_of(BIDS), BIDS, Period("day", day), None, None)
         if coordinator is not None and coordinator not in (known := extract._coordinators()):
             raise NotFoundError(
@@ -118,7 +123,8 @@ class Extract:
             return pl.lit(True)
         owner = pl.col(COORDINATOR)
         if table == EXCEPTIONS:
-            return (owner == self.coordinator).fill_null(pl.col("code").is_in(_PUBLIC_CODES))
+            whose = pl.when(_IS_ABOUT_A_PARTY).then("subject").otherwise(owner)
+            return (whose == self.coordinator).fill_null(pl.col("code").is_in(_PUBLIC_CODES))
         if COORDINATOR in definition.columns:
             return owner == self.coordinator
         if definition.parties:
@@ -151,6 +157,8 @@ class Extract:
             for name in (COORDINATOR, *contract(table).parties)
             if name in contract(table).columns
         ]
+        exceptions = scan_runs(self.runs_of(EXCEPTIONS), EXCEPTIONS).filter(_IS_ABOUT_A_PARTY)
+        named.append(exceptions.select(pl.col("subject").alias(COORDINATOR)))
         return set(pl.concat(named).drop_nulls().collect()[COORDINATOR])
 
 

@@ -13,6 +13,10 @@ NO_HIGH_RATE = (
     "transmission_owners has no Gross Load in effect on the month's first day, so there is no high "
     "voltage rate. Load the owners with their gross_load_mwh."
 )
+_NO_ANNUAL_LOAD = (
+    "gross_loads has Gross Load for it, but transmission_owners has none, so the high voltage rate "
+    "may be too high. Fill in its gross_load_mwh there."
+)
 
 
 @dataclass(frozen=True)
@@ -58,14 +62,17 @@ def access_charges(ledger: Ledger, loads: pl.DataFrame, owners: pl.DataFrame, ra
     high_revenue = []
     for (owner,), rows in loads.sort("owner").group_by("owner", maintain_order=True):
         if owner not in rates.low:
-            message = f"Its rows of gross_loads are not charged: {unknown_owner(owner)}"
-            ledger.report(owner, "no_owner", message)
+            message = f"The Gross Load under {owner} is not charged: {unknown_owner(owner)}"
+            ledger.leave_uncharged(rows["distribution_company"], owner, "no_owner", message)
             continue
         if high := _served(rows, "gross_load_mwh"):
             if rates.high is None:
-                ledger.report(owner, "no_rate", f"Its Gross Load is not charged: {NO_HIGH_RATE}")
+                message = f"The Gross Load under {owner} is not charged: {NO_HIGH_RATE}"
+                ledger.leave_uncharged(high, owner, "no_rate", message)
             else:
                 high_revenue.append(_charge(ledger, "high_voltage_access", owner, high, rates.high))
+                if not owners.filter(owner=owner)["gross_load_mwh"].item():
+                    ledger.warn(owner, "no_annual_load", _NO_ANNUAL_LOAD)
         if low := _served(rows, "low_voltage_mwh"):
             _low_voltage_charges(ledger, owner, low, rates.low[owner])
     if high_revenue:
@@ -81,14 +88,14 @@ def _low_voltage_charges(
         revenue = _charge(ledger, "low_voltage_access", owner, served, rate)
         ledger.disburse("low_voltage_access", owner, revenue, {owner: Fraction(1)})
     elif rate is None:
-        message = f"Its low voltage load is not charged: {no_low_rate(owner)}"
-        ledger.report(owner, "no_rate", message)
+        message = f"The low voltage load under {owner} is not charged: {no_low_rate(owner)}"
+        ledger.leave_uncharged(served, owner, "no_rate", message)
     else:
         message = (
             "gross_loads has low voltage load for it, but it has no low voltage requirement, so "
             "nothing is charged. If it has one, fill in low_voltage_requirement_usd."
         )
-        ledger.report(owner, "no_low_voltage_requirement", message, "warning")
+        ledger.warn(owner, "no_low_voltage_requirement", message)
 
 
 def _served(loads: pl.DataFrame, column: str) -> dict[str, Fraction]:

@@ -25,7 +25,7 @@ def facility_charges(
     days = days_between(month.first, month.last)
     owed: dict[str, dict[str, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
     earned: dict[str, dict[str, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
-    unknown = set()
+    unknown: dict[str, set[str]] = defaultdict(set)
     for day in days if generators.height else ():
         terms = in_effect("interconnection_facilities", facilities, day)
         connected = in_effect("facility_generators", generators, day).select(
@@ -33,18 +33,19 @@ def facility_charges(
         )
         for row in connected.join(terms, on="facility", how="left").iter_rows(named=True):
             if row["owner"] is None:
-                unknown.add(row["facility"])
+                unknown[row["facility"]].add(row["generator"])
             elif row["became_network_on"] is None or day < row["became_network_on"]:
                 share = fraction(row["generator_mw"]) / fraction(row["capacity_mw"])
                 usd = share * fraction(row["requirement_usd"]) / _MONTHS / len(days)
                 owed[row["facility"]][row["generator"]] += usd
                 earned[row["facility"]][row["owner"]] += usd
-    for facility in unknown:
+    for facility, parties in unknown.items():
         message = (
-            "Its generators are not charged for the days on which it has no row, and so no owner, "
-            "in interconnection_facilities. Load it, or correct the name in facility_generators."
+            f"The use of {facility} is not charged for the days on which it has no row, and so no "
+            "owner, in interconnection_facilities. Load it, or correct its name in "
+            "facility_generators."
         )
-        ledger.report(facility, "no_owner", message)
+        ledger.leave_uncharged(parties, facility, "no_owner", message)
     for facility, sums in owed.items():
         paid = (ledger.charge_sum(_CHARGE, each, facility, usd) for each, usd in sums.items())
         ledger.disburse(_CHARGE, facility, sum(paid, Decimal(0)), earned[facility])

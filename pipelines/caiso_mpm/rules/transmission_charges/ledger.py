@@ -1,6 +1,6 @@
 """A month's payments and receipts, kept so that the two are equal to the cent."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from caiso_mpm.contracts import contract
-from caiso_mpm.definitions.exceptions import Severity, exception
+from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.exact import cents, in_whole_cents
 
 _COLUMNS = ("charge", "party", "subject", "side", "energy_mwh", "rate_usd_per_mwh", "amount_usd")
@@ -44,9 +44,16 @@ class Ledger:
         for owner, amount in in_whole_cents(parts).items():
             self.rows.append((charge, owner, subject, "receives", None, None, amount))
 
-    def report(self, subject: str, code: str, message: str, severity: Severity = "error") -> None:
-        """Record why a charge is missing or doubtful."""
-        self.exceptions.append(exception(subject, code, severity, message))
+    def leave_uncharged(
+        self, parties: Iterable[str], subject: str, code: str, message: str
+    ) -> None:
+        """Record why a charge is missing, also under each party, whose export then says so."""
+        self.exceptions.append(exception(subject, code, "error", message))
+        self.exceptions += [exception(each, "not_charged", "error", message) for each in parties]
+
+    def warn(self, subject: str, code: str, message: str) -> None:
+        """Record why a charge is doubtful."""
+        self.exceptions.append(exception(subject, code, "warning", message))
 
     def table(self) -> pl.DataFrame:
         """Return the rows as a frame."""

@@ -44,7 +44,9 @@ def wheeling_charges(
     for (point,), rows in wheeled.group_by("scheduling_point", maintain_order=True):
         holdings = shares.filter(scheduling_point=point).rows(named=True)
         if gap := _gap(holdings, rates):
-            ledger.report(point, gap[0], f"What was wheeled there is not charged: {gap[1]}")
+            code, cause = gap
+            message = f"The energy wheeled at {point} is not charged: {cause}"
+            ledger.leave_uncharged(rows["scheduling_coordinator"], point, code, message)
             continue
         assert rates.high is not None
         components = {"high": rates.high, "low": _low_voltage_rate(holdings, rates)}
