@@ -2,17 +2,15 @@ import polars as pl
 import pytest
 
 from caiso_mpm import Home
-from caiso_mpm.review.report import series
 from tests.review.report.pages import Page
 
 DAY = "2021-07-15"
-OAK_TRADES = {("SC_BIRCH", "SC_OAK"), ("SC_OAK", "SC_FIR")}
 
 
 @pytest.mark.parametrize(
     ("party", "trades", "charges"),
     [
-        ("SC_OAK", OAK_TRADES, [("wheeling", 9000)]),
+        ("SC_OAK", {("SC_BIRCH", "SC_OAK"), ("SC_OAK", "SC_FIR")}, [("wheeling", 9000)]),
         ("UDC_CITY", set(), [("high_voltage_access", 18_000_000)]),
     ],
 )
@@ -50,9 +48,3 @@ def test_a_party_that_could_not_be_charged_is_told_so_and_sees_no_other_party(tm
     assert page.table("transmission_charges")["party"] == ["SC_PAYS"]
     assert "SC_LOST" not in page.everything
     assert "NOWHERE" not in page.everything
-
-
-def test_a_report_holds_only_the_trades_of_its_party(demo, tmp_path, monkeypatch):
-    monkeypatch.setattr(series, "HISTORY_DAYS", 2)
-    trades = Page(demo.report(DAY, tmp_path / "oak.html", coordinator="SC_OAK")).table("trades")
-    assert set(zip(trades["seller"], trades["buyer"], strict=True)) == OAK_TRADES

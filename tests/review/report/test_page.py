@@ -133,6 +133,10 @@ def test_no_page_of_the_sample_market_names_another_coordinator_or_its_units(dem
     others = resources.filter(~is_own)
     names = {*others["scheduling_coordinator"], *others["resource_id"], "MERCHANT_GROUP"}
     own = write(demo, DEMO_DAY, coordinator="SC_ELM")
+    # A counterparty may be named only as the other side of one of the coordinator's trades.
+    sides = [each for each in own.packed["trades"] if each["name"] in ("seller", "buyer")]
+    pairs = list(zip(*(each.pop("values") for each in sides), strict=True))
+    assert pairs == [("SC_BIRCH", "SC_ELM"), ("SC_ELM", "SC_HAZEL")]
     words = set(re.findall(r"\w+", own.everything))
     assert names & words == set()
     assert resources.filter(is_own)["resource_id"][0] in words
