@@ -54,7 +54,7 @@ def _what_moved(table: str, rows: pl.DataFrame) -> pl.DataFrame:
     """Keep the columns that changed. For bids, the parts of each move stand in for the terms."""
     rows = without_unchanged(rows)
     if table != BIDS:
-        return rows
+        return rows.select(each for each in rows if each.null_count() < rows.height)
     paired = (name for name in rows.columns if name.endswith(("_before", "_after")))
     terms = [name for name in paired if not name.startswith(("price_", "option_"))]
     idle = [name for name in PARTS if not (rows[name] != 0).any()]
