@@ -163,3 +163,10 @@ def test_rtd_keeps_the_day_ahead_commitment():
     assert found.mw("STEAM") == [0] * 12 + [100] * 12
     alone = cleared([steam(), PEAKER], [100], run="RTD")
     assert (alone.mw("STEAM"), alone.codes) == ([100], [("STEAM", "no_day_ahead_commitment")])
+
+
+def test_a_state_lasts_through_the_hours_that_were_not_cleared():
+    """It stopped at 21:00, and only the hours from 20:00 and 21:00 were cleared."""
+    earlier = yesterday("STEAM", 80, 0, 0, 0).head(2)
+    found = cleared([steam(start=[500], min_down_minutes=240), PEAKER], [100] * 2, earlier=earlier)
+    assert (found.on("STEAM"), found.total()) == ([False, True], 10_000 + 2500)

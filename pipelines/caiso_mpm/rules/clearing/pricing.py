@@ -15,6 +15,7 @@ def price(model: Programme, balance: Balance, cap: float) -> None:
     tariff's are the cost of the next increment of demand (27.1.1) and the saving from a marginal
     relaxation of a constraint (27.1.2.1), so demand and limits are moved by a trifle to find those.
     """
+    # What was relaxed now costs its pricing parameter. Any other constraint is eased by a trifle.
     for columns, penalty in model.relaxations:
         amounts = model.solution[columns]
         is_relaxed = amounts > NEGLIGIBLE
@@ -23,6 +24,7 @@ def price(model: Programme, balance: Balance, cap: float) -> None:
             model.lower[columns[is_relaxed]] = -np.inf
         most = np.inf if penalty.sets_price else amounts + _MARGIN_MW
         model.upper[columns] = np.where(is_relaxed, most, _MARGIN_MW)
+    # The balance of power is not eased, since that would undo the increment of demand.
     for each in (balance.unserved, balance.surplus, balance.cut):
         columns = columns_of(each)
         model.upper[columns[model.solution[columns] <= NEGLIGIBLE]] = 0

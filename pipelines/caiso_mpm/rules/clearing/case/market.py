@@ -91,13 +91,13 @@ def market(case: Case) -> Market:
     offered, of_offers = offers(case, units, segments, starts)
     served, of_demand = demand(case, network.pnodes, starts)
     reserves, of_regions = regions(case, network.pnodes, starts)
-    length = RUN_MINUTES[case.run] / 60
+    before = past(case, units, starts[0])
     hours = (starts - starts[0]).dt.total_minutes().to_numpy() / 60
     day = Horizon(
-        *(case.settings, network, units, offered, served, reserves, past(case, units, starts[0])),
-        length_hours=length,
+        *(case.settings, network, units, offered, served, reserves, before),
+        length_hours=RUN_MINUTES[case.run] / 60,
         hours=hours,
-        lead_hours=np.diff(hours, prepend=-length),
+        lead_hours=np.diff(hours, prepend=-before.hours_ago),
         later=offered[len(hours) :],
     )
     exceptions = [

@@ -5,10 +5,12 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from caiso_mpm.market_time import RUN_MINUTES
+from caiso_mpm.market_time import DAY, PACIFIC, RUN_MINUTES, day_start
 from caiso_mpm.rules.clearing.case.fleet import Fleet
 from caiso_mpm.rules.clearing.case.tables import Case, grid
 from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats
+
+_HOUR = timedelta(hours=1)
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,8 @@ class Past:
     """Arrays by resource. Unless it `is_known`, any first state is allowed and no start is paid."""
 
     is_known: bool
+    hours_ago: float
+    """How long before the day's first interval the last known one started."""
     was_on: Flags
     output_mw: Floats
     hours_in_state: Floats
@@ -24,16 +28,16 @@ class Past:
 
 
 def past(case: Case, fleet: Fleet, first: datetime) -> Past:
-    """Go on from the cleared intervals that lead up to the first one without a break."""
-    length = timedelta(minutes=RUN_MINUTES[case.run])
-    cleared = case.earlier["interval_start"].unique().sort(descending=True)
-    starts = cleared[: sum(start == first - length * n for n, start in enumerate(cleared, 1))]
+    """Go on from the day before, if it was cleared. A state lasts through any gap since then."""
+    length, count = timedelta(minutes=RUN_MINUTES[case.run]), len(fleet.ids)
     stored = np.where(np.isinf(fleet.energy_mwh), 0, fleet.energy_mwh) * case.settings.storage_share
-    count = len(fleet.ids)
-    if starts.is_empty():
-        return Past(False, np.zeros(count, bool), np.zeros(count), np.full(count, np.inf), stored)
+    starts = case.earlier["interval_start"].unique().sort(descending=True)
+    if starts.is_empty() or starts[0] < day_start(first.astimezone(PACIFIC).date() - DAY):
+        unknown = np.zeros(count, bool), np.zeros(count), np.full(count, np.inf)
+        return Past(False, length / _HOUR, *unknown, stored)
     was_on = grid(case.earlier, "is_on", 0, fleet.ids, starts) > 0
     differs = was_on != was_on[:, :1]
-    hours = np.where(differs.any(axis=1), differs.argmax(axis=1) * length.seconds / 3600, np.inf)
+    hours_ago = np.array([(first - start) / _HOUR for start in starts])
+    in_state = np.where(differs.any(axis=1), hours_ago[differs.argmax(axis=1) - 1], np.inf)
     output = grid(case.earlier, "dispatch_mw", 0, fleet.ids, starts[:1])[:, 0]
-    return Past(True, was_on[:, 0], output, hours, stored)
+    return Past(True, hours_ago[0], was_on[:, 0], output, in_state, stored)
