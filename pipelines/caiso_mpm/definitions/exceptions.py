@@ -12,7 +12,8 @@ def exceptions_for(
 ) -> pl.DataFrame:
     """Return an exception for each row, about its column `subject`.
 
-    An error means that a figure is missing. The message gives the cause and the mend.
+    An error means that a figure is missing. The message gives the cause and the mend. List a new
+    code in `exception_codes.py`.
     """
     return rows.with_columns(
         subject=pl.col(subject),
