@@ -63,7 +63,7 @@ def explain(
             evidence = Evidence(store, run, snapshots)
             own = entry_for(table, __name__, "EXPLAINERS")
             explainer = own or (lambda evidence, rows: any_table(evidence, table, rows))
-            steps = explainer(evidence, rows) if rows.height else []
+            steps = [*map(evidence.credited, explainer(evidence, rows))] if rows.height else []
             notes = [*_cautions(store, run, as_of), *caveats(table, rows)]
             found.append(_explanation(store, run, table, subject, notes, steps + exceptions))
     if not found:

@@ -1,7 +1,7 @@
 """Read the inputs and parameters that a published run used, for its explanation."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import polars as pl
@@ -11,8 +11,16 @@ from caiso_mpm.engine.evaluation import View
 from caiso_mpm.engine.job import job_of
 from caiso_mpm.review.explain.tree import Row, Step
 from caiso_mpm.store.home import Store
+from caiso_mpm.store.origins import load_of_value
 from caiso_mpm.store.runs import Run
 from caiso_mpm.store.snapshot import Snapshot
+
+
+@dataclass(frozen=True)
+class _Given(Step):
+    """A value of an input row, until `Evidence.credited` has found the file that gave it."""
+
+    cell: tuple[str, Row, str] = field(kw_only=True, compare=False)
 
 
 class Evidence:
@@ -53,6 +61,14 @@ class Evidence:
         """Return several parameters."""
         return [self.parameter(name) for name in names]
 
+    def credited(self, step: Step) -> Step:
+        """Credit each value that a correction only kept to the earlier file that gave it."""
+        values = {each.name: getattr(step, each.name) for each in fields(Step)}
+        if isinstance(step, _Given) and step.load_ids:
+            replaced = self._store.root / "replaced"
+            values["load_ids"] = [load_of_value(self.view.snapshot, replaced, *step.cell)]
+        return Step(**values | {"steps": [self.credited(each) for each in step.steps]})
+
 
 def matching(table: str, rows: pl.DataFrame, **key: Any) -> pl.DataFrame:
     """Keep the rows with these values, in any spelling that the contract takes as the same."""
@@ -76,7 +92,8 @@ def given(table: str, row: Row, column: str, name: str = "", detail: str = "") -
     """Return one value of an input row."""
     unit = contract(table).columns[column].unit
     loads = [row["load_id"]] if row["load_id"] else []
-    return Step("input", name or column, row[column], unit, detail, load_ids=loads)
+    cell = table, row, column
+    return _Given("input", name or column, row[column], unit, detail, load_ids=loads, cell=cell)
 
 
 def loads_of(*tables: pl.DataFrame | pl.LazyFrame) -> list[str]:
