@@ -1,11 +1,13 @@
 """What a file does to the rows that are already stored, and what the load says about it."""
 
 import zipfile
+from pathlib import Path
 
 import pytest
 
 from caiso_mpm import InputError
-from tests.two_turbines import BID, CURVES, EAST, FILES, GAS, UNIT, WEST
+from tests.review.explain.trees import step
+from tests.two_turbines import BID, CURVES, DAY, EAST, FILES, GAS, UNIT, WEST
 
 VOM = "resource_id,vom_usd_per_mwh"
 
@@ -134,3 +136,39 @@ def test_a_name_that_files_in_two_folders_share_is_not_unloaded(turbines):
     with pytest.raises(InputError, match=f"From the latest, they are {later.load_id}"):
         turbines.home.unload("resources.csv")
     assert turbines.home.unload("other/resources.csv") == later.name
+
+
+@pytest.mark.parametrize(
+    ("months", "named"), [((10, 12), "2026-11 EAST"), ((10,), "2026-11 EAST"), ((11, 12), None)]
+)
+def test_a_month_that_a_file_drops_is_named_unless_it_has_moved_on(turbines, months, named):
+    for each in ((10, 11), months):
+        lines = (f"2026-{month},EAST,5" for month in each)
+        notes = turbines.load("limit_usage.csv", "month,resource_id,starts", *lines).notes
+    assert [f"stay in use: {named}." in note for note in notes] == [True] * bool(named)
+
+
+def test_explain_credits_a_kept_value_to_the_file_that_gave_it(turbines):
+    turbines.load("vom.csv", VOM, "EAST,5.1")
+    turbines.load("nqc.csv", "resource_id,nqc_mw", "EAST,30")
+    turbines.home.run(DAY, market="DAM")
+    (told,) = turbines.home.explain("default_energy_bids", DAY, resource="EAST")
+    files = {each.load_id: Path(each.name).name for each in told.sources}
+    for name, file in (
+        ("its own VOM", "vom"),
+        ("its own emi", "resources"),
+        ("its r", "resources"),
+    ):
+        assert [files[each] for each in step(told, name).load_ids] == [f"{file}.csv"]
+
+
+@pytest.mark.parametrize("replace", [False, True])
+def test_a_file_that_has_lost_its_last_row_says_that_the_rows_stay(turbines, replace):
+    result = turbines.load("units/operating_points.csv", CURVES, replace=replace)
+    assert "earlier operating_points.csv had stay in use" in result.notes[-1]
+    assert len(turbines.column("operating_points", "mw")) == 4
+
+
+def test_a_file_that_is_loaded_from_raw_points_to_the_repair(turbines):
+    (result,) = turbines.home.load(min(turbines.home.path.glob("raw/*/*")), force=True)
+    assert "mpm verify --repair" in result.notes[0]

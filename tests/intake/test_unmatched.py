@@ -51,3 +51,18 @@ def test_a_constraint_is_held_against_those_of_the_other_tables(turbines):
     (note,) = result.notes
     assert "'TELSA_1' in constraints" in note
     assert note.endswith("Did you mean TESLA_1?")
+
+
+def test_the_bids_of_an_unknown_resource_are_not_called_unused(turbines):
+    header = "market,interval_start,resource_id,self_scheduled_mw"
+    (note,) = turbines.load("self_schedules.csv", header, "DAM,2026-12-15 10:00,EAST2,5").notes
+    assert note.endswith("only the checks that need no Master File data. Did you mean EAST?")
+
+
+def test_a_slip_in_the_row_that_looks_a_price_up_is_named(turbines):
+    (note,) = turbines.load("region.csv", "resource_id,fuel_region", "EAST,FRGPE2").notes
+    assert note.endswith("so it finds no prices. Did you mean FRPGE2?")
+    turbines.load("quotes.csv", QUOTES, "2026-12-14,NGI,Malin,4")
+    header = "fuel_region,hub,transport_usd_per_mmbtu"
+    (note,) = turbines.load("hubs.csv", header, "FRPGE2,Mallin,0").notes
+    assert note.endswith("Did you mean Malin?")

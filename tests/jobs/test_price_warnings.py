@@ -18,8 +18,18 @@ def test_a_gas_price_in_the_wrong_unit_loads_and_warns_twice(turbines, price, wa
 
 def test_a_price_just_under_five_times_or_one_that_is_not_used_leaves_a_run_quiet(turbines):
     assert turbines.load("gas.csv", GAS, "2026-12-14,FRPGE2,19.49").notes == ()
-    assert len(turbines.load("old.csv", GAS, "2026-12-12,FRPGE2,390").notes) == 1
+    assert (
+        len(turbines.load("old.csv", GAS, "2026-12-11,FRPGE2,4", "2026-12-12,FRPGE2,39").notes) == 2
+    )
     assert turbines.warnings("price_jump") == turbines.warnings("stale_price") == {}
+
+
+@pytest.mark.parametrize("wrong", [400, 0.4])
+def test_each_day_in_a_wrong_unit_warns_for_a_week(turbines, wrong):
+    for day, warnings in ((15, 1), (16, 1), (22, 1), (23, 0)):
+        notes = turbines.load(f"{day}.csv", GAS, f"2026-12-{day},FRPGE2,{wrong}").notes
+        assert ["the 4 of 2026-12-14" in note for note in notes] == [True] * warnings
+    assert "the 4 of 2026-12-14" in turbines.warnings("price_jump", "2026-12-16_RTM")["FRPGE2"]
 
 
 def test_an_allowance_price_is_held_against_the_day_before_or_the_one_it_replaces(turbines):

@@ -96,7 +96,7 @@ def _print_status(state: "Status", all_loads: bool) -> None:
         )
     say()
     if state.unmatched:
-        say("Rows that are never used", "bold")
+        say("Ids that match nothing", "bold")
         say("\n".join(state.unmatched) + "\n")
     if state.undelivered:
         say(f"Not yet delivered: {some(state.undelivered, 3)}. Send them with: mpm deliver")

@@ -45,6 +45,11 @@ class Doubts:
         self, arrival: Arrival, load: Load, effects: Mapping[str, Effect]
     ) -> Iterator[str]:
         """Warn of the rows and columns that a file lacks. `load` is its committed record."""
+        if Path(load.name).name == load.sha256:
+            yield (
+                "it comes from a home's raw/, whose names do not give the order of the loads, so "
+                "it may undo a correction. To rebuild that home, run `mpm verify --repair` on it."
+            )
         for name, effect in effects.items():
             table, absent = contract(name), arrival.absent.get(name, {})
             if name not in load.whole:
@@ -77,15 +82,17 @@ class Doubts:
         parts = self.before.files(name, first, then.last)
         had = pl.concat(
             [
-                others.lazy().filter(load_id.is_in([each.load_id for each in namesakes])),
+                stored.lazy().filter(load_id.is_in([each.load_id for each in namesakes])),
                 replaced_rows(self.replaced_folder, name, parts).filter(load_id == latest.load_id),
             ]
         ).collect()
         if table.day_column == "month":
-            had = had.join(rows, on="month", how="semi")
+            had = had.filter(
+                _not_passed(rows["month"], had.filter(load_id=latest.load_id)["month"])
+            )
         left, _ = split_by_keys(table, others, had)
         if left.height:
-            ending = "To end a row, give it an effective_to. " * ("effective_to" in table.columns)
+            ending = _how_to_end(table)
             yield (
                 f"it lacks rows of {name} that an earlier {Path(latest.name).name} had, and they "
                 f"stay in use: {keys_named(table, left)}. {ending}If this file is the whole "
@@ -130,14 +137,14 @@ class Doubts:
     def _jumps(self, table: Contract, edits: pl.DataFrame) -> Iterator[str]:
         name = table.name
         if name not in self._prices:
-            prices = with_previous(name, self.after.scan(name).collect())
+            prices = with_previous(name, self.after.scan(name).collect(), self.parameters)
             jumps = price_jumps(name, prices, self.parameters)
             self._prices[name] = jumps, prices.filter(pl.col("previous").is_null())
         jumps, firsts = self._prices[name]
         # The first price of a series can be held only against the one that it replaces.
-        over = with_previous(name, split_by_keys(table, edits, firsts)[0]).with_columns(
-            previous=WAS + PRICES[name], previous_day=pl.lit("the earlier load")
-        )
+        over = with_previous(
+            name, split_by_keys(table, edits, firsts)[0], self.parameters
+        ).with_columns(previous=WAS + PRICES[name], previous_day=pl.lit("the earlier load"))
         # A load of earlier days can also make the price that follows it a jump.
         preceding = jumps.with_columns(pl.col("previous_day").alias(str(table.day_column)))
         found = [split_by_keys(table, each, edits)[0] for each in (jumps, preceding)]
@@ -148,8 +155,34 @@ class Doubts:
             yield f"{name} has {counted(more, 'more jump')} like these."
 
 
+def emptied(arrival: Arrival, earlier: Sequence[Load]) -> Iterator[str]:
+    """Warn of each table of which a file has no rows, though an earlier one of its name had."""
+    load = arrival.load
+    for name in arrival.empty:
+        if had := [each for each in earlier if name in each.tables and is_namesake(each, load)]:
+            yield (
+                f"{load.name}: it has no rows of {name}, but those that an earlier "
+                f"{Path(load.name).name} had stay in use, even with --replace. "
+                f"{_how_to_end(contract(name))}To take the earlier file back, run "
+                f"`mpm unload {had[-1].load_id}`."
+            )
+
+
+def _how_to_end(table: Contract) -> str:
+    return "To end a row, give it an effective_to. " * ("effective_to" in table.columns)
+
+
 def _written(effect: Effect) -> pl.DataFrame:
     return pl.concat(effect.edits).filter(~pl.col(IS_GONE))
+
+
+def _not_passed(months: pl.Series, earlier: pl.Series) -> pl.Expr:
+    """Choose the months that a file should still have, unless it has moved on to other months."""
+    first, last = min(months), max(months)
+    then_first, then_last = min(earlier, default=first), max(earlier, default=last)
+    if first > then_last or last < then_first:
+        return pl.col("month").is_in(months.implode())
+    return pl.col("month") >= (first if last > then_last else then_first)
 
 
 def _without_ghg(table: Contract, edits: pl.DataFrame) -> Iterator[str]:

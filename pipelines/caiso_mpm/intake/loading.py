@@ -11,7 +11,7 @@ from typing import Literal
 from caiso_mpm.contracts import contract
 from caiso_mpm.errors import InputError, UsageError
 from caiso_mpm.intake.describing import changes_made
-from caiso_mpm.intake.doubts import Doubts
+from caiso_mpm.intake.doubts import Doubts, emptied
 from caiso_mpm.intake.reading import read_arrival
 from caiso_mpm.intake.repeats import KnownLoads, how_home_differs
 from caiso_mpm.intake.unmatched import Ids, id_columns
@@ -121,7 +121,11 @@ def raise_if_refused(results: Sequence[LoadResult], result: object = None) -> No
 
 
 def receive(
-    source: Source, folder: Path, known: KnownLoads | None = None, origin: str | None = None
+    source: Source,
+    folder: Path,
+    known: KnownLoads | None = None,
+    origin: str | None = None,
+    earlier: Sequence[Load] = (),
 ) -> Arrival | LoadResult:
     """Copy a file to `folder` and read the copy, so that what is archived is what was read."""
     known, copy, options = known or KnownLoads(()), folder / token(), source.options
@@ -137,6 +141,7 @@ def receive(
                 on_disk = meanwhile.submit(flush, copy)
                 arrival = read_arrival(load, copy, options.stored)
             on_disk.result()
+            arrival = replace(arrival, notes=(*arrival.notes, *emptied(arrival, earlier)))
             if arrival.rows and not (twin := known.twin(arrival.load)):
                 known.add(arrival.load)
                 return arrival
@@ -168,7 +173,11 @@ class _Loading:
     def add(self, number: int, source: Source) -> None:
         stored = frozenset(() if self._as_whole_tables else self._snapshot.versions) | self._tables
         source = replace(source, options=replace(source.options, stored=stored))
-        received = receive(source, self._folder, self._known, origin_of(self._store, source.path))
+        origin, earlier = (
+            origin_of(self._store, source.path),
+            () if source.is_fetched else self._earlier,
+        )
+        received = receive(source, self._folder, self._known, origin, earlier)
         if isinstance(received, LoadResult):
             self._results[number] = received
             return

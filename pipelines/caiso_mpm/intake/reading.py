@@ -21,6 +21,7 @@ def read_arrival(load: Load, path: Path, stored: frozenset[str]) -> Arrival:
         {each.table: each.rows for each in held},
         {each.table: each.absent for each in held},
         tuple(note for each in extracts for note in each.notes),
+        tuple(each.table for each in extracts if not each.rows.height),
     )
 
 

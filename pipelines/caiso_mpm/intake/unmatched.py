@@ -19,6 +19,10 @@ _RECENT_DAYS = 92
 _NAMED = 10
 _SHORTEST_NAME = 5
 _RESOURCE_COLUMNS = ("resource_id", "from_resource_id")
+_CHECKED_WITHOUT_RESOURCE = (
+    *("energy_bids", "self_schedules", "capacity_bids", "ramp_rate_bids", "commitment_bids"),
+    "base_schedules",
+)
 _GAS_HUBS = [("fuel_regions", "hub")]
 _POWER_HUBS = [
     ("hydro_resources", "default_hub"),
@@ -26,6 +30,14 @@ _POWER_HUBS = [
     ("forecast_sources", "power_hub"),
 ]
 _HUBS_IN_USE = {"gas_quotes": _GAS_HUBS, "gas_futures": _GAS_HUBS, "power_quotes": _POWER_HUBS}
+_PRICED_BY = {
+    ("resources", "fuel_region"): [
+        ("fuel_regions", "fuel_region"),
+        ("posted_gas_prices", "fuel_region"),
+    ],
+    ("fuel_regions", "hub"): [("gas_quotes", "hub"), ("gas_futures", "hub")],
+    **{place: [("power_quotes", "hub")] for place in _POWER_HUBS},
+}
 _LOOK_ALIKES = str.maketrans("oil", "011")
 
 
@@ -33,7 +45,8 @@ def id_columns(table: str) -> list[str]:
     """Return the columns of a table whose values must match those of another."""
     columns = contract(table).columns
     names = (*_RESOURCE_COLUMNS, "fuel_region", "constraint_id", *["hub"] * (table in _HUBS_IN_USE))
-    return [] if table == "resources" else [name for name in names if name in columns]
+    priced = [column for each, column in _PRICED_BY if each == table]
+    return priced + [name for name in names if name in columns and table != "resources"]
 
 
 class Ids:
@@ -68,8 +81,13 @@ class Ids:
             slips = list(self._slips(place, values))
             found = ((value, f"Did you mean {meant}?") for value, meant in slips)
             cause, count = "nearly matches a name that is in use", len(slips)
+        effect = "its rows are not used"
+        if place in _PRICED_BY:
+            effect = "it finds no prices"
+        elif table in _CHECKED_WITHOUT_RESOURCE:
+            effect = "its rows get only the checks that need no Master File data"
         listed = [
-            f"{column} {value!r} in {table} {cause}, so its rows are not used. {hint}"
+            f"{column} {value!r} in {table} {cause}, so {effect}. {hint}"
             for value, hint in islice(found, _NAMED)
         ]
         if count > _NAMED:
@@ -98,7 +116,10 @@ class Ids:
                 yield value, meant[0]
 
     def _users(self, place: Place) -> list[Place]:
+        """Return the columns in which a column's values should be found."""
         table, column = place
+        if place in _PRICED_BY:
+            return _PRICED_BY[place]
         if column == "constraint_id":
             others = (each for each in self._snapshot.versions if each != table)
             return [(each, column) for each in others if column in contract(each).columns]

@@ -97,7 +97,7 @@ def jump_warnings(
     if used.is_empty():
         return []
     inputs, series = context.inputs, series_of(table)
-    rows = with_previous(table, inputs.read(table, None, last))
+    rows = with_previous(table, inputs.read(table, None, last), context.parameters)
     jumps = price_jumps(table, rows, context.parameters)
     if jumps.height:
         names = [name for name in series if name in used]

@@ -65,7 +65,7 @@ class Status:
     stale: list[StalePeriod]
     undelivered: list[str]
     unmatched: list[str]
-    """A warning for each id whose rows are never used, with its nearest match."""
+    """A warning for each id that matches nothing, with its nearest match."""
 
     def _repr_html_(self) -> str:
         return html_of_lists(replace(self, loads=self.loads[::-1]))

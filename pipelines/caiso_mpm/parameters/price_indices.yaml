@@ -87,3 +87,11 @@ price_index.jump_factor:
   status: assumed
   minimum: 1.1
   maximum: 1000000
+
+price_index.jump_warning_days:
+  description: For this long after a jump, also warn of each price that has not come back.
+  unit: days
+  section: 39.7.1.1.1.3
+  value: 7
+  status: assumed
+  maximum: 3650

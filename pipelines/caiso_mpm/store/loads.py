@@ -31,6 +31,8 @@ class Arrival:
     rows: dict[str, pl.DataFrame]
     absent: Mapping[str, Mapping[str, pl.Series]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    empty: tuple[str, ...] = ()
+    """The tables of which it has a header and no rows."""
 
     def stored_rows(self, table: str) -> pl.DataFrame:
         """Return its rows of a table as `Merge` takes them."""
