@@ -182,7 +182,7 @@ def _not_passed(months: pl.Series, earlier: pl.Series) -> pl.Expr:
     then_first, then_last = min(earlier, default=first), max(earlier, default=last)
     if first > then_last or last < then_first:
         return pl.col("month").is_in(months.implode())
-    return pl.col("month") >= (first if last > then_last else then_first)
+    return pl.col("month").ge(pl.lit(first if last > then_last else then_first))
 
 
 def _without_ghg(table: Contract, edits: pl.DataFrame) -> Iterator[str]:

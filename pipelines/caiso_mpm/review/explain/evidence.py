@@ -67,7 +67,7 @@ class Evidence:
         if isinstance(step, _Given) and step.load_ids:
             replaced = self._store.root / "replaced"
             values["load_ids"] = [load_of_value(self.view.snapshot, replaced, *step.cell)]
-        return Step(**values | {"steps": [self.credited(each) for each in step.steps]})
+        return replace(Step(**values), steps=[self.credited(each) for each in step.steps])
 
 
 def matching(table: str, rows: pl.DataFrame, **key: Any) -> pl.DataFrame:
