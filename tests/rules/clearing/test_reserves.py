@@ -54,6 +54,16 @@ def test_a_short_service_is_priced_at_its_cap_once():
     assert "spinning_reserve fell short by 20 MW" in found.message("reserve_shortage")
 
 
+def test_a_shortage_is_not_laid_to_a_better_service_that_is_met():
+    seller = unit("G", (0, 500, 20), reserves={UP: (10, 4), SPIN: (50, 4), NON_SPIN: (2, 4)})
+    found = with_needs(
+        [seller], 100, ("SYSTEM", UP, 10), ("SYSTEM", SPIN, 50), ("SYSTEM", NON_SPIN, 10)
+    )
+    assert "non_spinning_reserve fell short by 8 MW" in found.message("reserve_shortage")
+    assert found.exceptions.height == 1
+    assert found.reserve_price("SYSTEM", NON_SPIN) == 250
+
+
 def test_a_requirement_that_is_exactly_met_is_priced_at_the_last_bid():
     found = with_needs(
         [unit("G", (0, 500, 20), reserves={SPIN: (30, 4)})], 100, ("SYSTEM", SPIN, 30)

@@ -14,13 +14,16 @@ import numpy as np
 
 from caiso_mpm.rules.clearing.case.market import Horizon
 from caiso_mpm.rules.clearing.solver.algebra import Floats, Linear
-from caiso_mpm.rules.clearing.solver.programme import Programme
+from caiso_mpm.rules.clearing.solver.programme import Programme, columns_of
 
 UPWARD, DOWNWARD = slice(3), 3
 """Where the services of each direction stand in `PRODUCTS`."""
 
 # Whether the service of each column counts towards the requirement of each row.
 _COUNTS = np.array([[1, 0, 0, 0], [1, 1, 0, 0], [1, 1, 1, 0], [0, 0, 0, 1]], np.float64)
+# A shortfall of a better service also covers a lesser one. These cents on its penalty break the
+# tie, so that the service which is named as short is the one that lacks the MW.
+_PRECEDENCE_USD = np.array([0.02, 0.01, 0, 0])
 
 
 class Reserves:
@@ -32,6 +35,7 @@ class Reserves:
         minimum = np.nan_to_num(regions.minimum_mw)
         is_required = minimum > 0
         self.shortfall = model.relaxation(is_required, horizon.settings.reserve, minimum)
+        model.cost[columns_of(self.shortfall)] += _PRECEDENCE_USD[np.nonzero(is_required)[-1]]
         self.awards = Linear.of(np.zeros(offers.reserve_mw.shape[:3]))
         self._rows = np.full(minimum.shape, -1)
         if not is_required.any():
