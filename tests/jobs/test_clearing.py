@@ -126,6 +126,28 @@ def test_no_bid_is_left_out_in_silence(tmp_path):
     ]
 
 
+@pytest.mark.parametrize(("second_step", "is_valid"), [(950, True), (800, False)])
+def test_an_invalid_start_up_bid_gives_way_to_the_cost_in_force(tmp_path, second_step, is_valid):
+    tables = pocket(more=[unit("STEAM", (0, 10, 1), start=[900, second_step])])
+    tables["start_up_steps"] = rows(
+        "start_up_steps",
+        {"down_time_minutes": 0, "fuel_cost_usd": 100},
+        {"down_time_minutes": 600, "fuel_cost_usd": 200},
+        resource_id="STEAM",
+    )
+    for name in ("energy_bids", "lap_demand"):
+        later = tables[name].with_columns(interval_start=at(1))
+        first = tables[name]
+        if name == "energy_bids":
+            first = first.filter(pl.col("resource_id") != "STEAM")
+        tables[name] = pl.concat([first, later], how="vertical_relaxed")
+    found = computed(new_home(tmp_path, **tables), "clearing", f"{DAY}_DAM")
+    # Running for the second hour saves $290, which pays for the start in force but not the bid.
+    steam = found["cleared_schedules"].filter(bid_set="submitted", resource_id="STEAM")
+    assert steam["is_on"].any() != is_valid
+    assert ("invalid_bid" in found["exceptions"]["code"]) != is_valid
+
+
 def test_a_home_without_branches_is_told_what_it_lacks(tmp_path):
     tables = {name: rows for name, rows in pocket().items() if name != "branches"}
     with pytest.raises(RunError, match="no branches"):

@@ -1,5 +1,6 @@
 """Read what the clearing of one market and day needs."""
 
+from datetime import date
 from math import ceil
 
 import polars as pl
@@ -10,6 +11,7 @@ from caiso_mpm.definitions.outages import hourly_availability
 from caiso_mpm.engine.context import Context
 from caiso_mpm.jobs.bidding.submitted import of_market
 from caiso_mpm.market_time import DAY, Period
+from caiso_mpm.rules.bidding.checks.commitment import commitment_breaches
 from caiso_mpm.rules.clearing.case.tables import CLEARED_RUNS, PRODUCTS, Case
 
 _CLEAN, _COSTS = "clean_bids", "commitment_costs"
@@ -56,6 +58,10 @@ def read_case(context: Context) -> tuple[Case, list[pl.DataFrame]]:
     resources = tables["resources"]
     bids = plain(_CLEAN, outputs.read(_CLEAN, _CLEAN, day, market))
     energy = bids.filter(product="energy")
+    costs = plain(_COSTS, outputs.read(_COSTS, _COSTS, day, market))
+    offers, invalid = _valid_commitment_bids(
+        of_market(inputs, "commitment_bids", day, market), costs, tables, day
+    )
     days_back = _days_that_matter(tables["commitment_terms"], tables["start_up_steps"])
     if market == "RTM":
         tables["day_ahead"] = schedules(range(1), "DAM")
@@ -71,12 +77,35 @@ def read_case(context: Context) -> tuple[Case, list[pl.DataFrame]]:
         availability=hourly_availability(inputs.read("outages", day, day), resources, day).sort(
             "resource_id", "interval_start"
         ),
-        commitment_bids=plain("commitment_bids", of_market(inputs, "commitment_bids", day, market)),
-        commitment_costs=plain(_COSTS, outputs.read(_COSTS, _COSTS, day, market)),
+        commitment_bids=plain("commitment_bids", offers),
+        commitment_costs=costs,
         earlier=schedules(range(1, (days_back if market == "DAM" else 1) + 1), market),
         **tables,
     )
-    return case, _left_out(context, bids, resources)
+    return case, [*_left_out(context, bids, resources), *invalid]
+
+
+def _valid_commitment_bids(
+    bids: pl.DataFrame, costs: pl.DataFrame, tables: dict[str, pl.DataFrame], day: date
+) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """Leave out each invalid start-up bid with all its steps, and warn of it (30.7.8, 30.7.9)."""
+    if bids.is_empty():
+        return bids, []
+    key = ["resource_id", "component"]
+    invalid = (
+        commitment_breaches(bids, costs, tables["start_up_steps"], tables["resources"], day)
+        .filter(effect="invalid", product="start_up")
+        .rename({"product": "component"})
+        .sort("rule")
+        .unique(key, keep="first")
+    )
+    message = pl.format(
+        "Its start-up bid was left out, so a start costs what commitment_costs has in force, or "
+        "nothing if it has none. {} Correct the bid in commitment_bids.",
+        "message",
+    )
+    warnings = exceptions_for(invalid, "resource_id", "invalid_bid", "warning", message)
+    return bids.join(invalid, key, "anti"), [warnings]
 
 
 def _days_that_matter(terms: pl.DataFrame, steps: pl.DataFrame) -> int:
