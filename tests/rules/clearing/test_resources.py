@@ -67,6 +67,12 @@ def test_a_self_schedule_runs_first_at_no_price():
     assert (found.mw("DEAR"), found.lmp("A")[0], found.total()) == ([60, 0], 10, 400 + 1000)
 
 
+@pytest.mark.parametrize("start", [[], [500]])
+def test_a_self_scheduled_unit_pays_its_minimum_load_with_or_without_a_start_up_cost(start):
+    steam = unit("STEAM", (50, 100, 20), idle=1000, start=start, scheduled={0: 50})
+    assert cleared([steam], [60]).total() == 1000 + 10 * 20
+
+
 def test_a_self_schedule_overrides_a_minimum_time_that_it_cannot_meet():
     found = cleared([PEAKER, steam(hours=[1, 2], scheduled={1: 50}, min_up_minutes=180)], [90] * 4)
     assert found.mw("STEAM") == [0, 90, 90, 0]

@@ -110,11 +110,12 @@ def fleet(
     def hours(column: str) -> Floats:
         return np.maximum(np.ceil(grid(case.commitment_terms, column, 0, ids) / 60), 1)
 
+    pmin_mw = resources["pmin_mw"].to_numpy() * ~is_flexible
     described = Fleet(
         ids=ids,
         nodes=positions(resources["pnode"], pnodes),
         plants=positions(resources["plant"], resources["plant"].unique().sort()),
-        pmin_mw=resources["pmin_mw"].to_numpy() * ~is_flexible,
+        pmin_mw=pmin_mw,
         ramp_mw_per_min=np.where(
             is_flexible, np.inf, grid(resources, "ramp_mw_per_min", np.inf, ids)
         ),
@@ -122,7 +123,8 @@ def fleet(
         can_start=grid(case.commitment_terms, "can_start", 1, ids) > 0,
         min_up_hours=hours("min_up_minutes"),
         min_down_hours=hours("min_down_minutes"),
-        minimum_load_usd=np.nan_to_num(minimum_load) * is_committed,
+        # A unit that is self-scheduled all day has no choice, but still has a minimum load.
+        minimum_load_usd=np.nan_to_num(minimum_load) * (is_committed | (pmin_mw > 0)),
         start_usd=start_usd * is_committed[:, None],
         start_after_hours=after,
         moves=_moves(case, resources, costs, start_usd[:, 0]),
