@@ -1,6 +1,8 @@
 PYTHON ?= python3
 PORT ?= 8080
 BIN := .venv/bin
+# The network on which clearing is compared with PyPSA; without one, the benchmark makes its own.
+export BENCH_MATPOWER ?= $(wildcard ../shared/data/pglib/pglib_opf_case2869_pegase.m)
 # Without bytecode, Great Expectations takes three times as long to import.
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt
 
