@@ -95,7 +95,8 @@ class Linear:
     def earlier(self, first: ArrayLike) -> "Linear":
         """Return each interval's previous one. `first` is each row's value before them all."""
         steps = np.arange(self.constant.shape[1])
-        return self[:, steps - 1] * (steps > 0) + np.reshape(first, (-1, 1)) * (steps == 0)
+        before: Floats = np.reshape(first, (-1, 1)) * (steps == 0)
+        return self[:, steps - 1] * (steps > 0) + before
 
     def value(self, solution: Floats) -> Floats:
         """Return what the expressions come to, given the value of every variable."""
