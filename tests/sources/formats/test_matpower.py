@@ -33,7 +33,16 @@ def test_a_case_gives_its_branches_in_service(tmp_path, name):
         ("L3", "B2", "B7", pytest.approx(0.075), None, None),
     ]
     assert "line 9: skipped 1 row whose branch is out of service" in found.notes[0]
-    assert "phase shift of 1" in found.notes[1]
+    assert "Load with --replace" in found.notes[1]
+    assert "phase shift of 1" in found.notes[2]
+
+
+def test_a_case_that_replaces_another_takes_its_branch_out_of_service(tmp_path, turbines):
+    (tmp_path / "intact.m").write_text(CASE.replace("0\t0\t0;", "0\t0\t1;"))
+    (tmp_path / "outage.m").write_text(CASE)
+    turbines.home.load(tmp_path / "intact.m")
+    turbines.home.load(tmp_path / "outage.m", replace=True)
+    assert turbines.home.show("branches")["branch_id"].to_list() == ["L1", "L3"]
 
 
 @pytest.mark.parametrize(

@@ -61,6 +61,10 @@ def matpower_sheet(text: IO[str], source: Source) -> Sheet:
         source.note_skipped(
             pl.Series(out_of_service), sheet.place, "whose branch is out of service"
         )
+        source.note(
+            "a skipped branch stays in service if an earlier case loaded it. "
+            "Load with --replace to make this case the whole network."
+        )
     if shifting:
         source.note(
             f"the phase shift of {len(shifting):,} of its branches is ignored, first on line "
