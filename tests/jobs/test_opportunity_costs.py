@@ -181,8 +181,12 @@ def test_a_month_that_fails_keeps_the_last_value_and_a_late_limit_is_reported(tm
     home.run("2021-01-05", market="DAM", job="commitment_costs")
     kept = home.show(JOB, "2021-01")
     assert kept["status", "adder_usd", "calculated_for"].rows() == [("kept", 200, MONTH)]
-    warned = home.show("exceptions", "2021-01").filter(code="kept_opportunity_cost")
-    assert "keeps its value of 2020-12: there is no price forecast" in warned["message"].item()
+    warned = home.show("exceptions").filter(code="kept_opportunity_cost")
+    monthly, daily = (
+        warned.filter(job=each)["message"].item() for each in (JOB, "commitment_costs")
+    )
+    assert "keeps its value of 2020-12: there is no price forecast" in monthly
+    assert "that was calculated for 2020-12" in daily
     costs = home.show("commitment_costs", "2021-01-05")
     assert costs.filter(component="start_up")["cost_usd"].item() == 600
 

@@ -23,8 +23,8 @@ def adders_in_force(
 
     `today` and `first` are the `eligibility` of the trading day and of its month's first day. A
     limit that became eligible in between has no adder until the next month, and draws the warning
-    that is returned with the adders. A configuration under limits of its own and of its plant
-    has the higher adder.
+    that is returned with the adders, as does an adder kept from an earlier month. A configuration
+    under limits of its own and of its plant has the higher adder.
     """
     now, then = (
         each.filter(pl.col("reason").is_null(), ~is_advisory(parameters)).select(KEY).unique()
@@ -40,15 +40,12 @@ def adders_in_force(
         "limit_type",
         pl.when(pl.col("status") == "missing").then("reason").otherwise(pl.lit(unlisted)),
     )
-    due = (
-        now.join(then, on=KEY)
-        .join(published.filter(is_advisory=False), on=KEY, how="left")
-        .select(
-            *KEY,
-            exact("adder_usd"),
-            holder="resource_id",
-            note=pl.when(pl.col("adder_usd").is_null()).then(note),
-        )
+    rows = now.join(then, on=KEY).join(published.filter(is_advisory=False), on=KEY, how="left")
+    due = rows.select(
+        *KEY,
+        exact("adder_usd"),
+        holder="resource_id",
+        note=pl.when(pl.col("adder_usd").is_null()).then(note),
     )
     message = pl.format(
         "Its limit on {} began to qualify after the first day of the month, so its bids and costs "
@@ -62,7 +59,17 @@ def adders_in_force(
         .agg(pl.col("adder_usd").max(), pl.col("note").min())
     )
     pending = exceptions_for(later, "resource_id", "pending_opportunity_cost", "warning", message)
-    return adders, pending
+    outdated = pl.format(
+        "Its bids and costs use the opportunity cost on {} that was calculated for {}, because "
+        "this month's could not be: {}.",
+        "limit_type",
+        "calculated_for",
+        "reason",
+    )
+    kept = exceptions_for(
+        rows.filter(status="kept"), "resource_id", "kept_opportunity_cost", "warning", outdated
+    )
+    return adders, pl.concat([pending, kept])
 
 
 def missing_adders(adders: pl.DataFrame) -> pl.DataFrame:
