@@ -184,7 +184,7 @@ def test_two_spent_limits_do_not_make_each_other_free(tmp_path):
 
 def test_an_adder_ends_with_its_limit_though_an_advisory_one_goes_on(tmp_path):
     limits = [
-        limit("starts", 3, effective_to="2021-07-10"),
+        limit("starts", 4, effective_to="2021-07-10"),
         limit("starts", 999, "annual", year_starts_in=8),
     ]
     prices = forecast(244.8, [12])

@@ -28,6 +28,7 @@ def small_disk(tmp_path):
         yield Path(f"/proc/{holder.pid}/root") / point.relative_to("/"), point, holder.pid
 
 
+@pytest.mark.slow
 def test_a_full_disk_gives_a_clear_error_and_loses_nothing(fresh, correction, small_disk, tmp_path):
     outside, point, pid = small_disk
     original = fresh()

@@ -31,6 +31,7 @@ def test_a_killed_load_leaves_both_tables_old_or_both_new(fresh, correction):
     assert home.verify().damage == []
 
 
+@pytest.mark.slow
 def test_a_killed_publish_shows_no_partial_file_and_the_next_command_finishes_it(fresh, correction):
     def corrected():
         home = fresh()

@@ -177,6 +177,7 @@ def test_a_dag_that_is_unpaused_waits_for_its_time_unless_that_has_just_passed(
     assert firsts == [datetime(2021, *each, tzinfo=PACIFIC) for each in expected]
 
 
+@pytest.mark.slow
 def test_the_nightly_dag_publishes_what_the_command_does_before_the_short_day(
     home, run, tmp_path, hurry
 ):

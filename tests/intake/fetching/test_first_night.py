@@ -1,6 +1,7 @@
 from datetime import date
 
 import polars as pl
+import pytest
 
 from caiso_mpm.contracts import contract
 from caiso_mpm.market_time import DAY, RUN_MINUTES, interval_starts
@@ -68,6 +69,7 @@ def rising(table, start=4, **values):
     return prices.with_columns(((start * 100 + pl.int_range(pl.len())) / 100).alias(price))
 
 
+@pytest.mark.slow
 def test_a_first_night_through_every_fault_publishes_what_the_same_data_does_from_files(
     oasis, tmp_path, monkeypatch
 ):

@@ -1,6 +1,7 @@
 from datetime import date
 
 import polars as pl
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -58,6 +59,7 @@ def test_shuffled_rows_and_files_give_the_same_output(tmp_path_factory, seed, ma
     assert_same_tables(outputs(shuffled, market), outputs(new_home(folder, **tables), market))
 
 
+@pytest.mark.slow
 @settings(max_examples=4)
 @given(seeds, markets)
 def test_data_dated_after_the_calculation_day_changes_nothing(tmp_path_factory, seed, market):
@@ -85,6 +87,7 @@ def backfilled(folder, tables):
     return home
 
 
+@pytest.mark.slow
 @settings(max_examples=3)
 @given(seeds, st.randoms(use_true_random=False))
 def test_restating_corrections_gives_a_fresh_homes_tables_and_touches_no_other(

@@ -156,13 +156,13 @@ def test_the_oasis_report_of_default_designations_is_compared_flag_by_flag(story
 
 
 def test_another_column_of_an_interval_table_can_be_compared(demo, tmp_path):
-    ours = demo.show("path_assessments", "2021-07-15").filter(market_run="RTD").head(3)
-    theirs = ours.select(
-        "market_run", "interval_start", "constraint_id", pl.col("demand_mw") + pl.Series([0, 0, 5])
-    )
+    column = "energy_usd_per_mwh"
+    ours = demo.show("aggregate_prices", "2021-07-15").filter(market_run="RTD").head(3)
+    keys = "market_run", "interval_start", "kind", "aggregate_id"
+    theirs = ours.select(*keys, pl.col(column) + pl.Series([0, 0, 5]))
     theirs.write_parquet(tmp_path / "theirs.parquet")
 
-    found = demo.reconcile("path_assessments", tmp_path / "theirs.parquet", column="demand_mw")
+    found = demo.reconcile("aggregate_prices", tmp_path / "theirs.parquet", column=column)
 
     assert found.rows.drop_nulls("theirs")["difference"].to_list() == [0, 0, 5]
 
