@@ -11,11 +11,12 @@ INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-byteco
 demo: .venv/.product ## Build the sample market in ./mpm-demo and run it
 	$(BIN)/mpm demo
 
+# The workers fill the cores, and threads only slow polars down on tables this small.
 test: .venv/.dev
-	$(BIN)/pytest -q -n 2 --dist loadfile -m "not slow"
+	POLARS_MAX_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 3 --dist loadfile -m "not slow"
 
-test-slow: .venv/.dev ## The tests that start real servers
-	$(BIN)/pytest -q -n 2 --dist loadfile -m slow
+test-slow: .venv/.dev ## The tests that start real servers or take longest
+	$(BIN)/pytest -q -n 3 --dist loadfile -m slow
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

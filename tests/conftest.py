@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import sys
@@ -28,6 +29,20 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def without_waiting():
+    """Spare the tests two costs that none of them can observe.
+
+    Only a power cut shows whether a file reached the disk, and the libraries imported so far
+    hold no garbage to search for.
+    """
+    gc.freeze()
+    gc.set_threshold(20_000)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(os, "fsync", lambda descriptor: None)
+        yield
 
 
 @pytest.fixture(scope="session")
