@@ -108,7 +108,8 @@ def every_table(peaker):
     return found
 
 
-@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(2))
 def test_splitting_a_unit_into_a_plant_of_one_configuration_changes_no_figure(tmp_path, seed):
     tables = busy_market(seed)
     whole = every_table(Peaker(tmp_path, **tables))

@@ -18,6 +18,7 @@ def killed_at_each_step(make_home, *arguments):
         yield home
 
 
+@pytest.mark.slow
 def test_a_killed_load_leaves_both_tables_old_or_both_new(fresh, correction):
     states = []
     for home in killed_at_each_step(fresh, "load", correction):

@@ -194,6 +194,7 @@ def test_the_nightly_dag_publishes_what_the_command_does_before_the_short_day(
     assert_same_tables(published(home), published(twin))
 
 
+@pytest.mark.slow
 def test_a_bad_night_before_the_long_day_alerts_and_still_publishes(
     home, run, webhook, monkeypatch, hurry
 ):

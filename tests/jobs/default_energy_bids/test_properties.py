@@ -39,6 +39,7 @@ def test_curves_never_fall_and_their_terms_add_up(tmp_path_factory, seed, market
     assert bids.select((terms - price).abs().max()).item() < 1e-9
 
 
+@pytest.mark.slow
 @settings(max_examples=3)
 @given(seeds, markets, st.randoms(use_true_random=False))
 def test_shuffled_rows_and_files_give_the_same_output(tmp_path_factory, seed, market, random):

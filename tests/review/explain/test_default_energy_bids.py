@@ -27,6 +27,7 @@ def explained(home, resource, day=DAY, **options):
     return only
 
 
+@pytest.mark.slow
 def test_the_terms_of_every_bid_in_the_thresholds_case_add_up_to_its_price(thresholds):
     published, found = thresholds.show(BIDS, DAY), {}
     for resource in published["resource_id"].unique():
