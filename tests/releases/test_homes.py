@@ -19,11 +19,21 @@ from tests.releases.make_home import DAY, shown
 ARCHIVES = sorted(Path(__file__).parent.glob("*.zip"))
 
 
+def unpacked(archive, folder):
+    shutil.unpack_archive(archive, folder)
+    seen = json.loads((folder / "shown.json").read_text())
+    return SimpleNamespace(home=Home(folder / "home"), seen=seen)
+
+
 @pytest.fixture(params=ARCHIVES, ids=lambda path: path.stem)
 def old(request, tmp_path):
-    shutil.unpack_archive(request.param, tmp_path)
-    seen = json.loads((tmp_path / "shown.json").read_text())
-    return SimpleNamespace(home=Home(tmp_path / "home"), seen=seen)
+    return unpacked(request.param, tmp_path)
+
+
+@pytest.fixture
+def first(tmp_path):
+    """The home of 0.1.0, which alone has a wrong start-up cost and a table that has since grown."""
+    return unpacked(ARCHIVES[0], tmp_path)
 
 
 def as_text(csv):
@@ -60,16 +70,16 @@ def test_it_unloads_and_runs_on_with_its_override(old):
     assert not old.home.verify().damage
 
 
-def test_a_restatement_republishes_what_the_corrected_rules_change(old):
+def test_a_restatement_republishes_what_the_corrected_rules_change(first):
     def start_up():
-        costs = old.home.show("commitment_costs", DAY, resource="NEW")
+        costs = first.home.show("commitment_costs", DAY, resource="NEW")
         return costs.filter(component="start_up")["cost_usd"].item()
 
-    stale = {each.job: each.reasons[0] for each in old.home.status().stale}
+    stale = {each.job: each.reasons[0] for each in first.home.status().stale}
     assert stale["commitment_costs"].startswith("the rules changed since caiso-mpm 0.")
     assert start_up() == 99_000
-    old.home.restate("A new release")
-    assert (start_up(), deb(old.home), old.home.status().stale) == (600, 41.79, [])
+    first.home.restate("A new release")
+    assert (start_up(), deb(first.home), first.home.status().stale) == (600, 41.79, [])
 
 
 def publish_a_wider_table(home):
@@ -78,36 +88,36 @@ def publish_a_wider_table(home):
     return home.path / "published" / "opportunity_costs"
 
 
-def test_older_published_files_are_brought_along_when_their_table_gains_a_column(old):
-    runs = contents(old.home.path / "runs")
-    files = publish_a_wider_table(old.home) / "*.parquet"
+def test_older_published_files_are_brought_along_when_their_table_gains_a_column(first):
+    runs = contents(first.home.path / "runs")
+    files = publish_a_wider_table(first.home) / "*.parquet"
     expected = [("2021-06", None), ("2021-07", 1)]
     assert pl.read_parquet(files)["month", "forgone_units"].rows() == expected
     assert duckdb.sql(f"SELECT month, forgone_units FROM '{files}'").fetchall() == expected
-    assert runs.items() <= contents(old.home.path / "runs").items()
-    assert not old.home.verify().damage
+    assert runs.items() <= contents(first.home.path / "runs").items()
+    assert not first.home.verify().damage
 
 
-def test_files_that_were_brought_along_are_delivered_again_with_their_new_hashes(old, tmp_path):
-    deliver_to(old.home, (tmp_path / "out").as_uri())
-    old.home.deliver()
-    publish_a_wider_table(old.home)
+def test_files_that_were_brought_along_are_delivered_again_with_their_new_hashes(first, tmp_path):
+    deliver_to(first.home, (tmp_path / "out").as_uri())
+    first.home.deliver()
+    publish_a_wider_table(first.home)
     rows = pl.read_parquet(tmp_path / "out" / "opportunity_costs" / "*.parquet")
     assert rows["month", "forgone_units"].rows() == [("2021-06", None), ("2021-07", 1)]
-    assert_delivered(old.home, files_in(tmp_path / "out"))
+    assert_delivered(first.home, files_in(tmp_path / "out"))
 
 
-def test_a_file_that_was_brought_along_is_still_verified_and_repaired(old):
-    june = publish_a_wider_table(old.home) / "2021-06.parquet"
+def test_a_file_that_was_brought_along_is_still_verified_and_repaired(first):
+    june = publish_a_wider_table(first.home) / "2021-06.parquet"
     rows = pl.read_parquet(june)
     rows.with_columns(remaining=0.0).write_parquet(june)
     with pytest.raises(HomeError, match="1 fault"):
-        old.home.verify()
-    old.home.verify(repair=True)
+        first.home.verify()
+    first.home.verify(repair=True)
     assert pl.read_parquet(june).equals(rows)
 
 
-def test_the_next_command_finishes_a_migration_that_was_interrupted(old, monkeypatch):
+def test_the_next_command_finishes_a_migration_that_was_interrupted(first, monkeypatch):
     put_in_place, moved = published.put_in_place, []
 
     def interrupted(staged, target):
@@ -117,10 +127,16 @@ def test_the_next_command_finishes_a_migration_that_was_interrupted(old, monkeyp
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(published, "put_in_place", interrupted)
-        publish_a_wider_table(old.home)
-    assert not old.home.verify().damage
-    rows = pl.read_parquet(old.home.path / "published" / "opportunity_costs" / "*.parquet")
+        publish_a_wider_table(first.home)
+    assert not first.home.verify().damage
+    rows = pl.read_parquet(first.home.path / "published" / "opportunity_costs" / "*.parquet")
     assert rows["forgone_units"].to_list() == [None, 1]
+
+
+def test_a_restatement_leaves_nothing_stale_and_a_right_figure_as_it_was(old):
+    old.home.restate("A new release")
+    assert (deb(old.home), old.home.status().stale) == (41.79, [])
+    assert not old.home.verify().damage
 
 
 def test_its_inputs_are_rebuilt_from_its_archive_as_they_were_at_each_step(old):
