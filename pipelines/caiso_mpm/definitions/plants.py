@@ -74,28 +74,49 @@ def without_parents(resources: pl.DataFrame) -> pl.DataFrame:
     return resources.filter(~_ID.is_in(parents.implode()))
 
 
-def dispatch_by_configuration(dispatch: pl.DataFrame, resources: pl.DataFrame) -> pl.DataFrame:
-    """Give every configuration a row in each interval in which its plant has one.
+def placed_in_configuration(
+    rows: pl.DataFrame, resources: pl.DataFrame, level: pl.Expr, per: Sequence[str]
+) -> pl.DataFrame:
+    """Move each level of output that is stated under a parent's id to one configuration.
 
-    A dispatch under the parent's id goes to the smallest configuration that reaches it, else to the
-    largest. The configurations that are not dispatched are at 0.
+    That is the smallest configuration that reaches it, else the largest. The parent's row is
+    dropped wherever a configuration has a row of its own.
     """
-    stages = resources.drop_nulls("parent_resource_id").select(_ID, "pmax_mw", PLANT)
-    interval, level = ["market_run", "interval_start"], pl.col("dispatch_mw")
-    rows = with_plant(dispatch.select(*interval, _ID, level), resources)
-    staged = rows.join(stages, on="plant", how="semi")
-    own = staged.filter(pl.col("plant") != _ID)
+    stages = _stages(resources)
+    marked = with_plant(rows, resources)
+    is_parent = _ID.is_in(stages["plant"].implode())
     placed = (
-        staged.join(own, on=[*interval, "plant"], how="anti")
+        marked.filter(is_parent)
+        .join(marked.filter(~is_parent), on=[*per, "plant"], how="anti")
         .drop("resource_id")
         .join(stages, on="plant")
         .sort((level - pl.col("pmax_mw")).clip(0), "pmax_mw", _ID)
-        .unique([*interval, "plant"], keep="first")
+        .unique([*per, "plant"], keep="first", maintain_order=True)
     )
-    idle = staged.select(*interval, "plant").join(stages, on="plant").with_columns(dispatch_mw=0.0)
-    parts = rows.join(stages, on="plant", how="anti"), own, placed, idle
-    found = pl.concat(each.select(*interval, _ID, level) for each in parts)
-    return found.unique([*interval, "resource_id"], keep="first")
+    return pl.concat([rows.filter(~is_parent), placed.select(rows.columns)])
+
+
+def dispatch_by_configuration(dispatch: pl.DataFrame, resources: pl.DataFrame) -> pl.DataFrame:
+    """Give every configuration a row in each interval in which its plant has one.
+
+    The configurations that are not dispatched are at 0.
+    """
+    interval, level = ["market_run", "interval_start"], pl.col("dispatch_mw")
+    rows = placed_in_configuration(
+        dispatch.select(*interval, _ID, level), resources, level, interval
+    )
+    idle = (
+        with_plant(rows, resources)
+        .select(*interval, "plant")
+        .join(_stages(resources), on="plant")
+        .select(*interval, _ID, dispatch_mw=0.0)
+    )
+    return pl.concat([rows, idle]).unique([*interval, "resource_id"], keep="first")
+
+
+def _stages(resources: pl.DataFrame) -> pl.DataFrame:
+    stages = resources.drop_nulls("parent_resource_id").select(_ID, "pmax_mw", PLANT)
+    return stages.filter(pl.col("plant") != _ID)
 
 
 def named_by(resource_id: str, resources: pl.DataFrame) -> list[str]:

@@ -1,9 +1,9 @@
 import polars as pl
 import pytest
 
+from caiso_mpm.definitions.bids import Bids
 from caiso_mpm.rules.bidding.checks.capacity import capacity_breaches
 from caiso_mpm.rules.bidding.checks.energy import energy_breaches
-from caiso_mpm.rules.bidding.submitted import Submitted
 from tests.tables import GAS_UNIT, none, parameters, rows
 
 HOUR = {"market": "DAM", "interval_start": "2020-07-01T10:00", "resource_id": "UNIT"}
@@ -20,7 +20,7 @@ def energy(bids, day="2020-07-01", resources=UNIT, scheduled=None):
     schedules = none("self_schedules")
     if scheduled is not None:
         schedules = rows("self_schedules", **HOUR, self_scheduled_mw=scheduled)
-    submitted = Submitted(bids, schedules, none("capacity_bids"))
+    submitted = Bids(bids, schedules, none("capacity_bids"))
     return energy_breaches(submitted, resources, parameters(day))
 
 
@@ -33,7 +33,7 @@ def capacity(*offers, market="DAM", bidder="UNIT", certified=None, ra_mw=0):
     if certified:
         certifications = rows("ancillary_certifications", certified, resource_id="UNIT")
     contracts = rows("capacity_contracts", month="2020-07", resource_id="UNIT", ra_mw=ra_mw)
-    submitted = Submitted(curves, none("self_schedules"), bids)
+    submitted = Bids(curves, none("self_schedules"), bids)
     found = capacity_breaches(
         submitted,
         submitted,

@@ -1,11 +1,11 @@
 """The `clean_bids` job, which publishes the bids that the market would use."""
 
+from caiso_mpm.definitions.bids import BID
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome
 from caiso_mpm.jobs.bidding.generated import inserted, without_bids
 from caiso_mpm.jobs.bidding.submitted import on_market_close, unknown_bidders, validated
 from caiso_mpm.rules.bidding.clean import clean_bids, left_out
-from caiso_mpm.rules.bidding.submitted import BID
 
 
 def compute(context: Context) -> Outcome:

@@ -3,6 +3,7 @@
 import polars as pl
 
 from caiso_mpm.contracts import contract
+from caiso_mpm.definitions.bids import HOUR, IS_IMPORT
 from caiso_mpm.definitions.outages import hourly_availability
 from caiso_mpm.definitions.plants import for_configurations
 from caiso_mpm.engine.context import Context
@@ -10,7 +11,6 @@ from caiso_mpm.jobs.bidding.submitted import never_extended, of_market, validate
 from caiso_mpm.rules.bidding import obligations
 from caiso_mpm.rules.bidding.checks.submission import out_of_service
 from caiso_mpm.rules.bidding.insertions import Duties, day_ahead_results, open_hours
-from caiso_mpm.rules.bidding.submitted import HOUR, IS_IMPORT
 
 
 def duties_of(context: Context, units: pl.DataFrame) -> tuple[Duties, list[pl.DataFrame]]:

@@ -4,6 +4,13 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
+from caiso_mpm.definitions.bids import (
+    HOUR,
+    REGULATION,
+    RESERVES,
+    Bids,
+    is_constrained_output,
+)
 from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.definitions.plants import without_parents
 from caiso_mpm.engine.context import Context
@@ -14,13 +21,6 @@ from caiso_mpm.jobs.bidding.submitted import Validated, on_market_close, validat
 from caiso_mpm.jobs.price_indices import cost_prices, price_warnings
 from caiso_mpm.rules.bidding import generated, insertions, obligations
 from caiso_mpm.rules.bidding.clean import numbered
-from caiso_mpm.rules.bidding.submitted import (
-    HOUR,
-    REGULATION,
-    RESERVES,
-    Submitted,
-    is_constrained_output,
-)
 from caiso_mpm.rules.default_energy_bids.curves import incremental_curves
 from caiso_mpm.rules.default_energy_bids.variable_cost import variable_cost
 
@@ -66,7 +66,7 @@ def inserted(context: Context, validation: Validated) -> Inserted:
     certifications = context.inputs.stated("ancillary_certifications", context.day)
     has_capacity_bids = not validation.submitted.capacity.is_empty()
 
-    def services(products: tuple[str, ...], bids: Submitted) -> pl.DataFrame:
+    def services(products: tuple[str, ...], bids: Bids) -> pl.DataFrame:
         return insertions.services(
             products, duties, bids, certifications, units, context.parameters
         )
@@ -104,7 +104,7 @@ def inserted(context: Context, validation: Validated) -> Inserted:
 def _energy(
     context: Context,
     duties: insertions.Duties,
-    bids: Submitted,
+    bids: Bids,
     reserves: pl.DataFrame,
     units: pl.DataFrame,
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:

@@ -5,8 +5,9 @@ from datetime import date
 
 import polars as pl
 
+from caiso_mpm.definitions.bids import Bids, bidders
 from caiso_mpm.definitions.exceptions import exception
-from caiso_mpm.definitions.plants import PLANT, for_configurations, with_parents
+from caiso_mpm.definitions.plants import for_configurations
 from caiso_mpm.definitions.use_limits import use_limited
 from caiso_mpm.engine.context import Context, Inputs
 from caiso_mpm.engine.job import on_calculation_day
@@ -21,15 +22,14 @@ from caiso_mpm.rules.bidding.checks.submission import (
     unmatched_wheels,
 )
 from caiso_mpm.rules.bidding.obligations import contracted_capacity
-from caiso_mpm.rules.bidding.submitted import Submitted
 
 
 @dataclass(frozen=True)
 class Validated:
     """One market's bids before and after validation, and the rules that they break."""
 
-    submitted: Submitted
-    standing: Submitted
+    submitted: Bids
+    standing: Bids
     demand: pl.DataFrame
     """The demand and virtual bids as submitted, from `demand_curves`."""
     breaches: pl.DataFrame
@@ -45,19 +45,15 @@ def of_market(inputs: Inputs, table: str, day: date, market: str) -> pl.DataFram
     return inputs.scan(table, day, day).filter(market=market).collect()
 
 
-def submitted_bids(inputs: Inputs, day: date, market: str) -> Submitted:
+def submitted_bids(inputs: Inputs, day: date, market: str) -> Bids:
     """Return one market's energy bids, Self-Schedules and capacity bids of a day."""
     tables = "energy_bids", "self_schedules", "capacity_bids"
-    return Submitted(*(of_market(inputs, table, day, market) for table in tables))
+    return Bids(*(of_market(inputs, table, day, market) for table in tables))
 
 
 def registered_bidders(inputs: Inputs, day: date) -> pl.DataFrame:
-    """Return the resources. A plant without a row gets the range of all its configurations."""
-    is_plant = pl.col("resource_id") == pl.col("parent_resource_id")
-    lowest = pl.col("pmin_mw").min().over(PLANT)
-    return with_parents(inputs.in_effect("resources", day)).with_columns(
-        pmin_mw=pl.when(is_plant).then(lowest).otherwise("pmin_mw")
-    )
+    """Return a row for each id that may bid on a day."""
+    return bidders(inputs.in_effect("resources", day))
 
 
 def validated(context: Context, market: str) -> Validated:
@@ -107,11 +103,11 @@ def never_extended(context: Context) -> pl.DataFrame:
     )
 
 
-def unknown_bidders(context: Context, bids: Submitted) -> list[pl.DataFrame]:
+def unknown_bidders(context: Context, bids: Bids) -> list[pl.DataFrame]:
     """Warn once of all bidders without a Master File row: in public bids, that is every one."""
     known = registered_bidders(context.inputs, context.day)["resource_id"]
-    bidders = pl.concat([bids.energy_hours()["resource_id"], bids.capacity["resource_id"]]).unique()
-    unknown = bidders.filter(~bidders.is_in(known.implode()))
+    named = bids.listed()["resource_id"].unique()
+    unknown = named.filter(~named.is_in(known.implode()))
     if unknown.is_empty():
         return []
     message = (

@@ -6,6 +6,7 @@ from math import ceil
 import polars as pl
 
 from caiso_mpm.contracts import contract
+from caiso_mpm.definitions.bids import PRODUCT, Bids, bidders
 from caiso_mpm.definitions.exceptions import exception, exceptions_for
 from caiso_mpm.definitions.outages import hourly_availability
 from caiso_mpm.engine.context import Context
@@ -18,7 +19,6 @@ _CLEAN, _COSTS = "clean_bids", "commitment_costs"
 _LEFT_OUT = ("invalid_bid", "several_configurations")
 """The exceptions of `clean_bids` that say that a bid is not among them."""
 _MINUTES_A_DAY, _MOST_DAYS_BACK = 1440, 14
-_PRICE = pl.col("price_usd_per_mwh")
 
 
 def has_case(context: Context) -> bool:
@@ -57,7 +57,7 @@ def read_case(context: Context) -> tuple[Case, list[pl.DataFrame]]:
         tables[name] = plain(name, inputs.read(name, day, day, [run]))
     resources = tables["resources"]
     bids = plain(_CLEAN, outputs.read(_CLEAN, _CLEAN, day, market))
-    energy = bids.filter(product="energy")
+    supply = Bids.of_clean(bids).by_configuration(resources)
     costs = plain(_COSTS, outputs.read(_COSTS, _COSTS, day, market))
     offers, invalid = _valid_commitment_bids(
         of_market(inputs, "commitment_bids", day, market), costs, tables, day
@@ -68,11 +68,9 @@ def read_case(context: Context) -> tuple[Case, list[pl.DataFrame]]:
     case = Case.of(
         run,
         context.parameters,
-        energy_bids=energy.filter(_PRICE.is_not_null()),
-        self_schedules=energy.filter(_PRICE.is_null()).rename({"to_mw": "self_scheduled_mw"}),
-        capacity_bids=bids.filter(pl.col("product").is_in(PRODUCTS)).with_columns(
-            capacity_mw=pl.col("to_mw") - pl.col("from_mw"), price_usd_per_mw=_PRICE
-        ),
+        energy_bids=supply.energy.sort(pl.all()),
+        self_schedules=supply.self_schedules.sort(pl.all()),
+        capacity_bids=supply.capacity.filter(PRODUCT.is_in(PRODUCTS)).sort(pl.all()),
         demand_bids=bids.filter(product="demand").rename({"location": "lap"}),
         availability=hourly_availability(inputs.read("outages", day, day), resources, day).sort(
             "resource_id", "interval_start"
@@ -124,7 +122,7 @@ def _left_out(context: Context, bids: pl.DataFrame, resources: pl.DataFrame) -> 
     ]
     unknown = (
         bids.filter(pl.col("location").is_null())
-        .join(resources, "resource_id", "anti")
+        .join(bidders(resources), "resource_id", "anti")
         .unique("resource_id")
     )
     message = (

@@ -2,10 +2,10 @@
 
 import polars as pl
 
+from caiso_mpm.definitions.bids import BID, HOUR, PRODUCT, SCHEDULED, Bids
 from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.exact import exact, to_float
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.bidding.submitted import BID, HOUR, PRODUCT, SCHEDULED, Submitted
 
 _FROM, _TO, _PRICE = pl.col("from_mw"), pl.col("to_mw"), pl.col("price_usd_per_mwh")
 _STATUS, _SECTION = pl.col("status"), pl.col("section")
@@ -28,7 +28,7 @@ _SECTIONS = {
 
 
 def clean_bids(
-    standing: Submitted,
+    standing: Bids,
     demand: pl.DataFrame,
     breaches: pl.DataFrame,
     schedules: pl.DataFrame,

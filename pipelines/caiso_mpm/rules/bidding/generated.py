@@ -2,10 +2,10 @@
 
 import polars as pl
 
+from caiso_mpm.definitions.bids import HOUR, SCHEDULED, Bids
 from caiso_mpm.definitions.exceptions import exceptions_for, number_text
 from caiso_mpm.exact import exact, to_cents, to_float
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.bidding.submitted import HOUR, SCHEDULED, Submitted
 from caiso_mpm.rules.default_energy_bids.offer import Offer
 
 _COSTS = [f"{term}_usd_per_mwh" for term in ("fuel", "ghg", "gmc", "vom")]
@@ -13,7 +13,7 @@ _FROM, _TO, _PRICE = pl.col("from_mw"), pl.col("to_mw"), pl.col("price_usd_per_m
 _OBLIGATION = pl.col("obligation_mw")
 
 
-def unbid_ranges(obliged: pl.DataFrame, bids: Submitted) -> pl.DataFrame:
+def unbid_ranges(obliged: pl.DataFrame, bids: Bids) -> pl.DataFrame:
     """Return the ranges from PMin to the obligation that no bid covers (40.6.8(c)).
 
     `obliged` is from `obligations.unreflected`. `left_price` and `right_price` are the highest
@@ -103,7 +103,7 @@ def uncosted(ranges: pl.DataFrame, cost: Offer) -> pl.DataFrame:
     return exceptions_for(lacking, "resource_id", "no_generated_bid", "error", message)
 
 
-def unbid_minimum_load(obliged: pl.DataFrame, bids: Submitted) -> pl.DataFrame:
+def unbid_minimum_load(obliged: pl.DataFrame, bids: Bids) -> pl.DataFrame:
     """Warn of unbid obligations that end at or below PMin, where no energy curve can show them."""
     unbid = obliged.filter(pl.col("pmin_mw") >= _OBLIGATION).join(bids.energy_hours(), HOUR, "anti")
     message = pl.format(
@@ -119,7 +119,7 @@ def unbid_minimum_load(obliged: pl.DataFrame, bids: Submitted) -> pl.DataFrame:
 def calculated_energy(
     units: pl.DataFrame,
     obliged: pl.DataFrame,
-    bids: Submitted,
+    bids: Bids,
     commitment_costs: pl.DataFrame,
     parameters: Parameters,
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:

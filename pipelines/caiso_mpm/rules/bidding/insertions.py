@@ -9,12 +9,7 @@ from datetime import date
 
 import polars as pl
 
-from caiso_mpm.definitions.plants import PLANT, dispatch_by_configuration, with_plant
-from caiso_mpm.exact import exact, to_cents, to_float
-from caiso_mpm.market_time import interval_starts
-from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.bidding.checks.capacity import IS_BARRED_TO_LOAD, ROOM_BELOW
-from caiso_mpm.rules.bidding.submitted import (
+from caiso_mpm.definitions.bids import (
     BID,
     HOUR,
     IS_IMPORT,
@@ -24,10 +19,15 @@ from caiso_mpm.rules.bidding.submitted import (
     RESERVES,
     SCHEDULED,
     UPWARD,
-    Submitted,
+    Bids,
     lowest_output,
     upward_range,
 )
+from caiso_mpm.definitions.plants import PLANT, dispatch_by_configuration, with_plant
+from caiso_mpm.exact import exact, to_cents, to_float
+from caiso_mpm.market_time import interval_starts
+from caiso_mpm.parameters import Parameters
+from caiso_mpm.rules.bidding.checks.capacity import IS_BARRED_TO_LOAD, ROOM_BELOW
 
 _PLANT_HOUR = ["plant", "interval_start"]
 _FROM, _TO, _CEILING = pl.col("from_mw"), pl.col("to_mw"), pl.col("ceiling_mw")
@@ -96,7 +96,7 @@ def day_ahead_results(
     )
 
 
-def self_schedules(duties: Duties, bids: Submitted, units: pl.DataFrame) -> pl.DataFrame:
+def self_schedules(duties: Duties, bids: Bids, units: pl.DataFrame) -> pl.DataFrame:
     """Self-schedule a generator at its Day-Ahead Schedule if it has no bid (30.7.3.1, step 3)."""
     headroom = to_float(exact(_CEILING) - pl.col("provided_mw").fill_null(0))
     level = pl.max_horizontal(pl.min_horizontal(_DAY_AHEAD, headroom), "lowest_mw")
@@ -114,7 +114,7 @@ def self_schedules(duties: Duties, bids: Submitted, units: pl.DataFrame) -> pl.D
 def services(
     products: Sequence[str],
     duties: Duties,
-    bids: Submitted,
+    bids: Bids,
     certifications: pl.DataFrame,
     units: pl.DataFrame,
     parameters: Parameters,
@@ -183,7 +183,7 @@ def services(
 
 def extensions(
     duties: Duties,
-    bids: Submitted,
+    bids: Bids,
     reserves: pl.DataFrame,
     unbid: pl.DataFrame,
     units: pl.DataFrame,

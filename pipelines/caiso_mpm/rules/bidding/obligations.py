@@ -4,6 +4,7 @@ from datetime import date
 
 import polars as pl
 
+from caiso_mpm.definitions.bids import HOUR, IS_IMPORT, REACH, Bids
 from caiso_mpm.definitions.business_days import is_business_day
 from caiso_mpm.definitions.capacity_contracts import CONTRACTED, RA, with_contracts
 from caiso_mpm.definitions.exceptions import exceptions_for
@@ -11,7 +12,6 @@ from caiso_mpm.definitions.plants import with_parents, with_plant
 from caiso_mpm.exact import to_float
 from caiso_mpm.market_time import PACIFIC_NAME, interval_starts
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.bidding.submitted import HOUR, IS_IMPORT, REACH, Submitted
 
 _OBLIGATION = pl.col("obligation_mw")
 
@@ -115,7 +115,7 @@ def obligations(hours: pl.DataFrame, availability: pl.DataFrame) -> pl.DataFrame
     )
 
 
-def unreflected(obliged: pl.DataFrame, bids: Submitted, units: pl.DataFrame) -> pl.DataFrame:
+def unreflected(obliged: pl.DataFrame, bids: Bids, units: pl.DataFrame) -> pl.DataFrame:
     """Return the obligations that the rest of a plant does not already reflect (40.6.8(a)).
 
     A plant counts once. `reflected_mw` is the output that it reaches without this configuration:
@@ -139,7 +139,7 @@ def unreflected(obliged: pl.DataFrame, bids: Submitted, units: pl.DataFrame) -> 
     )
 
 
-def hours_without_bidders(due: pl.DataFrame, bids: Submitted) -> pl.DataFrame:
+def hours_without_bidders(due: pl.DataFrame, bids: Bids) -> pl.DataFrame:
     """Warn of hours in which nobody bid: their bids may only be missing from the home."""
     silent = due.join(bids.energy_hours(), "interval_start", "anti")
     hours = silent.select(table=pl.lit("energy_bids"), count=pl.col("interval_start").n_unique())

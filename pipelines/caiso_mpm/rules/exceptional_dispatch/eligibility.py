@@ -8,13 +8,13 @@ from datetime import date
 
 import polars as pl
 
+from caiso_mpm.definitions.bids import Bids
 from caiso_mpm.definitions.capacity_contracts import CONTRACTED, UNCONTRACTED, with_contracts
 from caiso_mpm.definitions.plants import for_configurations, with_plant
 from caiso_mpm.exact import exact, ratio
 from caiso_mpm.market_time import DAY, MARKETS, month_start
 from caiso_mpm.names import unspaced
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.bidding.submitted import Submitted
 
 _GROUNDS = ("reserve_ramp", "minimum_dispatchable_level", "delta_dispatch")
 
@@ -54,7 +54,7 @@ def with_notice(
 
 
 def with_bidding(
-    dispatches: pl.DataFrame, bids: Mapping[str, Submitted], resources: pl.DataFrame
+    dispatches: pl.DataFrame, bids: Mapping[str, Bids], resources: pl.DataFrame
 ) -> pl.DataFrame:
     """Set `has_bids`: its plant had a Bid day-ahead in the day, and in real time in the hour.
 

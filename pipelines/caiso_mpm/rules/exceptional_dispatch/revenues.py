@@ -2,11 +2,11 @@
 
 import polars as pl
 
+from caiso_mpm.definitions.bids import Bids
 from caiso_mpm.definitions.hourly import RESOURCE_HOUR, hourly_means
 from caiso_mpm.definitions.mw_ranges import extended, overlap
 from caiso_mpm.exact import exact, ratio, to_cents
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.bidding.submitted import Submitted
 from caiso_mpm.rules.mitigation.bids import bid_segments
 
 _LMP = "lmp_usd_per_mwh"
@@ -15,7 +15,7 @@ _LOW, _HIGH = pl.col("eligible_from_mw"), pl.col("eligible_to_mw")
 
 def with_revenues(
     dispatches: pl.DataFrame,
-    bids: Submitted,
+    bids: Bids,
     debs: pl.DataFrame,
     lmps: pl.DataFrame,
     parameters: Parameters,

@@ -4,11 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from caiso_mpm.definitions.capacity_contracts import CONTRACTED, UNCONTRACTED, with_contracts
-from caiso_mpm.exact import exact, to_float
-from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.bidding.checks.rule import PRICE, Rule, breaches, price_limits, unless_merged
-from caiso_mpm.rules.bidding.submitted import (
+from caiso_mpm.definitions.bids import (
     BID,
     HOUR,
     IS_IMPORT,
@@ -19,10 +15,14 @@ from caiso_mpm.rules.bidding.submitted import (
     RESERVES,
     SCHEDULED,
     UPWARD,
-    Submitted,
+    Bids,
     lowest_output,
     upward_range,
 )
+from caiso_mpm.definitions.capacity_contracts import CONTRACTED, UNCONTRACTED, with_contracts
+from caiso_mpm.exact import exact, to_float
+from caiso_mpm.parameters import Parameters
+from caiso_mpm.rules.bidding.checks.rule import PRICE, Rule, breaches, price_limits, unless_merged
 
 _CAPACITY, _OFFERED, _PMAX = pl.col("capacity_mw"), pl.col("offered_mw"), pl.col("pmax_mw")
 _IS_RUC, _IS_MILEAGE = PRODUCT == "ruc", PRODUCT.is_in(MILEAGE)
@@ -37,8 +37,8 @@ ROOM_BELOW = (exact(REACH) - exact("pmin_mw")).clip(0)
 
 
 def capacity_breaches(
-    bids: Submitted,
-    standing: Submitted,
+    bids: Bids,
+    standing: Bids,
     resources: pl.DataFrame,
     certifications: pl.DataFrame,
     contracts: pl.DataFrame,

@@ -8,10 +8,10 @@ from datetime import date
 
 import polars as pl
 
+from caiso_mpm.definitions.bids import PRODUCT
 from caiso_mpm.exact import exact, to_cents, to_float
 from caiso_mpm.market_time import day_start
 from caiso_mpm.rules.bidding.checks.rule import Rule, breaches
-from caiso_mpm.rules.bidding.submitted import PRODUCT
 from caiso_mpm.rules.commitment_costs.shut_down import CAN_SHUT_DOWN
 
 _STEP, _BID = pl.col("step"), pl.col("bid_usd")

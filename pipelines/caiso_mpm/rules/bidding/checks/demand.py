@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from caiso_mpm.definitions.bids import PRODUCT
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.bidding.checks.energy import energy_limits, falling_curve
 from caiso_mpm.rules.bidding.checks.rule import (
@@ -14,7 +15,6 @@ from caiso_mpm.rules.bidding.checks.rule import (
     limit,
     staircase_rules,
 )
-from caiso_mpm.rules.bidding.submitted import PRODUCT
 
 
 def demand_curves(demand: pl.DataFrame, virtual: pl.DataFrame) -> pl.DataFrame:

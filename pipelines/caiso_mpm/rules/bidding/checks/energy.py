@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from caiso_mpm.definitions.bids import HOUR, SCHEDULED, Bids, lowest_output
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.bidding.checks.rule import (
     FROM,
@@ -17,12 +18,9 @@ from caiso_mpm.rules.bidding.checks.rule import (
     staircase_rules,
     unless_merged,
 )
-from caiso_mpm.rules.bidding.submitted import HOUR, SCHEDULED, Submitted, lowest_output
 
 
-def energy_breaches(
-    bids: Submitted, resources: pl.DataFrame, parameters: Parameters
-) -> pl.DataFrame:
+def energy_breaches(bids: Bids, resources: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
     """Return each rule that each energy bid curve or Self-Schedule breaks."""
     ranges = resources.select("resource_id", "pmax_mw", lowest_output(parameters))
     segments = (

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from caiso_mpm.definitions.bids import HOUR
 from caiso_mpm.exact import exact
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.bidding.checks.rule import (
@@ -16,7 +17,6 @@ from caiso_mpm.rules.bidding.checks.rule import (
     limit,
     staircase_rules,
 )
-from caiso_mpm.rules.bidding.submitted import HOUR
 
 # The staircase is that of a bid curve, with the rate where the price would be.
 _RATE, _LEFT_RATE = PRICE, pl.col("left_price")

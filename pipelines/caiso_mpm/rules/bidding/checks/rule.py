@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
+from caiso_mpm.definitions.bids import BID
 from caiso_mpm.definitions.exceptions import number_text
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.bidding.submitted import BID
 
 PRICE, FROM, TO = pl.col("price"), pl.col("from_mw"), pl.col("to_mw")
 

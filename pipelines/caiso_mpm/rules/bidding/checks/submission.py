@@ -5,14 +5,14 @@ from datetime import date, datetime, time, timedelta
 
 import polars as pl
 
+from caiso_mpm.definitions.bids import BID, HOUR, IS_IMPORT, PRODUCT, Bids
 from caiso_mpm.market_time import DAY, PACIFIC, day_start
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.bidding.checks.rule import Rule, breaches
-from caiso_mpm.rules.bidding.submitted import BID, HOUR, IS_IMPORT, PRODUCT, Submitted
 
 
 def listed_bids(
-    bids: Submitted, demand: pl.DataFrame, resources: pl.DataFrame, details: pl.DataFrame
+    bids: Bids, demand: pl.DataFrame, resources: pl.DataFrame, details: pl.DataFrame
 ) -> pl.DataFrame:
     """List each bid with its `bid_details`, and the `location` of an import or of demand."""
     imports = resources.filter(IS_IMPORT).select("resource_id", location="pnode")
@@ -31,7 +31,7 @@ def out_of_service(ratings: pl.DataFrame) -> pl.DataFrame:
 
 def submission_breaches(
     listed: pl.DataFrame,
-    bids: Submitted,
+    bids: Bids,
     closed: pl.DataFrame,
     day: date,
     market: str,

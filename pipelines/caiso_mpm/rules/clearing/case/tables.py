@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from caiso_mpm.contracts import contract
+from caiso_mpm.definitions.bids import is_constrained_output
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.bidding.submitted import is_constrained_output
 from caiso_mpm.rules.clearing.solver.algebra import Floats
 from caiso_mpm.rules.clearing.solver.programme import Penalty
 from caiso_mpm.rules.clearing.solver.search import Effort

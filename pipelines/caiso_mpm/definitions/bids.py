@@ -1,11 +1,22 @@
-"""The supply bids that scheduling coordinators submitted to one market for one day."""
+"""The one model of a supply bid: who may bid, its bid for an hour, and where that begins and ends.
+
+Only the bid checks and the conduct screens judge bids as they were submitted. Every rule that acts
+on a bid reads the Clean Bids (30.7.3.3), through `Bids.of_clean`.
+"""
 
 from dataclasses import dataclass, replace
 
 import polars as pl
 
 from caiso_mpm.definitions.hourly import RESOURCE_HOUR
-from caiso_mpm.exact import exact
+from caiso_mpm.definitions.plants import (
+    PLANT,
+    for_configurations,
+    placed_in_configuration,
+    with_parents,
+    without_parents,
+)
+from caiso_mpm.exact import exact, to_float
 from caiso_mpm.parameters import Parameters
 
 HOUR = RESOURCE_HOUR
@@ -14,20 +25,72 @@ MILEAGE = ("mileage_up", "mileage_down")
 REGULATION = ("regulation_up", "regulation_down")
 RESERVES = ("spinning_reserve", "non_spinning_reserve")
 UPWARD = ("regulation_up", *RESERVES)
+CAPACITY = (*REGULATION, *RESERVES, *MILEAGE, "ruc")
 
 PRODUCT, SCHEDULED = pl.col("product"), pl.col("self_scheduled_mw")
 IS_IMPORT = pl.col("technology") == "import"
 REACH = pl.max_horizontal("top_mw", SCHEDULED)
-"""The highest output that a row of `Submitted.levels` offers."""
+"""The highest output that a row of `Bids.levels` offers."""
+
+_FROM, _TO, _PRICE = pl.col("from_mw"), pl.col("to_mw"), pl.col("price_usd_per_mwh")
+
+
+def bidders(resources: pl.DataFrame) -> pl.DataFrame:
+    """Return a row for each id that may bid: every unit, configuration and multi-stage plant.
+
+    A plant without a row of its own has the range of all its configurations.
+    """
+    is_plant = pl.col("resource_id") == pl.col("parent_resource_id")
+    lowest = pl.col("pmin_mw").min().over(PLANT)
+    return with_parents(resources).with_columns(
+        pmin_mw=pl.when(is_plant).then(lowest).otherwise("pmin_mw")
+    )
 
 
 @dataclass(frozen=True)
-class Submitted:
-    """One market's rows of `energy_bids`, `self_schedules` and `capacity_bids`."""
+class Bids:
+    """One market's bids, as rows of `energy_bids`, `self_schedules` and `capacity_bids`."""
 
     energy: pl.DataFrame
     self_schedules: pl.DataFrame
     capacity: pl.DataFrame
+
+    @classmethod
+    def of_clean(cls, clean_bids: pl.DataFrame) -> "Bids":
+        """Return the supply bids among the rows of `clean_bids`, under the ids that bid them."""
+        energy = clean_bids.filter(product="energy")
+        return cls(
+            energy.filter(_PRICE.is_not_null()).select(*HOUR, _FROM, _TO, _PRICE),
+            energy.filter(_PRICE.is_null()).select(*HOUR, self_scheduled_mw=_TO),
+            clean_bids.filter(PRODUCT.is_in(CAPACITY)).select(
+                *BID, capacity_mw=to_float(exact(_TO) - exact(_FROM)), price_usd_per_mw=_PRICE
+            ),
+        )
+
+    def by_configuration(self, resources: pl.DataFrame) -> "Bids":
+        """Restate what is bid under a plant's id as the bids of its configurations (27.8).
+
+        A configuration without a curve of its own for the hour has the part of the plant's curve
+        that lies in its range, and likewise the plant's bid for each service. The plant's
+        Self-Schedule goes to one configuration, as its dispatch does.
+        """
+        units = without_parents(resources)
+        is_one_of_several = pl.len().over(PLANT) > 1
+        ranges = units.filter(is_one_of_several).select("resource_id", "pmin_mw", "pmax_mw")
+        inherited = (
+            for_configurations(self.energy, units, ["interval_start"])
+            .join(self.energy, HOUR, "anti")
+            .join(ranges, "resource_id", "left")
+            .with_columns(from_mw=_FROM.clip("pmin_mw"), to_mw=_TO.clip(None, "pmax_mw"))
+            .filter(_TO > _FROM)
+            .select(self.energy.columns)
+        )
+        plants = units.filter(pl.col("resource_id") != PLANT)["parent_resource_id"].implode()
+        return Bids(
+            pl.concat([self.energy.filter(~pl.col("resource_id").is_in(plants)), inherited]),
+            placed_in_configuration(self.self_schedules, units, SCHEDULED, ["interval_start"]),
+            for_configurations(self.capacity, units, ["interval_start", "product"]),
+        )
 
     def energy_hours(self) -> pl.DataFrame:
         """Return each resource and hour that has a Bid: a curve or a Self-Schedule (30.2)."""
@@ -39,7 +102,7 @@ class Submitted:
         return pl.concat([energy, self.capacity.select(BID).unique()])
 
     def levels(self) -> pl.DataFrame:
-        """Return those hours with the ends of the curve and the Self-Schedule."""
+        """Return those hours with the Self-Schedule, and where the curve begins and ends."""
         curves = self.energy.group_by(HOUR).agg(
             bottom_mw=pl.col("from_mw").min(),
             top_mw=pl.col("to_mw").max(),
@@ -59,7 +122,7 @@ class Submitted:
         upward = self.capacity.filter(PRODUCT.is_in(UPWARD), pl.col("price_usd_per_mw").is_null())
         return upward.group_by(HOUR).agg(provided_mw=exact("capacity_mw").sum())
 
-    def after(self, breaches: pl.DataFrame) -> "Submitted":
+    def after(self, breaches: pl.DataFrame) -> "Bids":
         """Leave out the invalid bids, and extend the Self-Schedules that stop short (30.7.3.1)."""
         invalid = breaches.filter(effect="invalid")
         energy = invalid.filter(product="energy")
@@ -69,13 +132,13 @@ class Submitted:
             .join(gaps, HOUR, "left")
             .with_columns(self_scheduled_mw=pl.coalesce("found", SCHEDULED))
         )
-        return Submitted(
+        return Bids(
             self.energy.join(energy, HOUR, "anti"),
             schedules.drop("found"),
             self.capacity.join(invalid, BID, "anti"),
         )
 
-    def with_self_schedules(self, more: pl.DataFrame) -> "Submitted":
+    def with_self_schedules(self, more: pl.DataFrame) -> "Bids":
         """Add Self-Schedules for hours that have none."""
         return replace(self, self_schedules=pl.concat([self.self_schedules, more], how="diagonal"))
 
