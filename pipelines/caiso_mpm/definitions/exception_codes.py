@@ -1,25 +1,110 @@
 """Every code of the `exceptions` table. `fail_on` in `mpm.toml` accepts these and no others."""
 
 _CODES = """
-advisory_opportunity_cost bid_replaced bounded_opportunity_cost capped carried_price cleared_awards
-cleared_pre_market congestion_unchecked constraint_relaxed deadline_near falling_heat_input
-gap_not_reached hours_without_bids ineligible_opportunity_cost invalid_bid island
-islanding_contingency kept_opportunity_cost losses_unchecked missing_opportunity_cost
-missing_power_quote no_aggregate_price no_annual_load no_bid no_bids no_calculated_energy_bid
-no_capacity_bids no_components no_cost_data no_day_ahead_commitment no_day_ahead_schedule
-no_day_ahead_schedules no_default_energy_bid no_down_time no_generated_bid no_hasp_price
-no_hub_price no_lap_demand no_lmp no_low_voltage_requirement no_meters no_minimum_load_cost
-no_offset no_owner no_price no_rate no_rmr_proxy no_rows no_schedule no_schedules no_shift_factors
-no_storage_limits no_trading_hub no_user_rate not_charged not_cleared not_filed not_on_network
-not_registered nothing_to_clear out_of_time oversupply own_limit_relaxed pending_opportunity_cost
-price_history_gap price_jump provisional proxy_above_registered quote_of_earlier_month
-registered_above_cap registered_unchecked registered_without_cap registered_without_step
-reserve_shortage reserve_without_energy_bid response_overdue self_schedule_cut
-self_schedule_unavailable several_configurations shut_down_not_allowed stale_price stale_window
-start_up_cost_not_rising third_party_submission unbid_minimum_load uncapped uncosted undetermined
-unknown_bidders unknown_branch unknown_intertie unknown_location unknown_mitigation unknown_region
-unknown_resource unknown_revenue unknown_start_up unpriced unserved_demand unused_opportunity_cost
-unverified_parameter upstream_failed zero_calculated_energy_bid zero_prices_left_out
+advisory_opportunity_cost
+bid_replaced
+bounded_opportunity_cost
+capped
+carried_price
+cleared_awards
+cleared_pre_market
+congestion_unchecked
+constraint_relaxed
+deadline_near
+falling_heat_input
+gap_not_reached
+hours_without_bids
+ineligible_opportunity_cost
+invalid_bid
+island
+islanding_contingency
+kept_opportunity_cost
+losses_unchecked
+missing_opportunity_cost
+missing_power_quote
+no_aggregate_price
+no_annual_load
+no_bid
+no_bids
+no_calculated_energy_bid
+no_capacity_bids
+no_components
+no_cost_data
+no_day_ahead_commitment
+no_day_ahead_schedule
+no_day_ahead_schedules
+no_default_energy_bid
+no_down_time
+no_generated_bid
+no_hasp_price
+no_hub_price
+no_lap_demand
+no_lmp
+no_low_voltage_requirement
+no_meters
+no_minimum_load_cost
+no_offset
+no_owner
+no_price
+no_rate
+no_rmr_proxy
+no_rows
+no_schedule
+no_schedules
+no_shift_factors
+no_storage_limits
+no_trading_hub
+no_user_rate
+not_charged
+not_cleared
+not_filed
+not_on_network
+not_registered
+nothing_to_clear
+out_of_time
+oversupply
+own_limit_relaxed
+pending_opportunity_cost
+price_history_gap
+price_jump
+provisional
+proxy_above_registered
+quote_of_earlier_month
+registered_above_cap
+registered_unchecked
+registered_without_cap
+registered_without_step
+reserve_shortage
+reserve_without_energy_bid
+response_overdue
+self_schedule_cut
+self_schedule_unavailable
+several_configurations
+shut_down_not_allowed
+stale_price
+stale_window
+start_up_cost_not_rising
+third_party_submission
+unbid_minimum_load
+uncapped
+uncosted
+undetermined
+unknown_bidders
+unknown_branch
+unknown_intertie
+unknown_location
+unknown_mitigation
+unknown_region
+unknown_resource
+unknown_revenue
+unknown_start_up
+unpriced
+unserved_demand
+unused_opportunity_cost
+unverified_parameter
+upstream_failed
+zero_calculated_energy_bid
+zero_prices_left_out
 """
 
 CODES = frozenset(_CODES.split())
