@@ -19,6 +19,7 @@ from tests.operations.destinations import (
     assert_delivered,
     deliver_to,
     files_in,
+    free_ports,
 )
 from tests.tables import load, new_home, one_unit_market, rows
 
@@ -130,7 +131,56 @@ def test_the_command_replaces_what_the_destination_has_lost(home, out, mpm):
     assert done.out == f"delivered reference_levels {DAY}_DAM\nThe destination is up to date.\n"
     assert_delivered(home, files_in(out))
     shutil.rmtree(out)
+    with pytest.raises(DeliveryError, match="run `mpm deliver --anew`"):
+        home.deliver()
+    assert mpm("deliver", "--anew", "--home", home.path).code == 0
+    assert_delivered(home, files_in(out))
+
+
+@pytest.mark.parametrize("mount_point", ["missing", "empty", "written to before"])
+def test_nothing_is_written_where_a_share_is_not_mounted(home, out, tmp_path, mount_point):
     home.deliver()
+    share = out.rename(tmp_path / "share")
+    if mount_point != "missing":
+        (out / "_manifests" if mount_point == "written to before" else out).mkdir(parents=True)
+    correct_gas(home, 5)
+    for command in (lambda: home.restate("Gas was corrected"), home.deliver):
+        with pytest.raises(DeliveryError, match="mount the share"):
+            command()
+    assert (files_in(out), out.exists()) == ({}, mount_point != "missing")
+    assert home.status().undelivered == [f"reference_levels {DAY}_DAM"]
+    shutil.rmtree(out, ignore_errors=True)
+    share.rename(out)
+    home.deliver()
+    assert bid(out / BIDS) == 47.52
+
+
+def test_a_share_that_goes_between_two_files_is_noticed(home, out, tmp_path, monkeypatch):
+    write = Destination.write
+
+    def then_lost(*given):
+        write(*given)
+        out.rename(tmp_path / "share")
+
+    monkeypatch.setattr(Destination, "write", then_lost)
+    with pytest.raises(DeliveryError, match="mount the share"):
+        home.deliver()
+    assert not out.exists()
+
+
+def test_a_folder_that_a_release_used_has_no_mark_and_is_known_by_its_manifests(
+    home, out, tmp_path
+):
+    home.deliver()
+    for mark in (out / "_manifests/.destination", *home.path.glob("delivered/*.folder")):
+        mark.unlink()
+    share = out.rename(tmp_path / "share")
+    out.mkdir()
+    correct_gas(home, 5)
+    with pytest.raises(DeliveryError, match="mount the share"):
+        home.restate("Gas was corrected")
+    share.replace(out)
+    assert [each.job for each in home.deliver()] == ["reference_levels"]
     assert_delivered(home, files_in(out))
 
 
@@ -207,12 +257,12 @@ def test_the_home_cannot_be_its_own_destination(home):
 
 
 @pytest.mark.parametrize(
-    ("scheme", "client", "variable"),
-    [("s3", "S3FileSystem", "AWS_ACCESS_KEY_ID"), ("gs", "GcsFileSystem", "GOOGLE_APPLICATION")],
+    ("scheme", "variable"), [("s3", "AWS_ACCESS_KEY_ID"), ("gs", "GOOGLE_APPLICATION_CREDENTIALS")]
 )
-def test_without_credentials_no_client_is_started(home, monkeypatch, scheme, client, variable):
-    monkeypatch.setattr(f"pyarrow.fs.{client}", lambda **_: pytest.fail("It would search."))
-    deliver_to(home, f"{scheme}://market/mpm")
+def test_without_credentials_no_client_is_started(home, monkeypatch, scheme, variable):
+    monkeypatch.setattr("subprocess.Popen", lambda *_, **__: pytest.fail("It would search."))
+    monkeypatch.delenv(variable, raising=False)
+    deliver_to(home, f"{scheme}://market/mpm?endpoint_override=127.0.0.1:{free_ports(1)[0]}")
     with pytest.raises(DeliveryError, match=f"Set {variable}"):
         home.deliver()
 

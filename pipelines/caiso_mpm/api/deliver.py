@@ -10,15 +10,18 @@ from caiso_mpm.store.settings import SETTINGS_FILE
 
 
 class Deliver(Base):
-    def deliver(self) -> list[DeliveryResult]:
-        """Compare `[delivery] url` with what is published, and send whatever it lacks."""
+    def deliver(self, *, anew: bool = False) -> list[DeliveryResult]:
+        """Compare `[delivery] url` with what is published, and send whatever it lacks.
+
+        `anew` sends everything, and accepts a folder that was emptied or replaced.
+        """
         with self._open() as store:
             if not delivery_settings(self.path).url:
                 raise InputError(
                     f"{self.path / SETTINGS_FILE} names no destination. Add a section [delivery] "
                     'with a line such as url = "s3://bucket/folder".'
                 )
-            return deliver(store, self._progress, compare=True)
+            return deliver(store, self._progress, compare=True, anew=anew)
 
     def _conclude(self, store: Store, runs: list[RunResult], result: object) -> None:
         """Deliver, then raise one error for the periods that failed and for a failed delivery."""

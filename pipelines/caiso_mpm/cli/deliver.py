@@ -1,7 +1,7 @@
 """The `deliver` command."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -15,10 +15,16 @@ app = typer.Typer()
 
 
 @app.command()
-def deliver(home: HomeOption = None) -> None:
+def deliver(
+    anew: Annotated[
+        bool,
+        typer.Option("--anew", help="Send everything, to a folder that was emptied or replaced."),
+    ] = False,
+    home: HomeOption = None,
+) -> None:
     """Send the destination in mpm.toml every published table that it lacks."""
     with open_home(home) as opened:
-        report(opened.deliver, print_deliveries)
+        report(lambda: opened.deliver(anew=anew), print_deliveries)
     say("The destination is up to date.")
 
 

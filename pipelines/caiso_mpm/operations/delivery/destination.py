@@ -1,134 +1,95 @@
-"""List, read and write the files of a bucket or folder, through `pyarrow.fs`.
+"""List, read and write the files of a bucket or folder, and never for longer than is allowed."""
 
-Left to themselves, the cloud clients ask other hosts for a region and for credentials. Here they
-speak to the destination alone, unless the settings have `find_credentials`.
-"""
-
+import math
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
-from datetime import timedelta
+import subprocess
+import sys
+from contextlib import suppress
+from multiprocessing import Pipe
 from pathlib import Path
-from urllib.parse import parse_qsl, unquote, urlsplit
+from typing import Any, Self
+from urllib.parse import unquote, urlsplit
 
-from pyarrow import fs
-
-from caiso_mpm.errors import DeliveryError
+from caiso_mpm.operations.delivery import courier
+from caiso_mpm.operations.delivery.clouds import client_for
 from caiso_mpm.operations.delivery.settings import DeliverySettings
-from caiso_mpm.store.disk import put_in_place
+from caiso_mpm.sources.web.deadline import Deadline, OutOfTimeError
 
-_NO_METADATA = "AWS_EC2_METADATA_DISABLED"
-_OR_FIND = "To use a profile or the machine's role, set find_credentials = true under [delivery]"
+_SLOWEST_BYTES_PER_SECOND = 50_000
 
 
 class Destination:
-    """Names are relative to the URL. Every method raises `OSError` when the destination fails."""
+    """Names are relative to the URL. Use it in a `with` statement, and leave that at an error.
 
-    def __init__(self, settings: DeliverySettings, home: Path) -> None:
-        parts = urlsplit(settings.url)
-        if parts.scheme == "file":
-            self._files, self._root = fs.LocalFileSystem(), _folder(settings.url, home)
+    Every method raises `OSError` when the destination fails, and `OutOfTimeError` at the deadline.
+    """
+
+    def __init__(self, settings: DeliverySettings, home: Path, deadline: Deadline) -> None:
+        parts, variables = urlsplit(settings.url), dict[str, str]()
+        self._deadline, self.is_folder = deadline, parts.scheme == "file"
+        # The client of S3 notices a silent server itself.
+        self._patience = math.inf if parts.scheme == "s3" else settings.timeout_seconds
+        self._opening: tuple[Any, ...]
+        if self.is_folder:
+            self._opening = ("folder", unquote(settings.url.removeprefix("file://")), home)
         else:
-            bucket, options = parts.netloc.rpartition("@")[2], dict(parse_qsl(parts.query))
-            self._files = (_s3 if parts.scheme == "s3" else _gcs)(settings, options)
-            self._root = bucket + unquote(parts.path).rstrip("/")
-            if _may_create_bucket(options):
-                self._files.create_dir(bucket)
+            client, arguments, variables = client_for(settings)
+            root = parts.netloc.rpartition("@")[2] + unquote(parts.path).rstrip("/")
+            self._opening = ("bucket", root, client, arguments)
+        self._connection, theirs = Pipe()
+        with theirs:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", courier.__name__, str(theirs.fileno())],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                pass_fds=[theirs.fileno()],
+                env={**os.environ, **variables, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+            )
+
+    def __enter__(self) -> Self:
+        try:
+            self._ask(math.inf, *self._opening)
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._process.kill()
+        self._connection.close()
+        with suppress(subprocess.TimeoutExpired):  # A lost share can hold even a killed process.
+            self._process.wait(5)
+
+    def recognise(self, mark: str, was_used: bool) -> str:
+        """Refuse a folder other than the one that had `mark`, and return the mark that it has."""
+        return str(self._ask(self._patience, "recognise", mark, was_used))
 
     def sizes(self, folder: str = "") -> dict[str, int]:
         """Return the size of each file in a folder and the folders within it."""
-        where = f"{self._root}/{folder}".rstrip("/")
-        found = self._files.get_file_info(
-            fs.FileSelector(where, allow_not_found=True, recursive=True)
-        )
-        return {e.path.removeprefix(f"{self._root}/"): e.size for e in found if e.is_file}
+        if not folder:  # The whole list may take long, so a short one shows first that it answers.
+            self.sizes(f"{courier.MANIFESTS}/none")
+        return dict(self._ask(self._patience if folder else math.inf, "sizes", folder))
 
     def read(self, name: str) -> bytes:
-        """Return a file's content."""
-        with self._files.open_input_stream(f"{self._root}/{name}") as file:
-            return bytes(file.read())
+        """Return the content of a small file."""
+        return bytes(self._ask(self._patience, "read", name))
 
     def write(self, name: str, content: bytes) -> None:
         """Replace a file, so that a reader sees either the old one or the whole new one."""
-        if not isinstance(self._files, fs.LocalFileSystem):
-            self._put(f"{self._root}/{name}", content)  # An object appears when it is complete.
-            return
-        target = Path(self._root, name)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        staged = target.with_name(f".{target.name}.part")  # No reader's glob matches it.
+        seconds = self._patience + len(content) // _SLOWEST_BYTES_PER_SECOND
+        self._ask(seconds, "write", name, content)
+
+    def _ask(self, seconds: float, *request: Any) -> Any:
         try:
-            self._put(str(staged), content)
-            put_in_place(staged, target)
-        finally:
-            staged.unlink(missing_ok=True)
-
-    def _put(self, path: str, content: bytes) -> None:
-        with self._files.open_output_stream(path) as file:
-            file.write(content)
-
-
-def _folder(url: str, home: Path) -> str:
-    """Make the folder of a `file://` URL. Like a new home, a new one is closed to other users."""
-    folder = Path(unquote(url.removeprefix("file://"))).resolve()
-    if folder == home or any(folder.is_relative_to(home / e) for e in ("published", "runs")):
-        raise DeliveryError("That folder holds the home's own files. Choose another")
-    folder.mkdir(0o750, parents=True, exist_ok=True)
-    return str(folder)
-
-
-def _may_create_bucket(options: dict[str, str]) -> bool:
-    return options.get("allow_bucket_creation", "").lower() in ("true", "1")
-
-
-def _s3(settings: DeliverySettings, options: dict[str, str]) -> fs.FileSystem:
-    variable = os.environ.get
-    endpoint = variable("AWS_ENDPOINT_URL_S3") or variable("AWS_ENDPOINT_URL")
-    region = variable("AWS_REGION") or variable("AWS_DEFAULT_REGION") or "us-east-1"
-    arguments = {
-        "endpoint_override": endpoint or None,
-        "region": region,
-        "connect_timeout": settings.timeout_seconds,
-        "request_timeout": settings.timeout_seconds,
-        "allow_delayed_open": True,  # A small file then takes one request instead of three.
-        "background_writes": False,
-        **options,
-        "allow_bucket_creation": _may_create_bucket(options),
-    }
-    if settings.find_credentials:
-        return fs.S3FileSystem(**arguments)
-    key, secret = variable("AWS_ACCESS_KEY_ID"), variable("AWS_SECRET_ACCESS_KEY")
-    if not (key and secret):
-        raise DeliveryError(f"Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY. {_OR_FIND}")
-    with _without_instance_metadata():
-        return fs.S3FileSystem(
-            access_key=key,
-            secret_key=secret,
-            session_token=variable("AWS_SESSION_TOKEN"),
-            **arguments,
-        )
-
-
-@contextmanager
-def _without_instance_metadata() -> Iterator[None]:
-    """The AWS client reads this switch as it starts. Other code in the process keeps its own."""
-    before = os.environ.get(_NO_METADATA)
-    os.environ[_NO_METADATA] = "true"
-    try:
-        yield
-    finally:
-        if before is None:
-            del os.environ[_NO_METADATA]
-        else:
-            os.environ[_NO_METADATA] = before
-
-
-def _gcs(settings: DeliverySettings, options: dict[str, str]) -> fs.FileSystem:
-    is_anonymous = urlsplit(settings.url).username == "anonymous"
-    has_key = Path(os.environ.get("GOOGLE_APPLICATION_CREDENTIALS", "")).is_file()
-    if not (is_anonymous or has_key or settings.find_credentials):
-        raise DeliveryError(
-            f"Set GOOGLE_APPLICATION_CREDENTIALS to a service account's key file. {_OR_FIND}"
-        )
-    # By default, the client would go on retrying for fifteen minutes.
-    limit = timedelta(seconds=settings.timeout_seconds)
-    return fs.GcsFileSystem(anonymous=is_anonymous, retry_time_limit=limit, **options)
+            self._connection.send(request)
+            if not self._connection.poll(min(seconds, self._deadline.left)):
+                if not self._deadline.left:
+                    raise OutOfTimeError
+                raise TimeoutError(f"It did not answer within {seconds:g} seconds")
+            answer = self._connection.recv()
+        except (EOFError, ConnectionError):
+            raise OSError("The process that sends the files ended unexpectedly") from None
+        if isinstance(answer, OSError):
+            raise answer
+        return answer

@@ -11,17 +11,20 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
+from math import inf
 from pathlib import Path
 from posixpath import dirname
 from typing import TYPE_CHECKING, Literal
 
-from filelock import FileLock
 from pydantic import AwareDatetime, TypeAdapter, ValidationError
 
 from caiso_mpm.errors import DeliveryError, HomeError, MpmError
 from caiso_mpm.market_time import Period
+from caiso_mpm.operations.delivery.courier import MANIFESTS
 from caiso_mpm.operations.delivery.settings import DeliverySettings, delivery_settings
 from caiso_mpm.progress import Progress, silent
+from caiso_mpm.sources.web.deadline import Deadline, OutOfTimeError
+from caiso_mpm.store.disk import put_in_place
 from caiso_mpm.store.entries import Published
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.published import is_true_copy
@@ -29,9 +32,6 @@ from caiso_mpm.store.runs import published_path
 
 if TYPE_CHECKING:
     from caiso_mpm.operations.delivery.destination import Destination
-
-_MANIFESTS = "_manifests"
-"""Spark and Hive pass over a folder whose name starts with an underscore."""
 
 
 @dataclass(frozen=True)
@@ -81,21 +81,36 @@ def undelivered(store: Store) -> list[str]:
 
 
 def deliver(
-    store: Store, progress: Progress = silent, *, compare: bool = False
+    store: Store,
+    progress: Progress = silent,
+    *,
+    compare: bool = False,
+    anew: bool = False,
+    briefly: bool = False,
 ) -> list[DeliveryResult]:
     """Send what has not been sent, the latest publication first.
 
     With `compare`, also list the destination, and send again what is missing or cut short there.
+    `anew` forgets what was sent, and to which folder. `briefly` allows `timeout_seconds` in all.
     """
     settings = delivery_settings(store.root)
     if not settings.url:
         return []
     results: list[DeliveryResult] = []
+    deadline = Deadline.after(
+        min(settings.max_minutes * 60, settings.timeout_seconds if briefly else inf)
+    )
     try:
-        with FileLock(store.root / "log" / "delivery.lock"):
-            damaged = _Delivery(store, settings, results).send_all(progress, compare)
-    except (OSError, ValueError, DeliveryError) as error:
+        with deadline.holding(store.root / "log" / "delivery.lock"):
+            damaged = _Delivery(store, settings, results, deadline).send_all(
+                progress, compare, anew
+            )
+    except (OSError, ValueError, DeliveryError, OutOfTimeError) as error:
         cause = str(error).partition("\n")[0].rstrip(". ")
+        if isinstance(error, OutOfTimeError):
+            cause = (
+                f"It had not ended after [delivery] max_minutes, which is {settings.max_minutes:g}"
+            )
         raise DeliveryError(
             f"The delivery to {settings.place} failed. {cause}. Nothing is lost: the tables are in "
             "published/. Once the cause is mended, `mpm deliver` or the next run will send them.",
@@ -113,7 +128,7 @@ def deliver(
 def try_to_deliver(store: Store, progress: Progress = silent) -> None:
     """Deliver if that is possible now, where a later step or command will report a failure."""
     with suppress(MpmError):
-        deliver(store, progress)
+        deliver(store, progress, briefly=True)
 
 
 class _Notes:
@@ -130,6 +145,20 @@ class _Notes:
         for line in lines:
             with suppress(ValueError, TypeError):  # A line that was cut short notes nothing.
                 self._sent.update(json.loads(line))
+
+    def recognise(self, destination: "Destination", anew: bool) -> None:
+        """Make sure that the destination is the folder of these notes, or start them anew."""
+        note = self._path.with_suffix(".folder")
+        known = note.read_text() if note.exists() and not anew else ""
+        was_used = bool(self._sent) and not anew
+        mark = destination.recognise(known, was_used) if destination.is_folder else known
+        if anew:
+            self._sent.clear()
+            self._path.unlink(missing_ok=True)
+        if mark != known:
+            note.parent.mkdir(0o750, exist_ok=True)
+            note.with_suffix(".part").write_text(mark)
+            put_in_place(note.with_suffix(".part"), note)
 
     def stamps(self, entry: Published) -> dict[str, str]:
         """Return the size and time of each of a run's published files."""
@@ -156,21 +185,30 @@ class _Delivery:
     """One pass over the current runs. It needs the delivery lock."""
 
     def __init__(
-        self, store: Store, settings: DeliverySettings, results: list[DeliveryResult]
+        self,
+        store: Store,
+        settings: DeliverySettings,
+        results: list[DeliveryResult],
+        deadline: Deadline,
     ) -> None:
         store.refresh()
+        self._deadline = deadline
         self._store, self._settings, self._results = store, settings, results
         self._notes = _Notes(store.root, settings)
         self._known = {_manifest_name(e) for e in store.log.entries if isinstance(e, Published)}
 
-    def send_all(self, progress: Progress, compare: bool) -> list[str]:
+    def send_all(self, progress: Progress, compare: bool, anew: bool) -> list[str]:
         """Send each run that needs it, and return those whose files in the home are damaged."""
-        due = [(entry, self._notes.unsent(entry)) for entry in _current(self._store)]
-        if not (compare or any(tables for _, tables in due)):
+        if not (compare or any(map(self._notes.unsent, _current(self._store)))):
             return []
         from caiso_mpm.operations.delivery.destination import Destination  # Slow to import.
 
-        destination = Destination(self._settings, self._store.root)
+        with Destination(self._settings, self._store.root, self._deadline) as destination:
+            self._notes.recognise(destination, anew)
+            return self._send_due(destination, progress, compare)
+
+    def _send_due(self, destination: "Destination", progress: Progress, compare: bool) -> list[str]:
+        due = [(entry, self._notes.unsent(entry)) for entry in _current(self._store)]
         if compare:
             due = self._compared(destination, due)
         due, damaged = [(entry, tables) for entry, tables in due if tables], []
@@ -257,7 +295,7 @@ def _name(published: Path) -> str:
 
 
 def _manifest_name(entry: Published) -> str:
-    return f"{_MANIFESTS}/{entry.job}/{entry.period}/{entry.run_id}.json"
+    return f"{MANIFESTS}/{entry.job}/{entry.period}/{entry.run_id}.json"
 
 
 def _manifest(entry: Published, files: dict[str, _File]) -> bytes:

@@ -36,6 +36,7 @@ class DeliverySettings(Section):
 
     url: Annotated[str, AfterValidator(_checked)] = ""
     timeout_seconds: int = Field(default=20, ge=1, le=3600)
+    max_minutes: float = Field(default=30, gt=0, le=1440)
     find_credentials: bool = False
 
     @property
