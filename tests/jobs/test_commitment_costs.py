@@ -251,3 +251,56 @@ def test_a_move_up_costs_the_difference_of_two_starts_times_an_eim_multiplier(ru
     found = run("commitment_costs", DAY, tables).filter(component="transition")
     assert dict(found["resource_id", "cost_usd"].rows()) == {"ONE": 0, "TWO": Decimal(cost)}
     assert "ONE and TYPO are not configurations" in run.exceptions["uncosted"]
+
+
+def duct_fired(**tables):
+    stage = UNIT | {"parent_resource_id": "PLANT", "vom_usd_per_mwh": 3.1}
+    return market(
+        resources=rows(
+            "resources",
+            stage | {"resource_id": "BASE", "pmin_mw": 300, "pmax_mw": 500},
+            stage | {"resource_id": "DUCT", "pmin_mw": 500, "pmax_mw": 560},
+        ),
+        operating_points=rows(
+            "operating_points",
+            {"resource_id": "BASE", "mw": 300, "heat_rate_btu_per_kwh": 7600},
+            {"resource_id": "DUCT", "mw": 500, "heat_rate_btu_per_kwh": 6980},
+        ),
+        start_up_steps=steps(START, resource_id="BASE"),
+        transitions=rows(
+            "transitions",
+            {"from_resource_id": "BASE", "resource_id": "DUCT"},
+            {"from_resource_id": "DUCT", "resource_id": "BASE"},
+        ),
+        posted_gas_prices=gas(4.49),
+        posted_ghg_prices=ghg(("2020-07-14", 27.3)),
+        grid_charges=rows(
+            "grid_charges",
+            area="CISO",
+            market_services_usd_per_mwh=0.15,
+            system_operations_usd_per_mwh=0.2,
+            bid_segment_fee_usd=0.005,
+        ),
+        **tables,
+    )
+
+
+def test_a_configuration_that_cannot_start_from_off_still_has_a_minimum_load_cost(run):
+    terms = rows("commitment_terms", resource_id="DUCT", can_start=False)
+    found = run("commitment_costs", DAY, duct_fired(commitment_terms=terms))
+    # 3,490 MMBtu x (4.49 + 0.053165 x 27.30) + 500 MWh x (0.35 + 3.10)
+    assert by_component(found.filter(resource_id="DUCT"), "cost_usd", "basis") == {
+        "minimum_load": ("22460.50", "proxy"),
+        "transition": ("0.00", "no_data"),
+    }
+    assert run.exceptions == {
+        "no_cost_data": "Its cost of a transition from BASE is zero (30.4(1)), because it has no "
+        "start_up_steps. Load the missing data."
+    }
+
+
+def test_one_configurations_missing_data_says_nothing_of_anothers(run):
+    found = run("commitment_costs", DAY, duct_fired())
+    assert set(found["resource_id", "basis"].rows()) == {("BASE", "proxy"), ("DUCT", "no_data")}
+    assert found.filter(component="transition")["cost_usd"].to_list() == [0, 0]
+    assert run.exceptions["no_cost_data"].startswith("Its commitment costs are zero")

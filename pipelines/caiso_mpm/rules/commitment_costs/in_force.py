@@ -99,14 +99,20 @@ def cost_exceptions(costs: pl.DataFrame, registered: pl.DataFrame) -> list[pl.Da
     def dollars(column: str) -> pl.Expr:
         return pl.format("${}", pl.col(column).cast(pl.Decimal(20, 2)))
 
+    # A resource that lacks the data for its own costs has none for minimum load either.
+    no_data = costs.filter(_BASIS == "no_data")
+    wholly = no_data.filter(component="minimum_load")
+    zero = (
+        pl.when(_COMPONENT == "minimum_load")
+        .then(pl.lit("commitment costs are zero (30.4(1)), and it may not register any (30.4(2))"))
+        .when(_COMPONENT == "transition")
+        .then(pl.format("cost of a transition from {} is zero (30.4(1))", "from_resource_id"))
+        .otherwise(pl.format("{} cost is zero (30.4(1))", _NAME))
+    )
     warnings = {
         "no_cost_data": (
-            costs.filter(_BASIS == "no_data"),
-            pl.format(
-                "Its commitment costs are zero (30.4(1)), and it may not register any (30.4(2)), "
-                "because {}. Load the missing data.",
-                "lacks",
-            ),
+            pl.concat([wholly, no_data.join(wholly, on="resource_id", how="anti")]),
+            pl.format("Its {}, because {}. Load the missing data.", zero, "lacks"),
         ),
         "registered_above_cap": (
             costs.filter(_BASIS == "capped"),

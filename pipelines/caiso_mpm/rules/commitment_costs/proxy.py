@@ -68,7 +68,8 @@ def valid_elections(
 def transition_costs(master: MasterFile, costs: pl.DataFrame) -> pl.DataFrame:
     """Cost a move up at the difference of two configurations' first steps, and others at zero.
 
-    Moves that do not join two configurations of one resource have a `reason`.
+    Only a move up `lacks` what the starts of its two ends do. Moves that do not join two
+    configurations of one resource have a `reason`.
     """
     starts = costs.filter(component="start_up", step=1).drop("down_time_minutes")
     ends = master.resources.select("resource_id", "parent_resource_id", "pmax_mw", "baa").join(
@@ -85,20 +86,33 @@ def transition_costs(master: MasterFile, costs: pl.DataFrame) -> pl.DataFrame:
         "resource_id",
     )
     lacks = first_reason(
-        (pl.col("step").is_null() | pl.col("step_from").is_null(), "it has no start_up_steps"),
+        (pl.col("step").is_null(), "it has no start_up_steps"),
         (pl.col("lacks").is_not_null(), pl.col("lacks")),
-        (pl.lit(True), pl.format("{}: {}", "from_resource_id", "lacks_from")),
+        (pl.col("step_from").is_null(), pl.format("{} has no start_up_steps", "from_resource_id")),
+        (pl.lit(True), pl.format("of the data of {}: {}", "from_resource_id", "lacks_from")),
     )
+    is_up = pl.col("pmax_mw") > pl.col("pmax_mw_from")
+    is_free = is_joined & ~is_up & lacks.is_not_null()
     difference = pl.sum_horizontal(TERMS, ignore_nulls=False)
     multiplier = pl.when(IS_IN_EIM).then(exact("multiplier")).fill_null(1)
-    is_charged = (pl.col("pmax_mw") > pl.col("pmax_mw_from")) & (difference > 0)
+    is_charged = is_up & (difference > 0)
     return (
         moves.with_columns(
-            *(pl.when(is_joined).then(pl.col(term) - pl.col(f"{term}_from")) for term in TERMS),
+            *(
+                pl.when(is_free)
+                .then(exact(0))
+                .when(is_joined)
+                .then(pl.col(term) - pl.col(f"{term}_from"))
+                .alias(term)
+                for term in TERMS
+            ),
             component=pl.lit("transition"),
             step=pl.lit(1, pl.Int64),
-            lacks=pl.when(is_joined).then(lacks),
-            reason=pl.when(is_joined).then(pl.coalesce("reason", "reason_from")).otherwise(stray),
+            lacks=pl.when(is_joined & is_up).then(lacks),
+            reason=pl.when(~is_joined)
+            .then(stray)
+            .when(lacks.is_null())
+            .then(pl.coalesce("reason", "reason_from")),
         )
         .with_columns(
             adjustment_usd=pl.when(is_charged).then(difference * multiplier).otherwise(exact(0))
@@ -109,7 +123,10 @@ def transition_costs(master: MasterFile, costs: pl.DataFrame) -> pl.DataFrame:
 
 
 def _quantities(master: MasterFile, parameters: Parameters) -> pl.DataFrame:
-    """Return what each cost consumes. What one cost `lacks`, all of the resource's do (30.4(1))."""
+    """Return what each cost consumes. What one cost `lacks`, all of the resource's do (30.4(1)).
+
+    A configuration that cannot start from off needs no start-up data for its minimum load cost.
+    """
     has_steps = pl.col("resource_id").is_in(master.start_up_steps["resource_id"].implode())
     own_power_price = master.commitment_terms.select("resource_id", exact(_POWER_PRICE))
     units = (
@@ -121,9 +138,14 @@ def _quantities(master: MasterFile, parameters: Parameters) -> pl.DataFrame:
         _starts(units, master.start_up_steps, parameters),
         _minimum_load(units, master.operating_points, parameters),
     ]
-    lacks = pl.col("lacks")
-    return pl.concat(quantities, how="diagonal").with_columns(
-        lacks.fill_null(lacks.min().over("resource_id"))
+    lacks, never_started = pl.col("lacks"), master.commitment_terms.filter(can_start=False)
+    is_optional = (pl.col("component") == "start_up") & pl.col("resource_id").is_in(
+        never_started["resource_id"].implode()
+    )
+    return (
+        pl.concat(quantities, how="diagonal")
+        .filter(has_steps | ~is_optional)
+        .with_columns(lacks.fill_null(pl.when(~is_optional).then(lacks).min().over("resource_id")))
     )
 
 

@@ -36,11 +36,13 @@ class MonthCosts:
 def month_costs(master: MasterFile, prices: CostPrices, parameters: Parameters) -> MonthCosts:
     """Cost resources at a month's prices: a start at its first step, energy without the 10%."""
     proxy = proxy_costs(master, prices, parameters).filter(step=1)
-    commitment = pl.concat([proxy, transition_costs(master, proxy)], how="diagonal").select(
+    # A transition without data costs zero, as it does in force (30.4(1)).
+    moves = transition_costs(master, proxy).with_columns(is_zero=pl.col("lacks").is_not_null())
+    commitment = pl.concat([proxy, moves.drop("lacks")], how="diagonal").select(
         "resource_id",
         "component",
         "from_resource_id",
-        usd=to_float(PROXY),
+        usd=pl.when("is_zero").then(0.0).otherwise(to_float(PROXY)),
         reason=pl.coalesce("lacks", "reason"),
     )
     ranged = master.resources.filter(pl.col("pmax_mw") > pl.col("pmin_mw"))
