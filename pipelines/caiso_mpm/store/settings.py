@@ -3,11 +3,12 @@
 import codecs
 import re
 import tomllib
+from collections.abc import Callable, Collection
 from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
 from caiso_mpm.errors import InputError, nearest
 from caiso_mpm.parameters import Overrides, parse_overrides
@@ -26,6 +27,20 @@ class Section(BaseModel):
     """Base of the models that describe one section of the settings."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+def names_among(known: Callable[[], Collection[str]], kind: str) -> AfterValidator:
+    """Return the check of a setting that lists jobs or tables. A misspelt one would never match."""
+
+    def checked(names: tuple[str, ...]) -> tuple[str, ...]:
+        if not names:
+            raise ValueError(f"it names no {kind}. Without this line, all are chosen")
+        for name in names:
+            if name not in known():
+                raise ValueError(f"there is no {kind} {name!r}. {nearest(name, known())}")
+        return names
+
+    return AfterValidator(checked)
 
 
 def read_settings(root: Path) -> dict[str, Any]:
@@ -48,7 +63,9 @@ def read_section(root: Path, name: str, model: type[Model]) -> Model:
         # The value is left out: someone may have pasted a secret there.
         fault = error.errors()[0]
         key = ".".join(map(str, (name, *fault["loc"])))
-        cause = f"{fault['msg']}. Correct it."
+        cause = f"{fault['msg'].rstrip('.')}. Correct it.".replace("?.", "?")
+        if fault["type"] == "tuple_type":
+            cause = 'it must be a list in brackets, as in ["one", "another"]. Correct it.'
         if fault["type"] == "extra_forbidden":
             hint = nearest(str(fault["loc"][0]), model.model_fields)
             cause = f"there is no such setting. {hint if len(fault['loc']) == 1 else 'Remove it.'}"

@@ -9,17 +9,20 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from math import inf
 from pathlib import Path
 from posixpath import dirname
 from typing import TYPE_CHECKING, Literal
 
+import polars as pl
 from pydantic import AwareDatetime, TypeAdapter, ValidationError
 
+from caiso_mpm.engine.evaluation import EXCEPTIONS
 from caiso_mpm.errors import DeliveryError, HomeError, MpmError
 from caiso_mpm.market_time import Period
+from caiso_mpm.operations.counts import Counts, count_exceptions
 from caiso_mpm.operations.delivery.courier import MANIFESTS
 from caiso_mpm.operations.delivery.settings import DeliverySettings, delivery_settings
 from caiso_mpm.progress import Progress, silent
@@ -66,6 +69,8 @@ class _Manifest:
     reason: str
     is_provisional: bool
     files: dict[str, _File]
+    errors: dict[str, int] = field(default_factory=dict)
+    warnings: dict[str, int] = field(default_factory=dict)
 
 
 _MANIFEST = TypeAdapter(_Manifest)
@@ -245,9 +250,12 @@ class _Delivery:
             if run is None or run.run_id != entry.run_id:
                 return  # The command that has just replaced it delivers its own run next.
             outputs, paths = run.manifest().outputs, self._paths(entry)
-            for table, path in paths.items():
+            # The manifest counts the exceptions, whether or not that table is sent.
+            exceptions = published_path(self._store.root, EXCEPTIONS, entry.job, entry.period)
+            for table, path in {**paths, EXCEPTIONS: exceptions}.items():
                 if not is_true_copy(path, run.path(table), outputs[table].sha256, table):
                     raise HomeError(f"{path} is missing or damaged.")
+            counts = count_exceptions(pl.scan_parquet(exceptions.read_bytes()))
             stamps = self._notes.stamps(entry)
             contents = {table: path.read_bytes() for table, path in paths.items()}
         name = _manifest_name(entry)
@@ -260,7 +268,7 @@ class _Delivery:
                 files[table] = _File(_name(paths[table]), outputs[table].rows, len(content), digest)
                 if table in tables or name not in held:
                     destination.write(files[table].path, content)
-            destination.write(name, _manifest(entry, files))
+            destination.write(name, _manifest(entry, files, counts))
         self._notes.add(entry, stamps)
         self._results.append(
             DeliveryResult(
@@ -284,10 +292,16 @@ class _Delivery:
 
 
 def _current(store: Store) -> list[Published]:
-    """Return the publication of each current run, the latest first."""
+    """Return the publication of each current run, the latest first, with the tables to send."""
+    chosen = delivery_settings(store.root).tables
     current = {run.run_id for run in store.catalogue()}
     entries = reversed(store.log.entries)
-    return [each for each in entries if isinstance(each, Published) and each.run_id in current]
+    return [
+        replace(each, tables=tables)
+        for each in entries
+        if isinstance(each, Published) and each.run_id in current
+        if (tables := [table for table in each.tables if chosen is None or table in chosen])
+    ]
 
 
 def _name(published: Path) -> str:
@@ -298,10 +312,11 @@ def _manifest_name(entry: Published) -> str:
     return f"{MANIFESTS}/{entry.job}/{entry.period}/{entry.run_id}.json"
 
 
-def _manifest(entry: Published, files: dict[str, _File]) -> bytes:
+def _manifest(entry: Published, files: dict[str, _File], counts: Counts) -> bytes:
     manifest = _Manifest(
         entry.run_id, entry.job, entry.period, entry.at, entry.reason, entry.is_provisional, files
     )
+    manifest = replace(manifest, errors=counts.errors, warnings=counts.warnings)
     return _MANIFEST.dump_json(manifest, indent=1)
 
 

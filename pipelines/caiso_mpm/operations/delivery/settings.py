@@ -6,8 +6,10 @@ from urllib.parse import parse_qsl, urlsplit
 
 from pydantic import AfterValidator, Field
 
-from caiso_mpm.store.settings import Section, read_section
+from caiso_mpm.contracts import table_names
+from caiso_mpm.store.settings import Section, names_among, read_section
 
+_Tables = Annotated[tuple[str, ...], names_among(lambda: table_names("outputs"), "output table")]
 _OPTIONS = {
     "s3": ("region", "endpoint_override", "scheme", "tls_ca_file_path", "allow_bucket_creation"),
     "gs": ("endpoint_override", "scheme"),
@@ -38,6 +40,7 @@ class DeliverySettings(Section):
     timeout_seconds: int = Field(default=20, ge=1, le=3600)
     max_minutes: float = Field(default=30, gt=0, le=1440)
     find_credentials: bool = False
+    tables: _Tables | None = None
 
     @property
     def place(self) -> str:
