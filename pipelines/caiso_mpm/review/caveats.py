@@ -2,14 +2,19 @@
 
 import polars as pl
 
+from caiso_mpm.definitions.deb_options import OPTIONS
 from caiso_mpm.review.moves import BIDS
 
-_STORAGE = (
-    "The storage option is assumed: it follows public summaries of the rule, not the tariff's text."
+_ASSUMED = (
+    "The {} option is assumed: it follows public summaries of the rule, not the tariff's text."
 )
 _CAP = "The cap that cuts these prices is assumed (deb_cap.price)."
 BID_CAVEATS = {
-    _STORAGE: pl.any_horizontal(pl.col("^option(_before|_after)?$") == "storage"),
+    **{
+        _ASSUMED.format(name): pl.any_horizontal(pl.col("^option(_before|_after)?$") == name)
+        for name, option in OPTIONS.items()
+        if option.is_assumed
+    },
     _CAP: pl.any_horizontal(pl.col("^cap_usd_per_mwh(_before|_after)?$") < 0),
 }
 """Each caution about Default Energy Bids, and the rows to which it applies."""

@@ -2,15 +2,15 @@
 
 import polars as pl
 
+from caiso_mpm.definitions.deb_options import COST_TERMS, options_of
 from caiso_mpm.exact import exact, ratio, to_cents
 from caiso_mpm.rules.default_energy_bids.offer import CAP, STORAGE_COMPONENTS
 
 BIDS = "default_energy_bids"
 MOVE = "move_usd_per_mwh"
-COST_OPTIONS = ("variable_cost", "frequently_mitigated")
+COST_OPTIONS = options_of("cost")
 
 _HEAT_RATE, _GAS = "incremental_heat_rate_btu_per_kwh", "gas_price_usd_per_mmbtu"
-_COSTS = ("fuel", "ghg", "gmc", "vom")
 _OWN_PARTS = ("opportunity_cost", "lmp", "agreed", "hydro", "lift")
 _CENTS = pl.Decimal(12, 2)
 
@@ -113,7 +113,7 @@ def _storage_parts() -> dict[str, pl.Expr]:
 
 
 def _cost(suffix: str) -> pl.Expr:
-    return pl.sum_horizontal(f"{term}_usd_per_mwh{suffix}" for term in _COSTS)
+    return pl.sum_horizontal(f"{term}_usd_per_mwh{suffix}" for term in COST_TERMS)
 
 
 def _change(name: str) -> pl.Expr:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import polars as pl
 
+from caiso_mpm.definitions.deb_options import ranks
 from caiso_mpm.engine.context import Context
 from caiso_mpm.errors import RunError
 from caiso_mpm.jobs.default_energy_bids.lmp_history import HISTORY_RUNS, lmp_quartiles, lmp_window
@@ -12,12 +13,7 @@ from caiso_mpm.jobs.opportunity_costs.adders import opportunity_adders
 from caiso_mpm.jobs.price_indices import jump_warnings
 from caiso_mpm.rules.default_energy_bids.agreed import agreed
 from caiso_mpm.rules.default_energy_bids.cap import cap_warnings, capped
-from caiso_mpm.rules.default_energy_bids.choice import (
-    choose,
-    published_bids,
-    ranking,
-    ranks,
-)
+from caiso_mpm.rules.default_energy_bids.choice import Choice, choose, published_bids, ranking
 from caiso_mpm.rules.default_energy_bids.curves import Curves, falling_inputs, incremental_curves
 from caiso_mpm.rules.default_energy_bids.hydro import (
     Hydro,
@@ -37,20 +33,36 @@ from caiso_mpm.rules.default_energy_bids.variable_cost import (
 )
 
 Rows = tuple[pl.DataFrame, list[pl.DataFrame]]
+ReadQuartiles = Callable[[Context, pl.DataFrame, Curves], Rows]
 
 
 def energy_bids(
-    context: Context,
-    prices: CostPrices,
-    read_quartiles: Callable[[Context, pl.DataFrame, Curves], Rows] = lmp_quartiles,
+    context: Context, prices: CostPrices, read_quartiles: ReadQuartiles = lmp_quartiles
 ) -> Rows:
     """Return the day's Default Energy Bids and their exceptions."""
-    inputs, day, parameters = context.inputs, context.day, context.parameters
-    resources = inputs.in_effect("resources", day)
+    resources = context.inputs.in_effect("resources", context.day)
     if resources.is_empty():
         raise RunError(
             "No resource is in effect on that day. Check effective_from and effective_to."
         )
+    choice, exceptions = choice_of(context, resources, prices, read_quartiles)
+    segments = capped(choice.segments, context.parameters)
+    exceptions.append(cap_warnings(segments))
+    if choice.unpriced.height:
+        unpriced = resources.join(choice.unpriced, on="resource_id", how="semi")
+        known = _known_names(context, unpriced, prices.gas)
+        exceptions.append(unpriced_exceptions(choice.unpriced, unpriced, known))
+    return published_bids(segments), exceptions
+
+
+def choice_of(
+    context: Context,
+    resources: pl.DataFrame,
+    prices: CostPrices,
+    read_quartiles: ReadQuartiles = lmp_quartiles,
+) -> tuple[Choice, list[pl.DataFrame]]:
+    """Offer some resources their options and choose among them. Return any warning as well."""
+    inputs, day, parameters = context.inputs, context.day, context.parameters
     curves = incremental_curves(resources, inputs.stated("operating_points", day), parameters)
     opportunity, pending = opportunity_adders(context, resources)
     cost = with_opportunity_cost(variable_cost(resources, curves, prices, parameters), opportunity)
@@ -85,13 +97,7 @@ def energy_bids(
         proxy = agreed("rmr_proxy", rmr, bids, context.market)
         choice = with_rmr_proxy(choice, rmr, proxy)
         exceptions.append(missing_rmr_proxy(proxy))
-    segments = capped(choice.segments, parameters)
-    exceptions.append(cap_warnings(segments))
-    if choice.unpriced.height:
-        unpriced = resources.join(choice.unpriced, on="resource_id", how="semi")
-        known = _known_names(context, unpriced, prices.gas)
-        exceptions.append(unpriced_exceptions(choice.unpriced, unpriced, known))
-    return published_bids(segments), exceptions
+    return choice, exceptions
 
 
 def hydro(context: Context, resources: pl.DataFrame, gas: pl.DataFrame) -> Hydro:

@@ -4,10 +4,10 @@ from datetime import date
 
 import polars as pl
 
+from caiso_mpm.definitions.deb_options import ranks
 from caiso_mpm.engine.context import Context
 from caiso_mpm.jobs.market_prices.lmps import real_prices
 from caiso_mpm.market_time import DAY
-from caiso_mpm.rules.default_energy_bids.choice import ranks
 from caiso_mpm.rules.default_energy_bids.storage import DayPrices
 
 

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from caiso_mpm.definitions.deb_options import options_of
 from caiso_mpm.definitions.hourly import HOUR_START, INTERVAL_MINUTES, RESOURCE_HOUR, hourly_means
 from caiso_mpm.definitions.mw_ranges import extended, overlap
 from caiso_mpm.definitions.plants import PLANT, for_configurations
@@ -177,9 +178,9 @@ def uneconomic_production(
 
     Cost is the DEB without its margin and adders. One that follows market prices is no cost.
     """
-    follows_prices = pl.col("option").is_in(["lmp", "hydro", "storage"]).any().over("resource_id")
+    is_cost = pl.col("option").is_in(options_of("cost", "agreed")).all().over("resource_id")
     extras = (exact(f"{term}_usd_per_mwh") for term in ("margin", "bid_adder", "opportunity_cost"))
-    costs = debs.filter(~follows_prices).with_columns(exact("price_usd_per_mwh") - sum(extras))
+    costs = debs.filter(is_cost).with_columns(exact("price_usd_per_mwh") - sum(extras))
     loading = congestion.filter(
         pl.col("shift_factor") >= exact(parameters.number("conduct.min_shift_factor"))
     )

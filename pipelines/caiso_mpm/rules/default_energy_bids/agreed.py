@@ -22,6 +22,5 @@ def agreed(kind: str, resources: pl.DataFrame, bids: pl.DataFrame, market: str) 
         .with_columns(agreed_usd_per_mwh=exact("price_usd_per_mwh"))
     )
     reason = pl.lit(f"agreed_bids has no {kind} bid in effect")
-    return offer(
-        kind, segments, wanted.join(segments, on=CURVE, how="anti").with_columns(reason=reason)
-    )
+    without = wanted.join(segments, on=CURVE, how="anti")
+    return offer(kind, segments, without.with_columns(reason=reason, lacks=pl.lit("agreed_bids")))

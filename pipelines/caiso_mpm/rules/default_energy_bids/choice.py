@@ -6,6 +6,7 @@ from datetime import date
 
 import polars as pl
 
+from caiso_mpm.definitions.deb_options import OPTIONS
 from caiso_mpm.definitions.exceptions import first_reason
 from caiso_mpm.definitions.resources import is_cost_only_rmr
 from caiso_mpm.exact import to_cents
@@ -13,7 +14,10 @@ from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.default_energy_bids.lmp import lmp_option
 from caiso_mpm.rules.default_energy_bids.offer import CURVE, PRICE, Offer, for_each_time_of_use
 
-_ALWAYS_OPEN = ("variable_cost", "negotiated", "temporary")
+OWN_RANKING = "deb_ranking"
+"""The `ranked_by` of an option that the resource ranked itself."""
+
+_ALWAYS_OPEN = [name for name, option in OPTIONS.items() if option.is_always_open]
 _RANK, _RANKED, _REASON = pl.col("rank"), pl.col("ranked"), pl.col("reason")
 _IS_AVAILABLE = _REASON.is_null()
 _WHY_NOT = pl.format("{}: {}", _RANKED, _REASON).sort_by(_RANK).str.join("; ")
@@ -23,35 +27,45 @@ _WHY_NOT = pl.format("{}: {}", _RANKED, _REASON).sort_by(_RANK).str.join("; ")
 class Choice:
     """The chosen `segments`, with `passed_over`, and the `unpriced` curves.
 
-    Each of those lists as `tried` its `ranked` options, with the `reason` that each failed and
-    whether it `is_closed` to the resource by the tariff.
+    `tried` has the rows of `ranking`, each with the `reason` that it failed, the input that it
+    `lacks`, and whether it `is_passed_over` for a later one. An unpriced curve lists its own.
     """
 
     segments: pl.DataFrame
     unpriced: pl.DataFrame
-
-
-def ranks(option: str) -> pl.Expr:
-    """Tell whether a resource's own ranking names an option."""
-    return pl.col("deb_ranking").str.split(">").list.contains(option).fill_null(False)
+    tried: pl.DataFrame
 
 
 def ranking(resources: pl.DataFrame, day: date, parameters: Parameters) -> pl.DataFrame:
-    """List each resource's options in the order tried, with a `reason` on those closed to it."""
-    default = pl.lit(">".join(parameters.words("ranking.default")))
+    """List each resource's options in the order tried, with a `reason` on those closed to it.
+
+    `ranked_by` is `OWN_RANKING`, or the parameter that put the option there. `status_day` counts
+    the days from a change of status, which is day 1.
+    """
+    defaults = {"ranking.default": pl.lit(True)}
     if resources["is_rmr"].any() and not parameters.flag("rmr.is_cost_only"):
-        of_rmr = pl.lit(">".join(parameters.words("rmr.default_ranking")))
-        default = pl.when("is_rmr").then(of_rmr).otherwise(default)
-    own = pl.col("deb_ranking").fill_null(default)
+        defaults = {"rmr.default_ranking": pl.col("is_rmr")} | defaults
+    source = pl.coalesce(
+        pl.when(pl.col("deb_ranking").is_not_null()).then(pl.lit(OWN_RANKING)),
+        *(pl.when(applies).then(pl.lit(name)) for name, applies in defaults.items()),
+    )
+    words = {name: ">".join(parameters.words(name)) for name in defaults}
+    own = pl.col("deb_ranking").fill_null(source.replace(words))
     rest = ">".join(["temporary", *parameters.words("ranking.last_resort")])
     order = pl.concat_str(own, pl.lit(rest), separator=">").str.extract_all("[^>]+")
+    ranked_by = (
+        pl.when(own.str.split(">").list.contains(_RANKED))
+        .then(source)
+        .when(_RANKED != "temporary")
+        .then(pl.lit("ranking.last_resort"))
+    )
     days = parameters.integer("ranking.status_change_days")
-    since = (pl.lit(day) - pl.col("status_changed_on")).dt.total_days()
+    status_day = (pl.lit(day) - pl.col("status_changed_on")).dt.total_days() + 1
     is_limited = ~_RANKED.is_in(_ALWAYS_OPEN)
     reason = first_reason(
         (is_limited & is_cost_only_rmr(parameters), "not open to an RMR resource (39.7.1.6)"),
         (
-            is_limited & since.is_between(0, days - 1),
+            is_limited & status_day.is_between(1, days),
             pl.format(
                 f"not open for {days} days from its change of status on {{}}", "status_changed_on"
             ),
@@ -60,8 +74,15 @@ def ranking(resources: pl.DataFrame, day: date, parameters: Parameters) -> pl.Da
     return for_each_time_of_use(
         resources.with_columns(ranked=order.list.unique(maintain_order=True))
         .explode("ranked")
-        .select("resource_id", "ranked", reason, rank=pl.int_range(pl.len()).over("resource_id"))
-        .with_columns(is_closed=_REASON.is_not_null())
+        .select(
+            "resource_id",
+            "ranked",
+            reason,
+            rank=pl.int_range(pl.len()).over("resource_id"),
+            ranked_by=ranked_by,
+            status_day=status_day,
+        )
+        .with_columns(is_closed=_REASON.is_not_null(), lacks=pl.lit(None, pl.String))
     )
 
 
@@ -86,21 +107,20 @@ def choose(
 
     ranked = _with_reasons(ranked, {"lmp": lmp})
     chosen = _first_available(ranked)
-    passed_over = (
-        ranked.join(chosen.select(*CURVE, chosen=_RANK), on=CURVE)
-        .filter(pl.col("chosen") > _RANK)
-        .group_by(CURVE)
-        .agg(passed_over=_WHY_NOT)
+    tried = ranked.join(chosen.select(*CURVE, chosen=_RANK), on=CURVE, how="left").with_columns(
+        is_passed_over=pl.col("chosen") > _RANK
     )
-    why = pl.concat_str("passed_over", "note", separator="; ", ignore_nulls=True).replace("", None)
+    passed_over = tried.filter("is_passed_over").group_by(CURVE).agg(passed_over=_WHY_NOT)
+    short = pl.format("lmp: {}", "lmp_shortfall")
+    why = pl.concat_str("passed_over", short, separator="; ", ignore_nulls=True).replace("", None)
     segments = (
         _segments_of(chosen, {**offers, "lmp": lmp})
         .join(passed_over, on=CURVE, how="left")
         .with_columns(passed_over=why)
     )
-    tried = pl.struct(_RANKED, _REASON, "is_closed").sort_by(_RANK)
-    unpriced = ranked.join(chosen, on=CURVE, how="anti").group_by(CURVE).agg(tried=tried)
-    return Choice(segments, unpriced)
+    own = pl.struct(_RANKED, _REASON, "lacks", "ranked_by", "is_closed").sort_by(_RANK)
+    unpriced = ranked.join(chosen, on=CURVE, how="anti").group_by(CURVE).agg(tried=own)
+    return Choice(segments, unpriced, tried.drop("chosen"))
 
 
 def published_bids(segments: pl.DataFrame) -> pl.DataFrame:
@@ -114,13 +134,16 @@ def published_bids(segments: pl.DataFrame) -> pl.DataFrame:
 
 def _with_reasons(ranked: pl.DataFrame, offers: Mapping[str, Offer]) -> pl.DataFrame:
     lacking = pl.concat(
-        each.unavailable.select(*CURVE, ranked=pl.lit(option), lacks=_REASON)
-        for option, each in offers.items()
+        each.unavailable.with_columns(ranked=pl.lit(option)) for option, each in offers.items()
     )
+    is_open = pl.when(_IS_AVAILABLE)
     return (
-        ranked.join(lacking, on=[*CURVE, "ranked"], how="left")
-        .with_columns(_REASON.fill_null(pl.col("lacks")))
-        .drop("lacks")
+        ranked.join(lacking, on=[*CURVE, "ranked"], how="left", suffix="_found")
+        .with_columns(
+            is_open.then(f"{name}_found").otherwise(name).alias(name)
+            for name in ("reason", "lacks")
+        )
+        .select(ranked.columns)
     )
 
 

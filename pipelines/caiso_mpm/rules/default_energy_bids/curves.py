@@ -18,7 +18,8 @@ _FUEL_FREE = ("solar", "wind")
 class Curves:
     """The `segments` of each valid curve, and a `reason` for each resource without one.
 
-    `rate` is in Btu/kWh for a gas unit and $/MWh for any other; `raw_rate` is before the limit.
+    `rate` is in Btu/kWh for a gas unit and $/MWh for any other; `raw_rate` is before the limit,
+    which holds below `limit_mw`, and `is_limited` tells whether that lowered it.
     """
 
     segments: pl.DataFrame
@@ -53,8 +54,10 @@ def incremental_curves(
     judged = start if parameters.word("variable_cost.limit_judged_at") == "start" else end
     level = exact("pmax_mw") * exact(parameters.number("variable_cost.limit_below_share"))
     limited = pl.min_horizontal("raw_rate", pl.max_horizontal("from_average", "to_average"))
-    segments = segments.with_columns(raw_rate=raw).with_columns(
-        rate=pl.when(judged < level).then(limited).otherwise("raw_rate")
+    segments = (
+        segments.with_columns(raw_rate=raw, limit_mw=level)
+        .with_columns(rate=pl.when(judged < level).then(limited).otherwise("raw_rate"))
+        .with_columns(is_limited=settled(pl.col("rate")) < settled(pl.col("raw_rate")))
     )
     return Curves(segments.drop("pmax_mw", "is_segment"), invalid)
 

@@ -10,7 +10,7 @@ from caiso_mpm.exact import exact, ratio
 from caiso_mpm.market_time import month_start
 from caiso_mpm.names import loose
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.default_energy_bids.offer import HYDRO_COMPONENTS, Offer, offer
+from caiso_mpm.rules.default_energy_bids.offer import GAS_PRICE, HYDRO_COMPONENTS, Offer, offer
 from caiso_mpm.rules.price_indices.daily import GAS, stale_prices
 
 _PRICE, _PUBLISHED = pl.col("price_usd_per_mwh"), pl.col("published_on")
@@ -103,6 +103,9 @@ def hydro_components(
             pl.format("power_quotes has no price at {} for {}", "default_hub", "lacking"),
         ),
     )
+    lacks = first_reason(
+        (pl.col("default_hub").is_null(), "hydro_resources"), (gas_price.is_null(), GAS_PRICE)
+    )
     components = (
         units.join(
             gas.select("fuel_region", exact(GAS).alias("gas_price_usd_per_mmbtu")),
@@ -115,6 +118,7 @@ def hydro_components(
             "resource_id",
             reason,
             gas_price,
+            lacks=lacks,
             from_mw="pmin_mw",
             to_mw="pmax_mw",
             hydro_gas_floor_usd_per_mwh=times("gas_floor", heat_rate / 1000 * gas_price),

@@ -20,7 +20,13 @@ from caiso_mpm.exact import EXACT, exact, fraction
 from caiso_mpm.market_time import TIMES_OF_USE
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.default_energy_bids.curves import Curves
-from caiso_mpm.rules.default_energy_bids.offer import CURVE, Offer, never_falling, offer
+from caiso_mpm.rules.default_energy_bids.offer import (
+    CURVE,
+    NODE_PRICES,
+    Offer,
+    never_falling,
+    offer,
+)
 
 Floats = NDArray[np.float64]
 Bounds = list[tuple[float, float]]
@@ -89,14 +95,16 @@ def lowest_positions(lmps: Floats, count: int) -> NDArray[np.intp]:
     return taken
 
 
+def least_parameter(market: str, time_of_use: str) -> str:
+    """Name the parameter that holds the observations which the feasibility test asks for."""
+    return f"lmp_option.min_observations.{market.lower()}_{time_of_use}"
+
+
 def lmp_option(
     quartiles: pl.DataFrame, fallback: pl.DataFrame, market: str, parameters: Parameters
 ) -> Offer:
     """Apply the feasibility test. A failing segment takes the next available option's price."""
-    needed = {
-        hours: parameters.integer(f"lmp_option.min_observations.{market.lower()}_{hours}")
-        for hours in TIMES_OF_USE
-    }
+    needed = {hours: parameters.integer(least_parameter(market, hours)) for hours in TIMES_OF_USE}
     least = pl.col("time_of_use").replace_strict(needed, return_dtype=pl.Int64)
     tested = quartiles.with_columns(least=least, passes=pl.col("lmp_observations") >= least)
     verdicts = tested.group_by(CURVE).agg(
@@ -118,7 +126,7 @@ def lmp_option(
             verdicts.filter(~pl.col("any")).with_columns(reason=too_few),
             stranded.with_columns(reason=no_next),
         ]
-    )
+    ).with_columns(lacks=pl.lit(NODE_PRICES))
     tested = tested.join(unavailable, on=CURVE, how="anti")
     passing = offer("lmp", tested.filter("passes"), unavailable)
     borrowed = _at_midpoints(tested.filter(~pl.col("passes")), fallback)
@@ -133,8 +141,8 @@ def _at_midpoints(failing: pl.DataFrame, fallback: pl.DataFrame) -> pl.DataFrame
         twice_start=2 * exact("from_mw"),
         is_first=pl.col("from_mw") == pl.col("from_mw").min().over(CURVE),
     ).drop(own)
-    note = pl.format(
-        "lmp: the segment has {} of the {} dispatched intervals that it needs",
+    shortfall = pl.format(
+        "the segment has {} of the {} dispatched intervals that it needs",
         "lmp_observations",
         "least",
     )
@@ -144,7 +152,7 @@ def _at_midpoints(failing: pl.DataFrame, fallback: pl.DataFrame) -> pl.DataFrame
         .join(theirs, on=CURVE)
         .filter(pl.col("is_first") | (start < exact("from_mw") + exact("to_mw")))
         .filter(start == start.max().over(*CURVE, "from_mw"))
-        .with_columns(note=note)
+        .with_columns(lmp_shortfall=shortfall)
     )
 
 

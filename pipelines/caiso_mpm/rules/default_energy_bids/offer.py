@@ -5,25 +5,19 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from caiso_mpm.definitions.deb_options import OPTIONS
 from caiso_mpm.exact import EXACT, exact
 from caiso_mpm.market_time import TIMES_OF_USE
 
 CURVE = ["resource_id", "time_of_use"]
-TERMS = [
-    f"{term}_usd_per_mwh"
-    for term in (
-        *("fuel", "ghg", "gmc", "vom", "margin", "bid_adder", "opportunity_cost"),
-        *("lmp", "agreed", "hydro", "lift"),
-    )
-]
+_OWN_TERMS = dict.fromkeys(term for option in OPTIONS.values() for term in option.terms)
+TERMS = [f"{term}_usd_per_mwh" for term in (*_OWN_TERMS, "lift")]
 CAP = "cap_usd_per_mwh"
 """The one term that is empty where it does not apply."""
-HYDRO_COMPONENTS = [
-    f"hydro_{component}_usd_per_mwh" for component in ("gas_floor", "short_term", "long_term")
-]
-STORAGE_COMPONENTS = [
-    f"storage_{component}_cost_usd_per_mwh" for component in ("energy", "variable", "opportunity")
-]
+HYDRO_COMPONENTS = OPTIONS["hydro"].component_columns
+STORAGE_COMPONENTS = OPTIONS["storage"].component_columns
+GAS_PRICE, NODE_PRICES = "gas_price", "node_prices"
+"""What an unavailable option `lacks`, if that is not a row in the option's own table."""
 _SEGMENT = pl.Schema(
     {
         "resource_id": pl.String(),
@@ -35,11 +29,10 @@ _SEGMENT = pl.Schema(
         "incremental_heat_rate_btu_per_kwh": EXACT,
         "gas_price_usd_per_mmbtu": EXACT,
         "ghg_price_usd_per_tonne": EXACT,
-        **dict.fromkeys(HYDRO_COMPONENTS, EXACT),
-        **dict.fromkeys(STORAGE_COMPONENTS, EXACT),
+        **{name: EXACT for option in OPTIONS.values() for name in option.component_columns},
         "storage_prices": pl.String(),
         "lmp_observations": pl.Int64(),
-        "note": pl.String(),
+        "lmp_shortfall": pl.String(),
     }
 )
 
@@ -51,8 +44,8 @@ PRICE = pl.sum_horizontal(*TERMS, CAP)
 class Offer:
     """`segments` has each term as an exact decimal; `unavailable` has a `reason` for each curve.
 
-    A segment's `note` says why it has another option's price than the rest of its curve, or
-    which term it lacks.
+    `lacks` names the input behind that reason, where a misspelt name could be its cause. A
+    segment's `lmp_shortfall` says why the LMP option gave it another option's price.
     """
 
     segments: pl.DataFrame
@@ -67,9 +60,11 @@ def offer(option: str, segments: pl.DataFrame, unavailable: pl.DataFrame) -> Off
     segments = segments.with_columns(
         value.alias(name) for name, value in absent.items() if name not in segments
     )
+    if "lacks" not in unavailable:
+        unavailable = unavailable.with_columns(lacks=pl.lit(None, pl.String))
     return Offer(
         segments.select(pl.col(name).cast(dtype) for name, dtype in _SEGMENT.items()),
-        for_each_time_of_use(unavailable).select(*CURVE, "reason"),
+        for_each_time_of_use(unavailable).select(*CURVE, "reason", "lacks"),
     )
 
 

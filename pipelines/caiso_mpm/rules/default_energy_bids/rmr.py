@@ -32,7 +32,8 @@ def with_rmr_proxy(choice: Choice, units: pl.DataFrame, proxy: Offer) -> Choice:
     )
     below = proxy.segments.join(unpriced, on=CURVE, how="anti")
     joined = never_falling(pl.concat([above, below], how="diagonal"))
-    return Choice(pl.concat([choice.segments.join(tops, on=CURVE, how="anti"), joined]), unpriced)
+    others = choice.segments.join(tops, on=CURVE, how="anti")
+    return Choice(pl.concat([others, joined]), unpriced, choice.tried)
 
 
 def missing_rmr_proxy(proxy: Offer) -> pl.DataFrame:

@@ -17,7 +17,7 @@ import polars as pl
 from caiso_mpm.exact import EXACT, exact, fraction, to_decimal
 from caiso_mpm.market_time import PACIFIC, interval_starts
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.default_energy_bids.offer import STORAGE_COMPONENTS, Offer, offer
+from caiso_mpm.rules.default_energy_bids.offer import NODE_PRICES, STORAGE_COMPONENTS, Offer, offer
 
 _ENERGY, _VARIABLE, _OPPORTUNITY = STORAGE_COMPONENTS
 _SEGMENTS: dict[str, pl.DataType] = {
@@ -27,6 +27,7 @@ _SEGMENTS: dict[str, pl.DataType] = {
     **dict.fromkeys(STORAGE_COMPONENTS, EXACT),
     "storage_prices": pl.String(),
 }
+_UNAVAILABLE = dict.fromkeys(("resource_id", "reason", "lacks"), pl.String)
 
 
 @dataclass(frozen=True)
@@ -81,8 +82,8 @@ def storage_option(
     segments, unavailable = [], []
     for battery in batteries.iter_rows(named=True):
         resource_id, at_node = battery["resource_id"], prices.get(battery["pnode"])
-        if reason := _why_unavailable(battery, at_node, parameters):
-            unavailable.append((resource_id, reason))
+        if why := _why_unavailable(battery, at_node, parameters):
+            unavailable.append((resource_id, *why))
             continue
         assert at_node is not None
         charging_price = max(cheapest_block(battery, at_node).mean, Fraction())
@@ -101,7 +102,7 @@ def storage_option(
     return offer(
         "storage",
         _with_terms(pl.DataFrame(segments, _SEGMENTS, orient="row"), parameters),
-        pl.DataFrame(unavailable, {"resource_id": pl.String, "reason": pl.String}, orient="row"),
+        pl.DataFrame(unavailable, _UNAVAILABLE, orient="row"),
     )
 
 
@@ -128,26 +129,27 @@ def _blocks(prices: DayPrices, hours: Fraction) -> list[Block]:
 
 def _why_unavailable(
     battery: dict[str, Any], prices: DayPrices | None, parameters: Parameters
-) -> str | None:
+) -> tuple[str, str | None] | None:
+    """Return the reason, and the input that it lacks."""
     if not parameters.flag("storage.is_available"):
-        return "the option did not yet exist on this day"
+        return "the option did not yet exist on this day", None
     if battery["energy_mwh"] is None or prices is None:
-        return "storage_resources has no row for it in effect on this day"
+        return "storage_resources has no row for it in effect on this day", "storage_resources"
     if battery["pmin_mw"] >= 0:
         return (
             f"its pmin_mw is {battery['pmin_mw']:g}, so it has no charging range (set pmin_mw to "
             "the most that it can charge, as a negative number)"
-        )
+        ), None
     if battery["pmax_mw"] <= 0:
-        return "its pmax_mw is 0, so it has no discharging range"
+        return "its pmax_mw is 0, so it has no discharging range", None
     starts = interval_starts(prices.day, prices.day).to_list()
     missing = [start for start in starts if start not in prices.by_hour]
     if not missing:
         return None
     lacking = f"{prices.table} has no day-ahead price at {battery['pnode']}"
     if len(missing) == len(starts):
-        return f"{lacking} on {prices.day} (load that day's {len(starts)} hours)"
+        return f"{lacking} on {prices.day} (load that day's {len(starts)} hours)", NODE_PRICES
     return (
         f"{lacking} for {len(missing)} of the {len(starts)} hours of {prices.day}, first for the "
         f"hour starting {missing[0].astimezone(PACIFIC):%H:%M %Z} (load the missing hours)"
-    )
+    ), NODE_PRICES

@@ -7,17 +7,12 @@ from typing import Any
 
 import polars as pl
 
+from caiso_mpm.definitions.deb_options import OPTIONS
 from caiso_mpm.definitions.exceptions import exceptions_for
+from caiso_mpm.rules.default_energy_bids.choice import OWN_RANKING
+from caiso_mpm.rules.default_energy_bids.offer import GAS_PRICE, NODE_PRICES
 
-_OWN_TABLES = {
-    "variable_cost": "operating_points",
-    "frequently_mitigated": "operating_points",
-    "negotiated": "agreed_bids",
-    "temporary": "agreed_bids",
-    "hydro": "hydro_resources",
-    "storage": "storage_resources",
-}
-OWN_TABLES = tuple(dict.fromkeys(_OWN_TABLES.values()))
+OWN_TABLES = tuple(dict.fromkeys(option.table for option in OPTIONS.values() if option.table))
 """The tables in which an option looks a resource up by its id."""
 
 _SIMILAR = 0.75
@@ -78,18 +73,12 @@ def _causes(unit: dict[str, Any], known: KnownNames | None) -> str:
 def _near_match(unit: dict[str, Any], option: dict[str, Any], known: KnownNames | None) -> str:
     if known is None:
         return ""
-    name, reason = option["ranked"], option["reason"]
-    table = _OWN_TABLES.get(name)
-    if table and table in reason:
-        match = _closest(unit["resource_id"], known.stray_ids[table])
-        if match:
-            return f" {table} has rows for {match}, which is not a resource: is that this one?"
-    if "has no gas price" in reason and (
-        match := _closest(unit["fuel_region"], known.priced_regions)
-    ):
+    lacks = option["lacks"]
+    if lacks in OWN_TABLES and (match := _closest(unit["resource_id"], known.stray_ids[lacks])):
+        return f" {lacks} has rows for {match}, which is not a resource: is that this one?"
+    if lacks == GAS_PRICE and (match := _closest(unit["fuel_region"], known.priced_regions)):
         return f" Did you mean {match}, which has a price?"
-    reads_lmps = name == "lmp" or "has no day-ahead price" in reason
-    if reads_lmps and name in (unit["deb_ranking"] or ""):
+    if lacks == NODE_PRICES and option["ranked_by"] == OWN_RANKING:
         match = _closest(unit["pnode"], known.priced_pnodes)
         if match:
             return f" Its PNode is {unit['pnode']}: did you mean {match}, which has prices?"

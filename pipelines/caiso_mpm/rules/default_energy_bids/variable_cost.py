@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from caiso_mpm.definitions.deb_options import COST_TERMS
 from caiso_mpm.definitions.exceptions import first_reason
 from caiso_mpm.definitions.resources import (
     CHARGE_AREA,
@@ -15,10 +16,10 @@ from caiso_mpm.definitions.resources import (
 from caiso_mpm.exact import exact
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.default_energy_bids.curves import Curves
-from caiso_mpm.rules.default_energy_bids.offer import Offer, never_falling, offer
+from caiso_mpm.rules.default_energy_bids.offer import CURVE, GAS_PRICE, Offer, never_falling, offer
 from caiso_mpm.rules.price_indices.daily import GAS, GHG
 
-COST = pl.sum_horizontal(f"{term}_usd_per_mwh" for term in ("fuel", "ghg", "gmc", "vom"))
+COST = pl.sum_horizontal(f"{term}_usd_per_mwh" for term in COST_TERMS)
 """A segment's variable cost, before the multiplier and any adder."""
 
 _IS_GAS, _IS_OBLIGATED = pl.col("is_gas"), pl.col("has_ghg_obligation")
@@ -91,7 +92,13 @@ def variable_cost(
             pl.format("{} has no default VOM, and it has no vom_usd_per_mwh", "technology"),
         ),
     )
-    units = units.join(curves.invalid, on="resource_id", how="left").with_columns(reason)
+    lacks = first_reason(
+        (pl.col("reason").is_not_null(), "operating_points"),
+        (_IS_GAS & _GAS_PRICE.is_null(), GAS_PRICE),
+    )
+    units = units.join(curves.invalid, on="resource_id", how="left").with_columns(
+        reason, lacks=lacks
+    )
     segments = curves.segments.join(units.filter(pl.col("reason").is_null()), on="resource_id")
     priced = offer("variable_cost", _terms(segments, parameters), units.drop_nulls("reason"))
     return Offer(never_falling(priced.segments), priced.unavailable)
@@ -104,11 +111,12 @@ def with_opportunity_cost(cost: Offer, adders: pl.DataFrame) -> Offer:
     """
     energy = adders.filter(limit_type="energy").select("resource_id", "adder_usd", reason="note")
     segments = cost.segments.join(energy, on="resource_id", how="left")
-    lacking = segments.drop_nulls("reason").select(cost.unavailable.columns).unique()
+    lacking = segments.drop_nulls("reason").select(*CURVE, "reason").unique()
     priced = segments.filter(pl.col("reason").is_null()).with_columns(
         opportunity_cost_usd_per_mwh=pl.col("adder_usd").fill_null(0)
     )
-    return Offer(priced.select(cost.segments.columns), pl.concat([cost.unavailable, lacking]))
+    unavailable = pl.concat([cost.unavailable, lacking], how="diagonal")
+    return Offer(priced.select(cost.segments.columns), unavailable)
 
 
 def frequently_mitigated(resources: pl.DataFrame, cost: Offer, adders: pl.DataFrame) -> Offer:

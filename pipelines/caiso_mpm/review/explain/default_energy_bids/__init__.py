@@ -1,11 +1,13 @@
 """Explain a Default Energy Bid (39.7.1): its segments, its option and what each rests on."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 
 import polars as pl
 
+from caiso_mpm.definitions.deb_options import OPTIONS, options_of
+from caiso_mpm.jobs.default_energy_bids.options import choice_of
+from caiso_mpm.jobs.price_indices import cost_prices
 from caiso_mpm.market_time import TIMES_OF_USE
 from caiso_mpm.review.explain.bid_adders import bid_adders
 from caiso_mpm.review.explain.default_energy_bids.hydro import hydro_basis, largest_component
@@ -20,21 +22,9 @@ from caiso_mpm.review.explain.evidence import Evidence, given, loads_of
 from caiso_mpm.review.explain.tree import Row, Step, megawatts, number
 from caiso_mpm.review.moves import COST_OPTIONS
 from caiso_mpm.rules.default_energy_bids.agreed import agreed
-from caiso_mpm.rules.default_energy_bids.choice import ranking
+from caiso_mpm.rules.default_energy_bids.choice import OWN_RANKING, Choice
 from caiso_mpm.rules.default_energy_bids.offer import CAP, TERMS
 
-_SECTIONS = {
-    "variable_cost": "39.7.1.1",
-    "lmp": "39.7.1.2",
-    "negotiated": "39.7.1.3",
-    "frequently_mitigated": "39.7.1.4",
-    "temporary": "39.7.1.5",
-    "rmr_proxy": "39.7.1.6",
-    "hydro": "39.7.1.7",
-    "storage": "39.7.1, assumed",
-}
-_AGREED = ("negotiated", "temporary", "rmr_proxy")
-_NEXT_REASON = re.compile(f"; (?=(?:{'|'.join(_SECTIONS)}): )")
 _NAMES = {"ghg": "GHG", "gmc": "GMC", "vom": "VOM", "lmp": "LMP", "bid_adder": "Bid Adder"}
 _MEANINGS = {
     "bid_adder": "outside the multiplier",
@@ -55,9 +45,13 @@ def default_energy_bid(evidence: Evidence, rows: pl.DataFrame) -> list[Step]:
     if on_peak.equals(off_peak) and on_peak["lmp_observations"].is_null().all():
         named = {"on-peak and off-peak": curves["on_peak"]}
     steps = [_curve(evidence, name.capitalize(), curve, costs) for name, curve in named.items()]
-    steps.append(_choice(evidence, resource, rows))
-    tried = {*rows["option"], *(name for name, _ in _passed_over(rows))}
-    if "lmp" in tried and not _is_closed(evidence, resource, "lmp"):
+    context = evidence.context
+    prices = cost_prices(context, context.day, context.calculation_day)
+    choice, _ = choice_of(context, resource, prices)
+    passed_over = _passed_over(choice, rows)
+    steps.append(_choice(evidence, resource, rows, choice.tried, passed_over))
+    tried = {*rows["option"], *passed_over["ranked"]}
+    if "lmp" in tried and choice.tried.filter("is_closed", ranked="lmp").is_empty():
         steps.append(lmp_history(evidence, resource))
     if costs:
         steps += costs.steps()
@@ -71,7 +65,8 @@ def default_energy_bid(evidence: Evidence, rows: pl.DataFrame) -> list[Step]:
         steps.append(Step("note", "Cap", steps=cap))
     if rows.filter(pl.col("option") != "storage")["opportunity_cost_usd_per_mwh"].ne(0).any():
         steps += _opportunity_cost(evidence, resource)
-    steps += [_agreed(evidence, resource, kind) for kind in _AGREED if kind in rows["option"]]
+    kinds = (kind for kind in options_of("agreed") if kind in rows["option"])
+    steps += [_agreed(evidence, resource, kind) for kind in kinds]
     if "frequently_mitigated" in tried and (month := evidence.upstream("bid_adders")):
         adders = month.run.read("bid_adders").filter(resource_id=rows["resource_id"][0])
         steps += bid_adders(month, adders)
@@ -97,7 +92,9 @@ def _curve(evidence: Evidence, name: str, rows: pl.DataFrame, costs: CostBasis |
             rows.rows(named=True), rows["option"].is_first_distinct(), strict=True
         )
     ]
-    sections = ", ".join(_SECTIONS[option] for option in options)
+    sections = ", ".join(
+        OPTIONS[option].section + ", assumed" * OPTIONS[option].is_assumed for option in options
+    )
     return Step("figure", name, " and ".join(options), section=sections, steps=segments)
 
 
@@ -122,29 +119,30 @@ def _terms(evidence: Evidence, row: Row, costs: CostBasis | None) -> Iterator[St
         yield feasibility(evidence, row)
 
 
-def _choice(evidence: Evidence, resource: pl.DataFrame, rows: pl.DataFrame) -> Step:
-    unit = resource.row(0, named=True)
-    order = ranking(resource, evidence.day, evidence.parameters).filter(time_of_use="on_peak")
-    tried = order.sort("rank")["ranked"].to_list()
+def _choice(
+    evidence: Evidence,
+    resource: pl.DataFrame,
+    rows: pl.DataFrame,
+    tried: pl.DataFrame,
+    passed_over: pl.DataFrame,
+) -> Step:
+    unit, order = resource.row(0, named=True), tried.filter(time_of_use="on_peak").sort("rank")
     steps = [given("resources", unit, "deb_ranking", "its ranking")]
-    if not unit["deb_ranking"]:
-        is_of_2013 = unit["is_rmr"] and not evidence.parameters.flag("rmr.is_cost_only")
-        default = evidence.parameter("rmr.default_ranking" if is_of_2013 else "ranking.default")
-        steps = [replace(steps[0], value="none given"), default]
-    listed = unit["deb_ranking"].split(">") if unit["deb_ranking"] else steps[1].value
-    passed_over = _passed_over(rows)
-    steps += [Step("option", f"passed over: {name}", detail=why) for name, why in passed_over]
+    if (source := order["ranked_by"][0]) != OWN_RANKING:
+        steps = [replace(steps[0], value="none given"), evidence.parameter(source)]
+    steps += [
+        Step("option", f"passed over: {name}", detail=why) for name, why in passed_over.rows()
+    ]
     if unit["is_rmr"]:
         steps.append(given("resources", unit, "is_rmr", "RMR"))
         steps.append(evidence.parameter("rmr.is_cost_only"))
     used = rows["option"].unique(maintain_order=True).to_list()
     steps.append(Step("option", f"taken: {' and '.join(used)}"))
-    if rest := [name for name in tried if name not in (*used, *dict(passed_over))]:
+    if rest := [name for name in order["ranked"] if name not in (*used, *passed_over["ranked"])]:
         steps.append(Step("option", f"not reached: {', '.join(rest)}"))
-    if set(used) - {*listed, "temporary", "rmr_proxy"}:
+    if order.filter(pl.col("ranked").is_in(used), ranked_by="ranking.last_resort").height:
         steps.append(evidence.parameter("ranking.last_resort"))
-    if unit["status_changed_on"]:
-        day = (evidence.day - unit["status_changed_on"]).days + 1
+    if (day := order["status_day"][0]) is not None:
         wait = evidence.parameter("ranking.status_change_days")
         if 0 < day <= 2 * wait.value:
             detail = f"this is day {day}, and the options are limited through day {wait.value}"
@@ -154,16 +152,20 @@ def _choice(evidence: Evidence, resource: pl.DataFrame, rows: pl.DataFrame) -> S
     return Step("note", "Choice of option", section="39.7.1", steps=steps)
 
 
-def _passed_over(rows: pl.DataFrame) -> list[tuple[str, str]]:
-    texts = rows["passed_over"].drop_nulls()
-    reasons = dict.fromkeys(each for text in texts for each in _NEXT_REASON.split(text))
-    named = (each.partition(": ") for each in reasons)
-    return [(name, why) for name, _, why in named if name in _SECTIONS]
-
-
-def _is_closed(evidence: Evidence, resource: pl.DataFrame, option: str) -> bool:
-    order = ranking(resource, evidence.day, evidence.parameters)
-    return order.filter(ranked=option)["reason"].is_not_null().any()
+def _passed_over(choice: Choice, rows: pl.DataFrame) -> pl.DataFrame:
+    """Return each `ranked` option that gave way in these segments, with its `reason`."""
+    rows = rows.drop_nulls("passed_over")
+    curves = choice.tried.filter("is_passed_over").join(rows, on="time_of_use", how="semi")
+    short = choice.segments.join(rows, on=["time_of_use", "from_mw"], how="semi")
+    return pl.concat(
+        [
+            curves.sort("rank", "time_of_use").select("ranked", "reason"),
+            short.sort("time_of_use", "from_mw")
+            .drop_nulls("lmp_shortfall")
+            .with_columns(ranked=pl.lit("lmp"))
+            .select("ranked", reason="lmp_shortfall"),
+        ]
+    ).unique(maintain_order=True)
 
 
 def _opportunity_cost(evidence: Evidence, resource: pl.DataFrame) -> Iterator[Step]:
@@ -231,7 +233,7 @@ def _agreed(evidence: Evidence, resource: pl.DataFrame, kind: str) -> Step:
         )
         detail = "; ".join(prices) + " (a more specific set applies)" * is_moot
         steps.append(Step("input", name, detail=detail, load_ids=loads_of(own)))
-    return Step("note", f"Agreed bids: {kind}", section=_SECTIONS[kind], steps=steps)
+    return Step("note", f"Agreed bids: {kind}", section=OPTIONS[kind].section, steps=steps)
 
 
 EXPLAINERS = {"default_energy_bids": default_energy_bid}

@@ -9,6 +9,7 @@ from caiso_mpm.jobs.default_energy_bids.lmp_history import HISTORY_RUNS, lmp_win
 from caiso_mpm.market_time import TIMES_OF_USE
 from caiso_mpm.review.explain.evidence import Evidence, loads_of
 from caiso_mpm.review.explain.tree import Row, Step, percent, spare
+from caiso_mpm.rules.default_energy_bids.lmp import least_parameter
 
 
 def lowest_quartile(evidence: Evidence, row: Row) -> str:
@@ -47,5 +48,4 @@ def lmp_history(evidence: Evidence, resource: pl.DataFrame) -> Step:
 
 
 def _needed(evidence: Evidence, hours: str) -> Step:
-    market = evidence.context.market.lower()
-    return evidence.parameter(f"lmp_option.min_observations.{market}_{hours}")
+    return evidence.parameter(least_parameter(evidence.context.market, hours))

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from caiso_mpm.definitions.deb_options import COST_TERMS
 from caiso_mpm.definitions.resources import CHARGE_AREA, IS_GAS_FIRED, is_cost_only_rmr
 from caiso_mpm.review.explain.evidence import Evidence, given, loads_of
 from caiso_mpm.review.explain.price_indices import allowance_prices, gas_prices
 from caiso_mpm.review.explain.tree import Row, Step, megawatts, number, percent
 from caiso_mpm.rules.default_energy_bids.curves import incremental_curves
-
-_COSTS = ("fuel", "ghg", "gmc", "vom")
 
 
 class CostBasis:
@@ -34,7 +33,7 @@ class CostBasis:
         """Write out how each cost term of a published segment came about."""
         segment = next((e for e in self._curve if e["to_mw"] >= row["to_mw"]), self._curve[-1])
         charges, width = self._charges, segment["to_mw"] - segment["from_mw"]
-        costs = " + ".join(number(row[f"{name}_usd_per_mwh"], 4) for name in _COSTS)
+        costs = " + ".join(number(row[f"{name}_usd_per_mwh"], 4) for name in COST_TERMS)
         return {
             "fuel": self._fuel(row, segment),
             "ghg": self._ghg(row, segment),
@@ -90,13 +89,13 @@ class CostBasis:
     def _rates(self) -> Step:
         unit = "Btu/kWh" if self._unit["is_gas"] else "$/MWh"
         share = self._evidence.parameter("variable_cost.limit_below_share")
-        level = round(self._unit["pmax_mw"] * share.value, 9)
+        level = float(self._curve[0]["limit_mw"])
         steps = []
         for each in self._curve:
             start, end = number(each["from_mw"]), number(each["to_mw"])
             low, high = number(each["from_average"]), number(each["to_average"])
             detail = f"= ({end} x {high} - {start} x {low}) / ({end} - {start})"
-            if round(each["raw_rate"] - each["rate"], 12):
+            if each["is_limited"]:
                 detail = (
                     f"limited to the larger of its average rates, from "
                     f"{number(each['raw_rate'], 4)} {detail}"
