@@ -7,7 +7,9 @@ from typing import Self
 
 from caiso_mpm.api.base import PathLike
 from caiso_mpm.api.deliver import Deliver
+from caiso_mpm.errors import UsageError
 from caiso_mpm.intake.loading import LoadResult, find_sources, load_files, raise_if_refused
+from caiso_mpm.intake.remembered import remember_layouts, with_layouts
 from caiso_mpm.operations.delivery.sending import try_to_deliver
 from caiso_mpm.operations.new_home import make_home
 from caiso_mpm.sample.demo import Demo, demo
@@ -40,14 +42,24 @@ class Load(Deliver):
         force: bool = False,
         replace: bool = False,
         dry_run: bool = False,
+        sheet: str | None = None,
+        remember: bool = False,
     ) -> list[LoadResult]:
         """Check and store files, folders, zips and workbooks.
 
-        `replace` makes the files the whole of their tables. `dry_run` stores nothing.
+        `replace` makes the files the whole of their tables. `dry_run` stores nothing. `sheet`
+        reads one sheet of a workbook. `remember` saves the sheet, table, map and fill in
+        `mpm.toml`, for later files of the same name that are loaded without any.
         """
+        if remember and not (sheet or table or map or fill):
+            raise UsageError(
+                "There is nothing to remember. Give --sheet, --table, --map or --fill."
+            )
         with self._open() as store:
             options = ReadOptions(table, dict(map or {}), dict(fill or {}))
-            sources = find_sources([Path(each) for each in paths], options)
+            sources = find_sources([Path(each) for each in paths], options.for_sheet(sheet))
+            if not (remember or table or map or fill):
+                sources = with_layouts(store.root, sources, sheet)
             results = load_files(
                 store,
                 sources,
@@ -56,6 +68,8 @@ class Load(Deliver):
                 as_whole_tables=replace,
                 dry_run=dry_run,
             )
+            if remember and not dry_run:
+                results = remember_layouts(store, sources, results)
             if not dry_run:
                 try_to_deliver(store, self._progress)
         raise_if_refused(results)

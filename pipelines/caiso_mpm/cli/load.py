@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from caiso_mpm.cli.console import report, say, warn
-from caiso_mpm.cli.options import FillOption, HomeOption, MapOption, open_home, pairs
+from caiso_mpm.cli.options import FillOption, HomeOption, MapOption, SheetOption, open_home, pairs
 
 if TYPE_CHECKING:
     from caiso_mpm.intake.loading import LoadResult
@@ -40,6 +40,10 @@ def load(
     ] = None,
     mapping: MapOption = None,
     fill: FillOption = None,
+    sheet: SheetOption = None,
+    remember: Annotated[
+        bool, typer.Option("--remember", help="Read later files of this name the same way.")
+    ] = False,
     force: Annotated[
         bool, typer.Option("--force", help="Load a file that was loaded before.")
     ] = False,
@@ -63,6 +67,8 @@ def load(
                 force=force,
                 replace=replace,
                 dry_run=dry_run,
+                sheet=sheet,
+                remember=remember,
             ),
             print_loads,
         )
@@ -104,3 +110,5 @@ def print_loads(results: Sequence["LoadResult"]) -> None:
                 say(f"  {change}")
             for note in each.notes:
                 warn(note)
+        if each.remembered:
+            say(f"  mpm.toml remembers this layout for files named {each.remembered}")

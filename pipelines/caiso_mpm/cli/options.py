@@ -59,6 +59,7 @@ OutputArgument = Annotated[
 CsvOption = Annotated[bool, typer.Option("--csv", help="Write every row as CSV, unrounded.")]
 
 _chosen: list[Path | None] = [None]
+SheetOption = Annotated[str | None, typer.Option(help="The one sheet of a workbook to read.")]
 MapOption = Annotated[
     list[str] | None, typer.Option("--map", metavar="THEIRS=OURS", help="Rename a file's column.")
 ]

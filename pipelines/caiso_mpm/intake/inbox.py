@@ -9,6 +9,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from caiso_mpm.intake.loading import LoadResult, Source, load_files
+from caiso_mpm.intake.remembered import with_layouts
 from caiso_mpm.progress import Progress
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.loads import unload
@@ -40,6 +41,7 @@ def load_inbox(
             if path.suffix.lower() not in _IN_TRANSIT and _mark(path) == mark
         ]
         sources = [Source(path, str(path.relative_to(root))) for path in ready]
+        sources = with_layouts(root, sources)
         loads = dict(zip(ready, load_files(store, sources, progress), strict=True))
         warnings = []
         for path, mark in marks.items():

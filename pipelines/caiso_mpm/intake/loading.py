@@ -22,7 +22,7 @@ from caiso_mpm.sources import limits
 from caiso_mpm.sources.downloads import pack, split_downloads, whole_name
 from caiso_mpm.sources.files import SUFFIXES, ReadOptions
 from caiso_mpm.store.disk import copy_and_hash, flush, token
-from caiso_mpm.store.entries import Load, LoadedTable
+from caiso_mpm.store.entries import Load, LoadedTable, SheetOptions
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.loads import Arrival, commit_loads, origin_of, stage_loads
 from caiso_mpm.store.settings import overrides_at
@@ -57,6 +57,8 @@ class LoadResult:
     tables: dict[str, LoadedTable] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     changes: tuple[str, ...] = ()
+    remembered: str | None = None
+    """The pattern of names for which `remember` has saved the options."""
 
 
 def find_sources(paths: Iterable[Path], options: ReadOptions) -> list[Source]:
@@ -135,6 +137,8 @@ def receive(
         name = source.name.encode(errors="replace").decode()
         mapping, fill = dict(options.mapping), dict(options.fill)
         load = Load(f"L{token()}", name, sha256, {}, options.table, mapping, fill, origin)
+        for sheet, own in options.sheets.items():
+            load.sheets[sheet] = SheetOptions(own.table, dict(own.mapping), dict(own.fill))
         notes: tuple[str, ...] = ()
         if not (twin := known.twin(load)):
             with ThreadPoolExecutor(1) as meanwhile:

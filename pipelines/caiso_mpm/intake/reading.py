@@ -13,7 +13,9 @@ from caiso_mpm.store.loads import Arrival, raw_path
 
 def read_arrival(load: Load, path: Path, stored: frozenset[str]) -> Arrival:
     """Return a file's checked rows. Those of the `stored` tables may lack required columns."""
-    extracts = read_file(path, load.name, ReadOptions(load.table, load.mapping, load.fill, stored))
+    sheets = {name: ReadOptions(e.table, e.mapping, e.fill) for name, e in load.sheets.items()}
+    options = ReadOptions(load.table, load.mapping, load.fill, stored, sheets)
+    extracts = read_file(path, load.name, options)
     held = [each for each in extracts if each.rows.height]
     return Arrival(
         replace(load, tables={each.table: LoadedTable(each.rows.height) for each in held}),

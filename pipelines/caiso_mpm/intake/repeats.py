@@ -45,16 +45,19 @@ class KnownLoads:
             return None
         for earlier in reversed(self._by_hash.get(load.sha256, [])):
             is_named_alike = is_namesake(earlier, load) and earlier.table == load.table
-            if (earlier.mapping, earlier.fill) == (load.mapping, load.fill) and (
-                is_named_alike or earlier.tables.keys() == load.tables.keys()
-            ):
+            if (earlier.mapping, earlier.fill, earlier.sheets) == (
+                load.mapping,
+                load.fill,
+                load.sheets,
+            ) and (is_named_alike or earlier.tables.keys() == load.tables.keys()):
                 return earlier
         return None
 
 
 def is_namesake(one: Load, other: Load) -> bool:
-    """Tell whether two files have the same name, in whatever folders."""
-    return Path(one.name).name == Path(other.name).name
+    """Tell whether two files have the same name, in whatever folders, and share a sheet."""
+    is_apart = one.sheets and other.sheets and one.sheets.keys().isdisjoint(other.sheets)
+    return Path(one.name).name == Path(other.name).name and not is_apart
 
 
 def how_home_differs(store: Store, snapshot: Snapshot, twin: Load, path: Path) -> Iterator[str]:

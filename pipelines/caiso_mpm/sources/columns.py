@@ -22,6 +22,12 @@ class ReadOptions:
     fill: Mapping[str, str] = field(default_factory=dict)
     stored: frozenset[str] = frozenset()
     """The tables that the home has rows of. A correction to one may lack required columns."""
+    sheets: Mapping[str, "ReadOptions"] = field(default_factory=dict)
+    """The only sheets to read, if any, each with a table, mapping and fill of its own."""
+
+    def for_sheet(self, name: str | None) -> "ReadOptions":
+        """Return these options as those of one sheet, as `--sheet` makes them."""
+        return self if name is None else ReadOptions(sheets={name: self})
 
 
 def plain_column(

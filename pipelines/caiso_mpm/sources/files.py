@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
@@ -18,13 +18,14 @@ from caiso_mpm.sources.formats import SUFFIXES, sheets_of
 from caiso_mpm.sources.intervals import check_lengths
 from caiso_mpm.sources.layouts import Layout, Places, all_layouts
 from caiso_mpm.sources.lookalikes import PRE_MARKET_PRICES, refuse_other_prices
-from caiso_mpm.sources.sheet import LINES_PER_SHEET, Sheet, Source, base_name, header_key
+from caiso_mpm.sources.sheet import LINES_PER_SHEET, Sheet, Source, base_name, header_key, sheet_key
 from caiso_mpm.sources.skipping import price_column
 from caiso_mpm.sources.tables import Choice, can_fill, choose
 
 __all__ = ["SUFFIXES", "Extract", "ReadOptions", "read_file", "read_table"]
 
 _NO_OPTIONS = ReadOptions()
+_Fill = tuple[tuple[str, str], ...]
 
 
 @dataclass(frozen=True)
@@ -46,11 +47,10 @@ def read_file(path: Path, name: str, options: ReadOptions = _NO_OPTIONS) -> list
     Raises `InputError`, or one of its subclasses in `refusals`.
     """
     inputs = table_names("inputs")
-    if options.table and options.table not in inputs:
-        raise InputError(
-            f"{name}: there is no input table {options.table!r}. {nearest(options.table, inputs)}"
-        )
-    return _read(path, name, contract(options.table) if options.table else None, options)
+    for table in (each.table for each in (options, *options.sheets.values())):
+        if table and table not in inputs:
+            raise InputError(f"{name}: there is no input table {table!r}. {nearest(table, inputs)}")
+    return _read(path, name, None, options)
 
 
 def read_table(
@@ -60,14 +60,22 @@ def read_table(
     return _read(path, name, table, options)[0]
 
 
-def _read(path: Path, name: str, wanted: Contract | None, options: ReadOptions) -> list[Extract]:
-    own_words = [key for each in wanted.columns.values() for key in keys_of(each)] if wanted else []
-    vocabulary = _vocabulary().union(own_words, map(header_key, options.mapping))
-    reading = _Reading(Source(name, (base_name(name),), vocabulary), options)
+def _read(path: Path, name: str, table: Contract | None, options: ReadOptions) -> list[Extract]:
+    def wanted_by(own: ReadOptions) -> Contract | None:
+        return contract(own.table) if own.table else table
+
+    words = set(_vocabulary())
+    for own in (options, *options.sheets.values()):
+        words.update(map(header_key, own.mapping))
+        if wanted := wanted_by(own):
+            words.update(key for each in wanted.columns.values() for key in keys_of(each))
+    source = Source(name, (base_name(name),), frozenset(words), only_sheets=tuple(options.sheets))
+    reading = _Reading(source, options)
     try:
         with path.open("rb") as file:
-            for sheet in sheets_of(file, reading.source):
-                if choice := choose(sheet, wanted, options):
+            for sheet in sheets_of(file, source):
+                own = _options_of(sheet, options)
+                if choice := choose(sheet, wanted := wanted_by(own), own):
                     reading.add(choice)
                 else:
                     what = wanted.name if wanted else "a known table"
@@ -77,6 +85,18 @@ def _read(path: Path, name: str, wanted: Contract | None, options: ReadOptions) 
     except OSError as fault:
         raise InputError(f"{name}: cannot be read ({fault.strerror}). Check the file.") from None
     return reading.extracts()
+
+
+def _options_of(sheet: Sheet, options: ReadOptions) -> ReadOptions:
+    for name, own in options.sheets.items():
+        if sheet_key(name) == sheet_key(sheet.source.names[0]):
+            return replace(own, stored=options.stored)
+    if options.sheets:
+        raise InputError(
+            f"{sheet.source.label}: this is not a workbook, so it has no sheets. Leave out "
+            "--sheet, or correct the layout in mpm.toml."
+        )
+    return options
 
 
 @cache
@@ -96,7 +116,7 @@ class _Reading:
         self._tables: dict[str, Contract] = {}
         self._rows: dict[str, list[pl.DataFrame]] = defaultdict(list)
         # OASIS can spread the components of one price over several members.
-        self._fields: dict[tuple[Layout, str | None], list[pl.DataFrame]] = defaultdict(list)
+        self._fields: dict[tuple[Layout, str | None, _Fill], list[pl.DataFrame]] = defaultdict(list)
         self._fillable: set[str] = set()
         self._lines_without: dict[str, dict[str, list[pl.Series]]] = defaultdict(dict)
 
@@ -117,7 +137,8 @@ class _Reading:
         if choice.only:
             self._tables[choice.only.name] = choice.only
         if choice.layout:
-            self._fields[choice.layout, choice.only.name if choice.only else None].append(rows)
+            only, fill = choice.only.name if choice.only else None, (*found.options.fill.items(),)
+            self._fields[choice.layout, only, fill].append(rows)
             return
         self._keep(found.table, rows)
         if found.unknown:
@@ -126,16 +147,21 @@ class _Reading:
             )
 
     def extracts(self) -> list[Extract]:
-        for layout, only in list(self._fields):
-            for table, rows in self._converted(layout, only):
-                self._keep(table, self._filled(table, rows))
+        for layout, only, fill in list(self._fields):
+            for table, rows in self._converted(layout, only, fill):
+                self._keep(table, self._filled(table, rows, fill))
+        read = {sheet_key(sheet.source.names[0]) for sheet in self._sheets}
+        for name in self._options.sheets:
+            if sheet_key(name) not in read:
+                raise InputError(f"{self.source.label}: the sheet {name!r} is empty. Fill it in.")
         if not self._rows:
             advice = (
                 "the file holds no table that mpm knows. Name the sheet or file after its table, "
                 "or give the table with --table."
             )
             raise InputError("\n".join([f"{self.source.label}: {advice}", *self.source.notes[:12]]))
-        self._check_options()
+        for options in (self._options, *self._options.sheets.values()):
+            self._check_options(options)
         notes = tuple(self.source.notes)
         return [
             self._extract(self._tables[name], () if index else notes)
@@ -155,9 +181,9 @@ class _Reading:
                 self._lines_without[table.name].setdefault(name, []).append(rows[LINE])
 
     def _converted(
-        self, layout: Layout, only: str | None
+        self, layout: Layout, only: str | None, fill: _Fill
     ) -> Iterator[tuple[Contract, pl.DataFrame]]:
-        fields = pl.concat(self._fields.pop((layout, only)), how="diagonal")
+        fields = pl.concat(self._fields.pop((layout, only, fill)), how="diagonal")
         fields = check_with_lines(layout.contract, fields, self._place)
         converted = layout.convert(fields, Places(self.source, self._place))
         if only == "lmps" and "mpm_lmps" in converted:
@@ -168,9 +194,9 @@ class _Reading:
             elif name == only or (only not in layout.tables and can_fill(name, self._tables[only])):
                 yield self._tables[only], rows
 
-    def _filled(self, table: Contract, rows: pl.DataFrame) -> pl.DataFrame:
+    def _filled(self, table: Contract, rows: pl.DataFrame, given: _Fill) -> pl.DataFrame:
         """Apply `--fill` to the columns that a layout does not give."""
-        fill = {header_key(name): text for name, text in self._options.fill.items()}
+        fill = {header_key(name): text for name, text in given}
         absent = {
             header_key(name): table.columns[name] for name in table.columns.keys() - {*rows.columns}
         }
@@ -181,8 +207,8 @@ class _Reading:
             if key in fill
         )
 
-    def _check_options(self) -> None:
-        for name in self._options.fill:
+    def _check_options(self, options: ReadOptions) -> None:
+        for name in options.fill:
             if header_key(name) not in self._fillable:
                 known = [column for table in self._tables.values() for column in table.columns]
                 raise InputError(
@@ -190,7 +216,7 @@ class _Reading:
                     f"open. {nearest(name, set(known) - {name})}"
                 )
         held = {header_key(text) for sheet in self._sheets for text in sheet.header}
-        for theirs in self._options.mapping:
+        for theirs in options.mapping:
             if held and header_key(theirs) not in held:
                 self.source.note(f"--map {theirs} was not used, since there is no such column.")
 

@@ -8,6 +8,8 @@ from pathlib import PurePosixPath
 import polars as pl
 
 from caiso_mpm.contracts.inputs import LINE
+from caiso_mpm.contracts.model import Contract, contract, table_names
+from caiso_mpm.errors import InputError
 from caiso_mpm.sources import limits
 
 LINES_PER_SHEET = 2**32
@@ -30,6 +32,26 @@ class Source:
     """The warnings about the whole file, which its parts share."""
     unpriced: list[int] = field(default_factory=list)
     """How many rows each part has had without a price. The parts share it too."""
+    only_sheets: tuple[str, ...] = ()
+    """The sheets that were asked for by name, if any were."""
+
+    def sheets(self, names: Sequence[str]) -> list[tuple[int, "Source"]]:
+        """Return the position and the part of each sheet of a workbook that is to be read."""
+        held, asked = [*map(sheet_key, names)], [*map(sheet_key, self.only_sheets)]
+        for name in self.only_sheets:
+            if sheet_key(name) not in held:
+                raise InputError(
+                    f"{self.label}: there is no sheet {name!r}. The workbook has "
+                    f"{', '.join(map(repr, names[:30]))}. Correct --sheet or mpm.toml."
+                )
+        for name, key in zip(names, held, strict=True):
+            if asked and key not in asked and table_named(name):
+                self.note(f"the sheet {name!r} was not read, since no --sheet or layout names it.")
+        return [
+            (index, self.part("sheet", name, is_optional=len(names) > 1 and not asked))
+            for index, name in enumerate(names)
+            if held[index] in asked or not asked
+        ]
 
     def part(self, kind: str, name: str, is_optional: bool) -> "Source":
         """Return a member or sheet of this file."""
@@ -100,6 +122,18 @@ def batches_of(rows: pl.DataFrame) -> Callable[[list[int]], Iterator[pl.DataFram
 def header_key(text: str) -> str:
     """Return a header as it is compared: `Price ($/MWh)` is `price_usd_per_mwh`."""
     return re.sub(r"[\W_]", "", text[:200].casefold().replace("$", "usd").replace("/", "per"))
+
+
+def table_named(name: str) -> Contract | None:
+    """Return the input table with the longest name that starts a file's or a sheet's."""
+    key = header_key(name)
+    tables = [table for table in table_names("inputs") if key.startswith(header_key(table))]
+    return contract(max(tables, key=len)) if tables else None
+
+
+def sheet_key(name: str) -> str:
+    """Return a sheet's name as it is compared. Excel, too, takes no account of case."""
+    return name.strip().casefold()
 
 
 def base_name(name: str) -> str:

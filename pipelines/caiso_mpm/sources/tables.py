@@ -7,7 +7,7 @@ from caiso_mpm.contracts.model import Contract, contract, table_names
 from caiso_mpm.errors import InputError
 from caiso_mpm.sources.columns import Match, ReadOptions, listed, match
 from caiso_mpm.sources.layouts import Layout, all_layouts
-from caiso_mpm.sources.sheet import Sheet, header_key
+from caiso_mpm.sources.sheet import Sheet, header_key, table_named
 from caiso_mpm.sources.units import other_units
 from caiso_mpm.sources.wide import TABLES_SHOWN_BY_NAMES, widened
 
@@ -31,7 +31,7 @@ class Choice:
 
 def choose(sheet: Sheet, wanted: Contract | None, options: ReadOptions) -> Choice | None:
     """Return how to read a sheet, or None for a page that holds no table, or not the one wanted."""
-    own_name, *outer_names = (_named(name) for name in sheet.source.names)
+    own_name, *outer_names = (table_named(name) for name in sheet.source.names)
     named = wanted or own_name or next(filter(None, outer_names), None)
     if wanted and own_name and own_name.name != wanted.name and sheet.source.is_optional:
         return None
@@ -58,12 +58,6 @@ def can_fill(given: str, table: Contract) -> bool:
     source = contract(given)
     is_alike = table.row_key == source.row_key and set(table.columns) <= set(source.columns)
     return given == table.name or is_alike
-
-
-def _named(name: str) -> Contract | None:
-    key = header_key(name)
-    tables = [table for table in table_names("inputs") if key.startswith(header_key(table))]
-    return contract(max(tables, key=len)) if tables else None
 
 
 def _is_notes(found: Match, own_name: Contract | None) -> bool:

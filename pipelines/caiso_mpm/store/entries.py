@@ -52,6 +52,15 @@ class LoadedTable:
 
 
 @dataclass(frozen=True)
+class SheetOptions:
+    """The options with which one sheet of a workbook was read."""
+
+    table: str | None
+    mapping: dict[str, str]
+    fill: dict[str, str]
+
+
+@dataclass(frozen=True)
 class Load:
     """One file, kept as `raw/<sha256>`, and the options with which it was read.
 
@@ -73,6 +82,8 @@ class Load:
     """The tables in which it left the values of some columns as they were."""
     changes: list[Span] | None = None
     """The days on which it changed a value, where its commit does not tell that."""
+    sheets: dict[str, SheetOptions] = field(default_factory=dict)
+    """The only sheets that were read, if any were named."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -18,7 +18,7 @@ from caiso_mpm.store.runs import Catalogue
 
 SETTINGS_FILE = "mpm.toml"
 OVERRIDES_FILE = "parameters.yaml"
-SECTIONS = ("run", "nightly", "oasis", "vendors", "delivery")
+SECTIONS = ("run", "nightly", "oasis", "vendors", "delivery", "load")
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -47,7 +47,7 @@ def read_settings(root: Path) -> dict[str, Any]:
     """Return the settings by section. A home without the file has the defaults."""
     path = root / SETTINGS_FILE
     try:
-        settings = tomllib.loads(_text(path))
+        settings = tomllib.loads(text_of(path))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: {error}. Correct that line; text needs quotes.") from None
     for name in settings.keys() - set(SECTIONS):
@@ -84,12 +84,16 @@ def overrides_at(store: Store, moment: datetime | None = None) -> Overrides:
         runs = Catalogue(store.root / "runs", [e for e in earlier if isinstance(e, Published)])
         latest = max(runs, key=lambda run: (run.basis.started_at, run.run_id), default=None)
         return latest.manifest().overrides if latest else {}
-    return parse_overrides(_text(path), str(path))
+    return parse_overrides(text_of(path), str(path))
 
 
-def _text(path: Path) -> str:
+def text_of(path: Path) -> str:
+    """Return a file of settings as text, whichever editor saved it. A missing one is empty."""
     content = path.read_bytes() if path.exists() else b""
     is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = content.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
+    try:
+        text = content.decode("utf-16" if is_utf16 else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = content.decode("utf-16" if is_utf16 else "cp1252", errors="replace")
     # Text pasted from a web page has no-break spaces, which look like any other.
     return re.sub(r"\r\n?", "\n", text).replace("\xa0", " ")

@@ -44,9 +44,9 @@ def old_workbook_sheets(file: IO[bytes], size: int, source: Source) -> Iterator[
             return str(xlrd.error_text_from_code.get(cell.value, "#ERROR!"))
         return str(cell.value) or None
 
-    for sheet in book.sheets():
-        part = source.part("sheet", sheet.name, is_optional=book.nsheets > 1)
-        if sheet.visibility:
+    for index, part in source.sheets(book.sheet_names()):
+        sheet = book.sheet_by_index(index)
+        if sheet.visibility and not source.only_sheets:
             part.note("skipped, since it is hidden.")
             continue
         limits.SHEET_CELLS.check(sheet.nrows * sheet.ncols, part.label)

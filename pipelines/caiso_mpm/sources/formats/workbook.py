@@ -34,11 +34,10 @@ def workbook_sheets(file: IO[bytes], archive: ZipFile, source: Source) -> Iterat
     file.seek(0)
     with refusing_damage(source.label, "workbook", fastexcel.FastExcelError):
         book = fastexcel.read_excel(file.read())
-    for index, name in enumerate(book.sheet_names):
-        part = source.part("sheet", name, is_optional=len(book.sheet_names) > 1)
+    for index, part in source.sheets(book.sheet_names):
         with refusing_damage(part.label, "workbook", fastexcel.FastExcelError):
             sheet = book.load_sheet(index, header_row=None, skip_rows=0, dtypes="string")
-            if sheet.visible != "visible":
+            if sheet.visible != "visible" and not source.only_sheets:
                 part.note("skipped, since it is hidden.")
                 continue
             if not sheet.width:
@@ -48,7 +47,7 @@ def workbook_sheets(file: IO[bytes], archive: ZipFile, source: Source) -> Iterat
         left = sheet.available_columns()[0].absolute_index
         ranges = [
             Merged(range(int(top) - 1, int(bottom)), range(*_span(first, last, left)))
-            for first, top, last, bottom in merged.get(paths.get(name, ""), ())
+            for first, top, last, bottom in merged.get(paths.get(sheet.name, ""), ())
         ]
         yield grid_sheet(cells, ranges, part)
 
