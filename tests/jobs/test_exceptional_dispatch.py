@@ -165,7 +165,7 @@ CASES = {
     "STEPS": ({"lmp_usd_per_mwh": 30}, (True, Decimal("800.10"), "Eligible.")),
     "NODAL": ({"lmp_usd_per_mwh": None}, (True, 50 * (450 - 60), "Eligible.")),
     "PART_HOUR": ({"lmp_usd_per_mwh": None}, (True, None, "lacks real-time LMPs")),
-    "GAP": ({}, (True, None, "gap or overlap")),
+    "GAP": ({}, (True, 0, "did not bid")),
     "STRANGER": ({}, (True, None, "no row in resources")),
 }
 
@@ -178,6 +178,7 @@ def verdicts(tmp_path_factory):
     notices = {"SEVEN_DAYS": "2020-06-24", "SIX_DAYS": "2020-06-25"}
     curves = {
         "CHEAP": [(0, 100, 20)],
+        "FULL_RA": [(0, 40, 400)],
         "STEPS": [(0, 50, 20), (50, 60, 100), (60, 70, 100), (70, 80, 100.005)],
         "GAP": [(0, 50, 400), (60, 100, 400)],
     }
@@ -200,6 +201,7 @@ def verdicts(tmp_path_factory):
             month="2020-07",
             ra_mw=40,
         ),
+        bid_exemptions=rows("bid_exemptions", *ids, exemption="use_limited"),
         supplemental_elections=rows(
             "supplemental_elections",
             *({"resource_id": id, "notified_on": notices.get(id, "2020-05-01")} for id in CASES),
@@ -224,7 +226,7 @@ def test_each_ground_and_criterion_has_its_verdict(verdicts, name):
     assert (row["is_mitigated"], row["revenue_usd"]) == (is_mitigated, revenue)
     assert words in row["reason"]
     assert (row["settlement_section"] is None) == (not is_mitigated or name == "STRANGER")
-    assert (name in verdicts["exceptions"]["subject"]) == (revenue is None)
+    assert (name in verdicts["exceptions"]["subject"]) == (revenue is None or name == "GAP")
 
 
 def test_bids_that_are_not_loaded_are_not_taken_for_bids_not_made(tmp_path):

@@ -75,19 +75,20 @@ class Bids:
         Self-Schedule goes to one configuration, as its dispatch does.
         """
         units = without_parents(resources)
+        plants = units.filter(pl.col("resource_id") != PLANT)["parent_resource_id"].implode()
+        is_plant = pl.col("resource_id").is_in(plants)
         is_one_of_several = pl.len().over(PLANT) > 1
         ranges = units.filter(is_one_of_several).select("resource_id", "pmin_mw", "pmax_mw")
         inherited = (
-            for_configurations(self.energy, units, ["interval_start"])
+            for_configurations(self.energy.filter(is_plant), units)
             .join(self.energy, HOUR, "anti")
             .join(ranges, "resource_id", "left")
             .with_columns(from_mw=_FROM.clip("pmin_mw"), to_mw=_TO.clip(None, "pmax_mw"))
             .filter(_TO > _FROM)
             .select(self.energy.columns)
         )
-        plants = units.filter(pl.col("resource_id") != PLANT)["parent_resource_id"].implode()
         return Bids(
-            pl.concat([self.energy.filter(~pl.col("resource_id").is_in(plants)), inherited]),
+            pl.concat([self.energy.filter(~is_plant), inherited]),
             placed_in_configuration(self.self_schedules, units, SCHEDULED, ["interval_start"]),
             for_configurations(self.capacity, units, ["interval_start", "product"]),
         )

@@ -267,7 +267,8 @@ class Runner:
                 continue
             (self.run_guarded if job.survives_upstream else self.run)(upstream, each)
             result = self._results[upstream.name, each]
-            if not result or result.status != "failed" or each.last < period.first:
+            is_optional = each.last < period.first and not is_step
+            if not result or result.status != "failed" or is_optional:
                 continue
             if not job.survives_upstream:
                 raise RunError(f"It needs {upstream.name} of {each}, which failed.")

@@ -9,12 +9,12 @@ from datetime import date
 import polars as pl
 
 from caiso_mpm.definitions.hourly import SETTLED_RUNS
-from caiso_mpm.definitions.plants import PLANT, counted_once, with_plant
+from caiso_mpm.definitions.plants import PLANT, counted_once, placed_in_configuration, with_plant
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome, once_finished
-from caiso_mpm.jobs.bidding.submitted import submitted_bids
+from caiso_mpm.jobs.bidding.published import read_clean_bids
 from caiso_mpm.jobs.market_prices.lmps import real_prices
-from caiso_mpm.market_time import DAY, MARKETS
+from caiso_mpm.market_time import DAY, MARKETS, Period
 from caiso_mpm.rules.exceptional_dispatch import eligibility, limit
 from caiso_mpm.rules.exceptional_dispatch.revenues import with_revenues
 
@@ -37,12 +37,20 @@ def compute(context: Context) -> Outcome:
     contracts = with_plant(counted_once(contracts, resources, ["month"]), resources)
     hours = limit.with_limit(hours, contracts, context.parameters).filter(trading_day=context.day)
     errors = limit.unknown_revenues(hours)
-    return Outcome({_TABLE: hours}, [errors], is_provisional=errors.height > 0)
+    left_out = pl.concat(read_clean_bids(context, context.day, each).left_out for each in MARKETS)
+    of_plants = with_plant(left_out.with_columns(resource_id="subject"), resources)
+    warnings = of_plants.join(hours, "plant", "semi").select(left_out.columns)
+    return Outcome({_TABLE: hours}, [errors, warnings], is_provisional=errors.height > 0)
 
 
 def earlier_days(context: Context) -> list[date]:
     """Return the days whose Default Energy Bids the running totals need, besides the day's own."""
     return sorted(set(_open_periods(context)["trading_day"]) - {context.day})
+
+
+def _steps(context: Context) -> list[tuple[str, Period]]:
+    days = sorted(set(_open_periods(context)["trading_day"]))
+    return [("clean_bids", Period("day", day, market)) for day in days for market in MARKETS]
 
 
 def _open_periods(context: Context) -> pl.DataFrame:
@@ -71,8 +79,9 @@ def _judged(context: Context, day: date, dispatches: pl.DataFrame) -> pl.DataFra
     units = resources.select(
         "resource_id", "pnode", "pmax_mw", "is_rmr", plant_pmax_mw=pl.max("pmax_mw").over(PLANT)
     )
-    hours = dispatches.join(units, on="resource_id", how="left")
-    bids = {market: submitted_bids(inputs, day, market) for market in MARKETS}
+    placed = placed_in_configuration(dispatches, resources, pl.col("to_mw"), ["interval_start"])
+    hours = placed.join(units, on="resource_id", how="left")
+    bids = {market: read_clean_bids(context, day, market).supply(resources) for market in MARKETS}
     lmps = real_prices(inputs, day, day, SETTLED_RUNS["RTM"]).filter(
         pl.col("pnode").is_in(hours["pnode"].implode())
     )
@@ -97,7 +106,8 @@ JOB = Job(
     tables=(_TABLE,),
     compute=compute,
     due_on=once_finished,
-    upstream=("reference_levels",),
+    upstream=("reference_levels", "clean_bids"),
+    steps=_steps,
     earlier_days=earlier_days,
     requires=(_DISPATCHES, "resources"),
 )

@@ -6,6 +6,7 @@ from decimal import Decimal
 import polars as pl
 
 from caiso_mpm.contracts import contract
+from caiso_mpm.definitions.bids import Bids
 from caiso_mpm.market_time import MARKET_RUNS
 from caiso_mpm.rules.mitigation.network import network
 from caiso_mpm.rules.mitigation.replay import MarketDay, replay
@@ -84,7 +85,11 @@ def market_day(units, intervals=(("DAM", 0, 100),), factors=None, lmp=100, **mor
         ),
         schedules=given("mpm_schedules", schedules).lazy(),
         lmps=given("mpm_lmps", lmps).lazy(),
-        bids=given("energy_bids", curves("bid", market=market, interval_start=HOUR)),
+        bids=Bids(
+            given("energy_bids", curves("bid", market=market, interval_start=HOUR)),
+            given("self_schedules"),
+            given("capacity_bids"),
+        ).by_configuration(given("resources", units)),
         virtual_awards=given("virtual_awards"),
         resources=given("resources", units),
         portfolios=given("portfolios"),

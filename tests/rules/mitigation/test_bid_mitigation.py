@@ -131,19 +131,10 @@ def test_rtd_starts_from_the_bid_as_fmm_mitigated_it():
     assert set(found.tables["mitigated_bids"]["bid_usd_per_mwh"]) == {200}
 
 
-@pytest.mark.parametrize(
-    ("changes", "code", "words"),
-    [
-        ({"bid": [(10, 50, 90), (50, 100, 80)]}, "invalid_bid", "2020-07-01T17:00Z falls at 50 MW"),
-        ({"bid": [(10, 60, 80), (50, 100, 90)]}, "invalid_bid", "overlaps itself at 50 MW"),
-        ({"bid": [(100, 10, 80)]}, "invalid_bid", "has a segment without width at 100 MW"),
-        ({"deb": []}, "no_default_energy_bid", "has no Default Energy Bid"),
-    ],
-)
-def test_a_bid_that_cannot_be_mitigated_is_named_and_the_rest_are(changes, code, words):
-    found = replayed([unit("A"), unit("BAD", **changes)])
-    assert (subject(found), exceptions(found)) == (["A"], [("BAD", code, "error")])
-    assert words in pl.concat(found.exceptions)["message"].item()
+def test_a_bid_that_cannot_be_mitigated_is_named_and_the_rest_are():
+    found = replayed([unit("A"), unit("BAD", deb=[])])
+    assert subject(found) == ["A"]
+    assert exceptions(found) == [("BAD", "no_default_energy_bid", "error")]
     assert dict(found.tables["mitigated_hours"]["resource_id", "is_mitigated"].rows()) == {
         "A": True,
         "BAD": None,

@@ -8,8 +8,8 @@ import polars as pl
 from caiso_mpm.contracts import contract
 from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.engine.context import Context, Inputs
+from caiso_mpm.jobs.bidding.published import CleanBids, read_clean_bids
 from caiso_mpm.market_time import MARKET_RUNS
-from caiso_mpm.rules.mitigation.generated import with_generated
 from caiso_mpm.rules.mitigation.network import Network, network
 from caiso_mpm.rules.mitigation.replay import MarketDay
 
@@ -34,10 +34,8 @@ def market_day(context: Context) -> tuple[MarketDay, list[pl.DataFrame]]:
     awards = contract("virtual_awards").empty()
     flags = outputs.read("net_buyers", "net_buyer_flags", day)
     shadow_prices = scan("shadow_prices").collect()
-    bids, replaced = with_generated(
-        scan("energy_bids").filter(market=market).collect(),
-        outputs.read("generated_bids", "generated_bids", day, market),
-    )
+    resources = inputs.in_effect("resources", day)
+    clean = read_clean_bids(context, day, market)
     found = MarketDay(
         runs=runs,
         priced_runs=frozenset(run for run in runs if inputs.days("shadow_prices", day, day, [run])),
@@ -48,16 +46,28 @@ def market_day(context: Context) -> tuple[MarketDay, list[pl.DataFrame]]:
         ),
         schedules=scan("mpm_schedules"),
         lmps=scan("mpm_lmps"),
-        bids=bids,
+        bids=clean.supply(resources),
         virtual_awards=inputs.read("virtual_awards", day, day) if market == "DAM" else awards,
-        resources=inputs.in_effect("resources", day),
+        resources=resources,
         portfolios=inputs.in_effect("portfolios", day),
         control_agreements=inputs.in_effect("control_agreements", day),
         net_buyers=flags.filter("is_net_buyer")["portfolio"],
         debs=reference_level("default_energy_bids"),
         designations=lambda: reference_level("default_path_designations"),
     )
-    return found, [replaced, *_absent_inputs(context, found)]
+    return found, [_left_out(clean), *_absent_inputs(context, found)]
+
+
+def _left_out(clean: CleanBids) -> pl.DataFrame:
+    """Warn of each bidder whose bids were not replayed, and say if the ISO bid for it."""
+    inserted = clean.rows.filter(product="energy", status="generated")["resource_id"]
+    code, message = pl.col("code"), pl.col("message")
+    is_replaced = pl.when((code == "invalid_bid") & pl.col("subject").is_in(inserted.implode()))
+    instead = " Where the ISO inserted a bid for it, that is tested and mitigated instead."
+    return clean.left_out.with_columns(
+        code=is_replaced.then(pl.lit("bid_replaced")).otherwise(code),
+        message=is_replaced.then(message + instead).otherwise(message),
+    )
 
 
 def _absent_inputs(context: Context, day: MarketDay) -> list[pl.DataFrame]:
@@ -71,13 +81,18 @@ def _absent_inputs(context: Context, day: MarketDay) -> list[pl.DataFrame]:
         ]
         if len(absent) < len(_WITHOUT):
             gaps += [(table, run, _WITHOUT[table]) for table in absent]
-    if day.bids.is_empty():
+    if day.bids.energy.is_empty() and not _has_curves(context):
         gaps.append(("energy_bids", context.market, "every resource counts as self-scheduled"))
     message = "No {} {} are loaded for the day, so {}. If the market had any, load them."
     return [
         exception(table, "no_rows", "warning", message.format(run, table, effect))
         for table, run, effect in gaps
     ]
+
+
+def _has_curves(context: Context) -> bool:
+    day = context.day
+    return bool(context.inputs.days("energy_bids", day, day, MARKET_RUNS[context.market]))
 
 
 def day_network(inputs: Inputs, day: date, runs: Collection[str]) -> Network:

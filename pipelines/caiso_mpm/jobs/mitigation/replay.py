@@ -34,8 +34,7 @@ def compute(context: Context) -> Outcome:
 
 
 def _steps(context: Context) -> list[tuple[str, Period]]:
-    cleared = earlier_steps(context) if needs_stand_in(context) else []
-    return [("generated_bids", context.period), *cleared]
+    return earlier_steps(context) if needs_stand_in(context) else [("clean_bids", context.period)]
 
 
 JOB = Job(
@@ -46,7 +45,7 @@ JOB = Job(
     tables=("path_assessments", "competitive_lmps", "mitigated_bids", "mitigated_hours", _LIMITS),
     compute=compute,
     due_on=once_finished,
-    upstream=("reference_levels", "net_buyers", "generated_bids"),
+    upstream=("reference_levels", "net_buyers", "clean_bids"),
     steps=_steps,
     stand_in="clearing",
     requires=("resources", ("mpm_schedules", "mpm_lmps")),

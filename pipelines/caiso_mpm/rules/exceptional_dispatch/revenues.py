@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from caiso_mpm.definitions.bids import Bids
+from caiso_mpm.definitions.bids import SCHEDULED, Bids
 from caiso_mpm.definitions.hourly import RESOURCE_HOUR, hourly_means
 from caiso_mpm.definitions.mw_ranges import extended, overlap
 from caiso_mpm.exact import exact, ratio, to_cents
@@ -29,10 +29,9 @@ def with_revenues(
     # A Self-Schedule has no price, so below any curve only the LMP is compared with the DEB.
     bottom = pl.col("bottom_mw").fill_null(0)
     unpriced = (
-        bids.self_schedules.join(
-            curves.group_by(RESOURCE_HOUR).agg(bottom_mw=pl.min("from_mw")), RESOURCE_HOUR, "left"
-        )
-        .filter((pl.col("self_scheduled_mw") != 0) | pl.col("bottom_mw").is_null())
+        bids.levels()
+        .join(dispatches, on=RESOURCE_HOUR, how="semi")
+        .filter((SCHEDULED != 0) | pl.col("bottom_mw").is_null())
         .select(*RESOURCE_HOUR, from_mw=bottom - 1, to_mw=bottom)
     )
     offered = extended(pl.concat([curves, unpriced], how="diagonal"), RESOURCE_HOUR)
@@ -83,7 +82,7 @@ def _unknown(debs: pl.DataFrame) -> pl.Expr:
         ),
         (
             pl.col("mw").ne_missing(_HIGH - _LOW),
-            pl.format("Its RTM bid on {} is absent, or has a gap or overlap: load it again.", day),
+            pl.format("It has no valid RTM bid on {}: see why in bid_checks, or load it.", day),
         ),
         (
             pl.col(_LMP).is_null(),

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from caiso_mpm.definitions.exceptions import exceptions_for, instant_text, number_text
+from caiso_mpm.definitions.exceptions import exceptions_for, instant_text
 from caiso_mpm.exact import exact
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.default_energy_bids.offer import CURVE
@@ -18,26 +18,8 @@ _FROM, _TO, _PRICE = pl.col("from_mw"), pl.col("to_mw"), pl.col("price_usd_per_m
 _BID, _DEB = pl.col("bid_usd_per_mwh"), pl.col("deb_usd_per_mwh")
 
 
-def faulty_bids(bids: pl.DataFrame) -> pl.DataFrame:
-    """Return the `resource_id`, `hour` and first `fault` of each curve that cannot be mitigated."""
-    rows = bids.with_columns(HOUR).sort(*HOURLY, _FROM, _TO, _PRICE)
-    follows = pl.all_horizontal(pl.col(name) == pl.col(name).shift() for name in HOURLY)
-    fault = (
-        pl.when(_TO <= _FROM)
-        .then(pl.lit("has a segment without width"))
-        .when(follows & (_TO.shift() > _FROM))
-        .then(pl.lit("overlaps itself"))
-        .when(follows & (_PRICE.shift() > _PRICE))
-        .then(pl.lit("falls"))
-    )
-    faults = rows.select(*HOURLY, _FROM, fault=fault).drop_nulls("fault")
-    return faults.unique(HOURLY, keep="first").select(
-        *HOURLY, fault=pl.format("{} at {} MW", "fault", number_text(_FROM))
-    )
-
-
 def bid_segments(bids: pl.DataFrame, debs: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
-    """Split sound bids at their DEB's inner breakpoints. A bid without a DEB has no rows."""
+    """Split Clean Bids at their DEB's inner breakpoints. A bid without a DEB has no rows."""
     steps = debs.select(
         *CURVE,
         deb_from_mw=pl.when(_FROM.min().over(CURVE) < _FROM).then(_FROM),
@@ -84,15 +66,8 @@ def mitigated_bids(
     )
 
 
-def bid_exceptions(
-    faulty: pl.DataFrame, without_deb: pl.DataFrame, without_lmp: pl.DataFrame
-) -> list[pl.DataFrame]:
+def bid_exceptions(without_deb: pl.DataFrame, without_lmp: pl.DataFrame) -> list[pl.DataFrame]:
     """Say why bids were left unmitigated."""
-    fault = pl.format(
-        "Its bid for {} {}, so it cannot be mitigated. Correct it in energy_bids.",
-        instant_text("hour"),
-        "fault",
-    )
     no_deb = (
         "It is subject to mitigation but has no Default Energy Bid, so its bid is not mitigated. "
         "The exceptions of reference_levels say what it lacks."
@@ -106,7 +81,6 @@ def bid_exceptions(
         *("pnode", "len", "market_run", instant_text("interval_start")),
     )
     return [
-        exceptions_for(faulty, "resource_id", "invalid_bid", "error", fault),
         exceptions_for(without_deb, "resource_id", "no_default_energy_bid", "error", no_deb),
         exceptions_for(gaps, "resource_id", "no_lmp", "error", no_lmp),
     ]

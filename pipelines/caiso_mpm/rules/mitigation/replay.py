@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from caiso_mpm.contracts import contract
+from caiso_mpm.definitions.bids import Bids
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.mitigation import bids, decomposition, path_test, subjects, supply
 from caiso_mpm.rules.mitigation.bids import HOURLY
@@ -28,7 +29,8 @@ class MarketDay:
     network: Network
     schedules: pl.LazyFrame
     lmps: pl.LazyFrame
-    bids: pl.DataFrame
+    bids: Bids
+    """The Clean Bids, by configuration."""
     virtual_awards: pl.DataFrame
     resources: pl.DataFrame
     portfolios: pl.DataFrame
@@ -67,7 +69,9 @@ class _Decomposed:
 
 def assess_paths(day: MarketDay, run: str, parameters: Parameters) -> PathTest:
     """Run the three-pivotal-supplier test on each binding constraint of one market run."""
-    schedules = day.schedules.filter(market_run=run).collect()
+    schedules = supply.by_configuration(
+        day.schedules.filter(market_run=run).collect(), day.resources
+    )
     units = supply.suppliers(day.resources, day.portfolios, day.control_agreements)
     ranges = supply.supply_ranges(schedules, units, day.bids, run, parameters)
     if run == "DAM":
@@ -95,11 +99,9 @@ def replay(day: MarketDay, parameters: Parameters) -> Replay:
     scheduled = pl.concat(each.scheduled for each in runs)
 
     limits = subjects.limits(subject, parameters)
-    faulty = bids.faulty_bids(day.bids)
     subject_hours = subject.select("resource_id", HOUR).unique()
-    offered = day.bids.with_columns(HOUR).join(subject_hours, on=HOURLY, how="semi")
-    sound = offered.join(faulty, on=HOURLY, how="anti")
-    segments = bids.bid_segments(sound, day.debs, parameters)
+    offered = day.bids.energy.with_columns(HOUR).join(subject_hours, on=HOURLY, how="semi")
+    segments = bids.bid_segments(offered, day.debs, parameters)
     mitigated = bids.mitigated_bids(limits, segments, parameters)
 
     with_bid = offered.select(HOURLY).unique()
@@ -127,9 +129,9 @@ def replay(day: MarketDay, parameters: Parameters) -> Replay:
     }
     exceptions = [
         supply.unknown_resources(scheduled, day.resources, "mpm_schedules"),
-        supply.unknown_resources(day.bids, day.resources, "energy_bids"),
+        supply.unknown_resources(day.bids.energy, day.resources, "energy_bids"),
         *path_test.untested(assessed),
-        *bids.bid_exceptions(faulty, unsplit.join(faulty, on=HOURLY, how="anti"), without_lmp),
+        *bids.bid_exceptions(unsplit, without_lmp),
     ]
     return Replay(tables, subject, exceptions)
 
@@ -151,7 +153,7 @@ def _decomposed(day: MarketDay, run: str, parameters: Parameters) -> _Decomposed
 
 def _blind_hours(day: MarketDay, assessed: pl.DataFrame, scheduled: pl.DataFrame) -> pl.Series:
     """Return the hours in which someone may have been mitigated without our seeing it."""
-    if day.bids.is_empty():
+    if day.bids.energy.is_empty():
         return scheduled["hour"].unique()
     unpriced = scheduled.filter(~pl.col("market_run").is_in(list(day.priced_runs)))
     untested = assessed.filter(basis="default", is_competitive=False)

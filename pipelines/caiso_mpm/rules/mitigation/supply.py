@@ -2,8 +2,9 @@
 
 import polars as pl
 
+from caiso_mpm.definitions.bids import REACH, SCHEDULED, Bids
 from caiso_mpm.definitions.exceptions import exceptions_for
-from caiso_mpm.definitions.plants import PLANT
+from caiso_mpm.definitions.plants import PLANT, placed_in_configuration, with_plant, without_parents
 from caiso_mpm.definitions.resources import IS_IN_EIM
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.mitigation.sums import VALUE_PLACES
@@ -41,16 +42,48 @@ def suppliers(
     return with_portfolio(controlled, portfolios)
 
 
+def by_configuration(schedules: pl.DataFrame, resources: pl.DataFrame) -> pl.DataFrame:
+    """Move one market run's schedules under a plant's id to the configuration that runs.
+
+    Its other configurations are off-line, and count with their own bids.
+    """
+    units = without_parents(resources).select("resource_id", "parent_resource_id", "pmax_mw")
+    stages = units.filter(pl.col("resource_id") != PLANT).select(PLANT, stage="resource_id")
+    of_plants = schedules.filter(pl.col("resource_id").is_in(stages["plant"].implode()))
+    if of_plants.is_empty():
+        return schedules
+    itemised = with_plant(
+        schedules.filter(pl.col("resource_id").is_in(stages["stage"].implode())), units
+    )
+    placed = placed_in_configuration(schedules, units, _DISPATCH, ["interval_start"])
+    idle = (
+        with_plant(of_plants, units)
+        .join(itemised, ["plant", "interval_start"], "anti")
+        .join(stages, "plant")
+        .with_columns(resource_id="stage", dispatch_mw=0.0, previous_dispatch_mw=0.0)
+        .join(placed, ["resource_id", "interval_start"], "anti")
+    )
+    return pl.concat([placed, idle.select(schedules.columns)])
+
+
 def supply_ranges(
     schedules: pl.DataFrame,
     units: pl.DataFrame,
-    bids: pl.DataFrame,
+    bids: Bids,
     run: str,
     parameters: Parameters,
 ) -> pl.DataFrame:
     """Return the dispatch, high and low of each plant in each interval of one market run."""
-    offered = bids.group_by("resource_id", hour="interval_start").agg(
-        bid_from_mw=pl.col("from_mw").min(), bid_to_mw=pl.col("to_mw").max()
+    # A Self-Schedule without a curve leaves the market nothing to choose.
+    offered = (
+        bids.levels()
+        .drop_nulls("top_mw")
+        .select(
+            "resource_id",
+            hour="interval_start",
+            bid_from_mw=pl.max_horizontal("bottom_mw", pl.when(SCHEDULED != 0).then(SCHEDULED)),
+            bid_to_mw=REACH,
+        )
     )
     high, low = _day_ahead_range() if run == "DAM" else _real_time_range(run, parameters)
     rows = (

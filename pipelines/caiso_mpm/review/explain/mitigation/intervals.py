@@ -74,3 +74,17 @@ def shift_factors(evidence: Evidence, day: MarketDay, row: Row) -> pl.DataFrame:
     )
     found = stored.join(used.lazy(), on=used.columns, how="semi").collect()
     return found.sort("market_run", nulls_last=True).unique("pnode", keep="first")
+
+
+def clean_bids(evidence: Evidence, name: str, **key: list[object]) -> Step:
+    """Return the run that held some Clean Bids, with the loads of the bids behind them."""
+    day, market = evidence.day, evidence.context.market
+    submitted = (
+        evidence.inputs.scan(table, day, day).filter(
+            *(pl.col(column).is_in(values) for column, values in key.items()), market=market
+        )
+        for table in ("energy_bids", "self_schedules")
+    )
+    cleaned = evidence.upstream("clean_bids")
+    detail = f"as in clean_bids, run {cleaned.run.run_id}" if cleaned else ""
+    return Step("input", name, detail=detail, load_ids=loads_of(*submitted))

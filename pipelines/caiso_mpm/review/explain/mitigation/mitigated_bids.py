@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import polars as pl
 
 from caiso_mpm.market_time import PACIFIC
-from caiso_mpm.review.explain.evidence import Evidence, given, loads_of
+from caiso_mpm.review.explain.evidence import Evidence, given
 from caiso_mpm.review.explain.mitigation.intervals import (
     INTERVAL,
     by_run,
+    clean_bids,
     in_interval,
     replayed_day,
     shadow_price,
@@ -44,9 +45,7 @@ def _mitigated_bid(evidence: Evidence, day: MarketDay, segments: list[Row]) -> S
     unit = day.resources.filter(resource_id=first["resource_id"]).row(0, named=True)
     adder = evidence.parameter("mitigation.competitive_lmp_adder").value
     hour = first["interval_start"].replace(minute=0)
-    bid = evidence.inputs.scan("energy_bids", evidence.day, evidence.day).filter(
-        market=evidence.context.market, interval_start=hour, resource_id=unit["resource_id"]
-    )
+    ids = [unit["resource_id"], *filter(None, [unit["parent_resource_id"]])]
     steps = [
         Step(
             "figure",
@@ -58,13 +57,8 @@ def _mitigated_bid(evidence: Evidence, day: MarketDay, segments: list[Row]) -> S
         )
         for row in segments
     ]
-    steps.append(
-        Step(
-            "input",
-            f"its bid for the hour from {hour.astimezone(PACIFIC):%H:%M}",
-            load_ids=loads_of(bid),
-        )
-    )
+    name = f"its bid for the hour from {hour.astimezone(PACIFIC):%H:%M}"
+    steps.append(clean_bids(evidence, name, interval_start=[hour], resource_id=ids))
     if nightly := evidence.upstream("default_energy_bids"):
         options = day.debs.filter(resource_id=unit["resource_id"])["option"].unique().sort()
         detail = f"run {nightly.run.run_id}; explain default_energy_bids traces it"
@@ -99,6 +93,8 @@ def _competitive_lmp(evidence: Evidence, day: MarketDay, row: Row, unit: Row) ->
     )
     steps = [given("mpm_lmps", lmp, "lmp_usd_per_mwh", f"LMP at {unit['pnode']}"), congestion]
     schedule = in_interval(evidence, "mpm_schedules", source, resource_id=unit["resource_id"])
+    if schedule.is_empty() and (plant := unit["parent_resource_id"]):
+        schedule = in_interval(evidence, "mpm_schedules", source, resource_id=plant)
     steps += [
         given("mpm_schedules", e, "dispatch_mw", "dispatch") for e in schedule.rows(named=True)
     ]

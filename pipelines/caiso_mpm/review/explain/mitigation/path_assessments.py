@@ -8,6 +8,7 @@ from caiso_mpm.review.explain.designations import designations
 from caiso_mpm.review.explain.evidence import Evidence, has_values, loads_of
 from caiso_mpm.review.explain.mitigation.intervals import (
     by_run,
+    clean_bids,
     in_interval,
     replayed_day,
     shadow_price,
@@ -122,9 +123,6 @@ def _test_basis(evidence: Evidence, constraint_id: str) -> Step:
     tables = {
         name: evidence.in_effect(name) for name in ("resources", "portfolios", "control_agreements")
     }
-    tables["energy_bids"] = (
-        evidence.inputs.scan("energy_bids", day, day).filter(market=market).collect()
-    )
     tables["constraints"] = evidence.inputs.read("constraints", None, None).filter(
         has_values("constraints", constraint_id=constraint_id)
     )
@@ -133,6 +131,7 @@ def _test_basis(evidence: Evidence, constraint_id: str) -> Step:
     steps += [
         Step("input", name, load_ids=loads_of(rows)) for name, rows in tables.items() if rows.height
     ]
+    steps.append(clean_bids(evidence, "energy_bids"))
     if quarter := evidence.upstream("net_buyer_flags"):
         steps.append(
             Step(
