@@ -18,7 +18,7 @@ schema:
       - {property: mainColumns, value: [quantity_mw]}
     properties:
       - name: market
-        description: The market at whose prices the trade settles.
+        description: The market at whose prices energy settles. Any other product may have either label.
         logicalType: string
         required: true
         enum: [{value: DAM}, {value: RTM, tags: [HASP]}]
@@ -55,7 +55,7 @@ schema:
         logicalType: string
         required: true
       - name: submitted_at
-        description: When it was submitted. A row without a time counts as the earliest.
+        description: When it was submitted. A row without a time counts as the earliest, and as in time.
         logicalType: timestamp
       - name: quantity_mw
         description: The quantity for the hour.

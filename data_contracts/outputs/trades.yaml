@@ -23,7 +23,7 @@ schema:
         logicalType: date
         required: true
       - name: market
-        description: The market.
+        description: The market; for a product other than energy, the label of its latest submission.
         logicalType: string
         required: true
         enum: [{value: DAM}, {value: RTM}]

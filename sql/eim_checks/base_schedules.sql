@@ -1,7 +1,7 @@
 -- EIM Base Schedules that are late or outside their bid (29.34(f)).
 -- One row for each resource, hour and rule that is broken.
 --   schedules: a day's rows of base_schedules
---   bids: resource_id, interval_start, from_mw, to_mw, the segments of the real-time bids
+--   bids: resource_id, interval_start, bottom_mw, top_mw, the real-time curves of the Clean Bids
 WITH timed AS (
     SELECT
         *,
@@ -45,7 +45,7 @@ standing AS (
 ),
 
 ranges AS (
-    SELECT resource_id, interval_start, min(from_mw) AS low_mw, max(to_mw) AS high_mw
+    SELECT resource_id, interval_start, min(bottom_mw) AS low_mw, max(top_mw) AS high_mw
     FROM bids
     GROUP BY resource_id, interval_start
 )
@@ -57,10 +57,10 @@ SELECT
     interval_start,
     'outside_bid_range',
     '29.34(f)(2)',
-    format('the base schedule is {:g} MW, and ', base_mw) || if(
+    format('the base schedule is {:.15g} MW, and ', base_mw) || if(
         low_mw IS NULL,
-        'energy_bids has no real-time bid for the hour',
-        format('the bid runs from {:g} to {:g} MW', low_mw, high_mw)
+        'it has no valid real-time bid curve for the hour',
+        format('the bid runs from {:.15g} to {:.15g} MW', low_mw, high_mw)
     )
 FROM standing
 LEFT JOIN ranges USING (resource_id, interval_start)

@@ -1,6 +1,6 @@
 -- Economic bids at an EIM External Intertie that does not allow them (29.34(i)(2)).
 -- One row for each resource and hour.
---   bids: resource_id, interval_start, the segments of the real-time bids
+--   bids: resource_id, interval_start, the real-time curves of the Clean Bids
 --   imports: resource_id, pnode, the imports outside the ISO's own area
 --   interties: the rows of eim_interties in effect
 SELECT DISTINCT

@@ -1,14 +1,18 @@
 -- Match the two sides of each Inter-SC Trade and screen it (28.1.2, 28.1.5, 28.1.6.1, 28.2.2,
 -- 28.3.2). One row for each trade. It has a `status` and a `reason` only if it goes no further.
---   submissions: one market's rows of trade_submissions
+--   submissions: one market's rows of trade_submissions, with is_timely
+--   barred: party, the coordinators that are not authorized on the day
 --   locations: location, kind (generator, aggregate, import or outside), pmax_mw
 WITH latest AS (
-    -- A later submission replaces an earlier one. Only energy is told apart by its location.
-    SELECT *, if(product = 'energy', location, NULL) AS energy_location
-    FROM submissions
-    QUALIFY row_number() OVER (
+    -- A later submission replaces an earlier one, if it is in time. Only energy is told apart by
+    -- its location.
+    SELECT *, bool_or(NOT is_timely) OVER side AS has_untimely
+    FROM (SELECT *, if(product = 'energy', location, NULL) AS energy_location FROM submissions)
+    WINDOW side AS (
         PARTITION BY interval_start, product, seller, buyer, energy_location, submitted_by
-        ORDER BY submitted_at DESC NULLS LAST, location
+    )
+    QUALIFY row_number() OVER (
+        side ORDER BY is_timely DESC, submitted_at DESC NULLS LAST, market DESC, location
     ) = 1
 ),
 
@@ -21,6 +25,9 @@ sides AS (
         min(location) AS location,
         min(quantity_mw) FILTER (WHERE submitted_by = seller) AS seller_mw,
         min(quantity_mw) FILTER (WHERE submitted_by = buyer) AS buyer_mw,
+        min(submitted_by) FILTER (WHERE submitted_by IN (seller, buyer) AND NOT is_timely)
+            AS untimely_party,
+        bool_or(has_untimely) AS has_untimely,
         bool_or(submitted_by NOT IN (seller, buyer)) AS has_third_party
     FROM latest
     GROUP BY interval_start, product, seller, buyer, energy_location
@@ -37,7 +44,11 @@ screened AS (
             WHEN seller = buyer THEN 'the seller is also the buyer'
             WHEN seller_mw IS NULL AND buyer_mw IS NULL
                 THEN 'neither the seller nor the buyer submitted it'
+            WHEN untimely_party IS NOT NULL
+                THEN format('{} submitted it only outside the Inter-SC Trade Period', untimely_party)
             WHEN least(seller_mw, buyer_mw) < 0 THEN 'its quantity is below zero'
+            WHEN product = 'load_uplift' AND (seller IN (FROM barred) OR buyer IN (FROM barred))
+                THEN 'a party is not in authorized_coordinators on the day (28.3.2)'
             WHEN product <> 'energy' THEN NULL
             WHEN location IS NULL THEN 'a trade of energy needs a location (28.1.4)'
             WHEN is_location_unknown THEN
@@ -70,6 +81,7 @@ SELECT
     is_physical,
     is_location_unknown,
     has_third_party,
+    has_untimely,
     CASE
         WHEN objection IS NOT NULL THEN 'rejected'
         WHEN mismatch IS NOT NULL THEN 'unmatched'

@@ -1,7 +1,7 @@
 -- What a coordinator's own resources give it to sell at a PNode (28.1.6.2, 28.1.6.3).
 -- One row for each hour, location and party that has a bid or is dispatched there.
 --   units: resource_id, plant, location, party; a multi-stage plant's parent has a row too
---   bids: interval_start, resource_id, top_mw, for each bid segment and Self-Schedule
+--   bids: interval_start, resource_id, top_mw, the highest output that a Clean Bid offers
 --   awards: interval_start, resource_id, award_mw, the upward Ancillary Service awards
 --   dispatch: interval_start, hour_start, resource_id, dispatch_mw, in $intervals an hour
 WITH offered AS (

@@ -27,6 +27,8 @@ class Unloaded(Snapshot):
 
     def scan(self, table, first=None, last=None, market_runs=None):
         rows = super().scan(table, first, last)
+        if market_runs and "market_run" in contract(table).key:
+            rows = rows.filter(pl.col("market_run").is_in(list(market_runs)))
         if first and "interval_start" in contract(table).key:
             return rows.filter(pl.col("trading_day").is_between(first, last))
         return rows
@@ -39,9 +41,11 @@ def run(tmp_path):
     def compute(name, label, tables, overrides=""):
         job, period = job_named(name), Period.parse(label)
         view = View(Unloaded(tmp_path, tables), Catalogue(tmp_path), parse_overrides(overrides, ""))
-        for upstream, each in job.upstream_tasks(view.context(period)):
+        for upstream, each in dict.fromkeys(job.upstream_tasks(view.context(period))):
             is_cost = "cost" in upstream.name
-            if is_cost and not upstream.lacks(view.context(each).inputs, each):
+            if (upstream.name == "clean_bids" and "energy_bids" in tables) or (
+                is_cost and not upstream.lacks(view.context(each).inputs, each)
+            ):
                 view.catalogue.put(evaluate(upstream, each, view, tmp_path, "test"))
         found = evaluate(job, period, view, tmp_path, "test")
         compute.exceptions = dict(found.read("exceptions")["code", "message"].rows())

@@ -6,6 +6,7 @@ import pytest
 from tests.jobs.one_hour import DAY, NOON, bid
 from tests.tables import GAS_UNIT, rows
 
+UNIT = GAS_UNIT | {"pmin_mw": 0, "baa": "PACE"}
 ENTITY = {"is_from_eim_entity": True}
 
 
@@ -29,7 +30,7 @@ def base(minutes, mw=50, **more):
 )
 def test_base_schedules_keep_their_deadlines_and_their_bids_range(run, submissions, broken):
     tables = {
-        "resources": rows("resources", GAS_UNIT, baa="PACE"),
+        "resources": rows("resources", UNIT),
         "energy_bids": bid(90, "RTM"),
         "base_schedules": rows(
             "base_schedules", *submissions, interval_start=NOON, resource_id="UNIT"
@@ -38,11 +39,41 @@ def test_base_schedules_keep_their_deadlines_and_their_bids_range(run, submissio
     assert run("eim_checks", DAY, tables)["section"].to_list() == broken
 
 
+@pytest.mark.parametrize(
+    ("bidder", "top", "scheduled", "mw", "reason"),
+    [
+        ("PLANT", 150, "LARGE", 120, None),
+        ("LARGE", 150, "PLANT", 120, None),
+        (
+            "PLANT",
+            150,
+            "SMALL",
+            100.0000001,
+            "is 100.0000001 MW, and the bid runs from 0 to 100 MW",
+        ),
+        ("PLANT", 201, "PLANT", 120, "is 120 MW, and it has no valid real-time bid curve"),
+    ],
+)
+def test_a_base_schedule_is_held_to_the_clean_bid_of_its_plant_or_configuration(
+    run, bidder, top, scheduled, mw, reason
+):
+    stages = UNIT | {"resource_id": "SMALL"}, UNIT | {"resource_id": "LARGE", "pmax_mw": 200}
+    tables = {
+        "resources": rows("resources", *stages, parent_resource_id="PLANT"),
+        "energy_bids": bid(top, "RTM", bidder),
+        "base_schedules": rows(
+            "base_schedules", base(75, mw), interval_start=NOON, resource_id=scheduled
+        ),
+    }
+    found = run("eim_checks", DAY, tables)["reason"]
+    assert [reason in each for each in found] == ([True] if reason else [])
+
+
 def test_an_intertie_bid_needs_all_three_conditions(run):
     names = ("OPEN", "HOURLY", "UNLISTED")
     imports = ({"resource_id": name, "pnode": name} for name in names)
     tables = {
-        "resources": rows("resources", *imports, **GAS_UNIT | {"technology": "import", "baa": "X"}),
+        "resources": rows("resources", *imports, **UNIT | {"technology": "import"}),
         "energy_bids": pl.concat(bid(90, "RTM", name) for name in names),
         "eim_interties": rows(
             "eim_interties",

@@ -1,4 +1,5 @@
 from collections import Counter
+from datetime import timedelta
 from decimal import Decimal
 
 import polars as pl
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 from caiso_mpm.contracts import contract
 from caiso_mpm.engine.context import Outputs
 from caiso_mpm.exact import exact
+from caiso_mpm.market_time import parse_instant
 from caiso_mpm.rules.trades.chains import supported
 from tests.jobs.one_hour import DAY, NOON, bid, prices, series
 from tests.tables import GAS_UNIT, rows
@@ -211,10 +213,136 @@ def test_the_awards_of_clearing_stand_in_for_loaded_ones(settle, run, monkeypatc
     awards = [award | {"bid_set": "submitted", "award_mw": 50}]
     awards += [award | {"bid_set": "mitigated", "award_mw": 20}]
     cleared = contract("ancillary_awards").conform(pl.DataFrame(awards))
-    monkeypatch.setattr(Outputs, "read", lambda *_: cleared)
+    read = Outputs.read
+    monkeypatch.setattr(
+        Outputs, "read", lambda *given: cleared if "clearing" in given else read(*given)
+    )
     found = settle(agreed(("AB", 80), market="RTM"), market="RTM", energy_bids=bid(90, "RTM"))
     assert found["AB"][:2] == ("modified", 70)
     assert "clearing job" in run.exceptions["cleared_awards"]
+
+
+def test_an_invalid_bid_supports_no_trade(settle, run):
+    found = settle(
+        agreed(("AB", 100), ("AC", 100)),
+        resources=rows("resources", UNIT | {"pmax_mw": 100}),
+        energy_bids=bid(200),
+        dispatch=schedule(0),
+    )
+    assert list(found.values()) == [("modified", 0, 0, None)] * 2
+    assert "see in bid_checks why it is invalid" in run.exceptions["no_bid"]
+
+
+@pytest.mark.parametrize(("bidder", "scheduled"), [("PLANT", "UNIT"), ("UNIT", "PLANT")])
+def test_a_plants_two_ids_stand_for_each_other(settle, bidder, scheduled):
+    found = settle(
+        agreed(("AB", 120)),
+        resources=rows("resources", UNIT, parent_resource_id="PLANT"),
+        energy_bids=bid(90, resource_id=bidder),
+        dispatch=schedule(45, resource_id=scheduled),
+    )
+    assert found == {"AB": ("modified", 90, 45, 4050)}
+
+
+def test_a_generated_self_schedule_supports_a_real_time_trade(settle):
+    found = settle(
+        agreed(("AB", 80), market="RTM"),
+        market="RTM",
+        resources=rows(
+            "resources", UNIT, GAS_UNIT | {"resource_id": "FAR", "pnode": "FAR", "pmin_mw": 0}
+        ),
+        energy_bids=pl.concat([bid(90), bid(90, "RTM", "FAR")]),
+        dispatch=pl.concat([schedule(45), schedule(45, 45, 45, 45, run="HASP")]),
+        lmps=prices("RTD", NODE=20),
+    )
+    assert found == {"AB": ("modified", 45, 45, 900)}
+
+
+def test_what_was_bought_day_ahead_and_not_sold_on_can_be_resold_in_real_time(settle, run):
+    day_ahead, lmps = agreed(("AB", 40), ("BC", 10)), prices("RTD", NODE=20)
+    resales = agreed(("BD", 50), ("CE", 10), market="RTM")
+    # Neither a real-time bid nor a HASP schedule is needed.
+    assert settle(day_ahead, resales, market="RTM", lmps=lmps) == {
+        "BD": ("modified", 30, 30, 600),
+        "CE": ("valid", 10, 10, 200),
+    }
+    assert run.exceptions == {}
+    # A has 50 MW of its bid left, and 5 MW of its schedule.
+    found = settle(
+        day_ahead,
+        agreed(("AB", 60), ("BD", 100), market="RTM"),
+        market="RTM",
+        energy_bids=pl.concat([bid(90), bid(90, "RTM")]),
+        dispatch=pl.concat([schedule(45), schedule(45, 45, 45, 45, run="HASP")]),
+        lmps=prices("RTD", NODE=20, HUB=10),
+    )
+    assert found == {"AB": ("modified", 50, 5, 550), "BD": ("modified", 80, 35, 1150)}
+
+
+def test_a_trade_of_a_service_has_no_market_and_settles_once(settle):
+    spin = {"product": "spinning_reserve", "location": None}
+    first, later = {"submitted_at": "2021-07-14T09:00"}, {"submitted_at": "2021-07-15T09:00"}
+    submissions = (
+        agreed(("AB", 10), **spin, **first),
+        agreed(("AB", 25), market="RTM", **spin, **later),
+        side("C", "D", 5, "C", market="RTM", **spin, **first),
+        side("C", "D", 5, "D", **spin, **later),
+    )
+    rate = {"interval_start": NOON, "product": "spinning_reserve", "rate_usd_per_mw": 8}
+    tables = {"ancillary_user_rates": rows("ancillary_user_rates", rate), "energy_bids": None}
+    assert settle(*submissions, market="RTM", **tables) == {"AB": ("valid", 25, 25, 200)}
+    assert settle(*submissions, **tables) == {"CD": ("valid", 5, 5, 40)}
+
+
+@pytest.mark.parametrize(
+    ("market", "product", "opens", "closes"),
+    [
+        ("DAM", "energy", "2021-07-08T00:00", "2021-07-14T11:00"),
+        ("RTM", "energy", "2021-07-14T00:00", "2021-07-15T11:15"),
+        ("DAM", "regulation_up", "2021-07-14T00:00", "2021-07-15T11:15"),
+    ],
+)
+def test_a_submission_counts_only_within_its_trade_period(
+    settle, run, market, product, opens, closes
+):
+    terms = {"market": market, "product": product, "location": "HUB"}
+    opens, closes, second = parse_instant(opens), parse_instant(closes), timedelta(seconds=1)
+    found = settle(
+        agreed(("AB", 1), submitted_at=opens, **terms),
+        agreed(("AB", 2), submitted_at=closes + second, **terms),
+        agreed(("AC", 3), submitted_at=closes, **terms),
+        agreed(("AD", 4), submitted_at=opens - second, **terms),
+        side("A", "E", 5, "A", submitted_at=closes, **terms),
+        side("A", "E", 5, "E", submitted_at=closes + second, **terms),
+        market=market,
+        energy_bids=None,
+    )
+    assert [each[:2] for each in found.values()] == [
+        ("valid", 1),
+        ("valid", 3),
+        *[("rejected", 0)] * 2,
+    ]
+    assert settle.rows["reason"][3] == "E submitted it only outside the Inter-SC Trade Period"
+    assert "outside_trade_period" in run.exceptions
+
+
+def test_only_coordinators_that_are_authorized_on_the_day_trade_load_uplift(settle, run):
+    trades = agreed(*((pair, 1) for pair in ("AB", "AC", "DA", "AE")), product="load_uplift")
+
+    def valid(*listed):
+        records = ({"scheduling_coordinator": name} | dates for name, dates in listed)
+        table = rows("authorized_coordinators", *records) if listed else None
+        found = settle(trades, authorized_coordinators=table, energy_bids=None)
+        return [pair for pair, figures in found.items() if figures[0] == "valid"]
+
+    lapsed, not_begun = (
+        ("C", {"effective_to": "2021-07-14"}),
+        ("D", {"effective_from": "2021-07-16"}),
+    )
+    assert valid(("A", {}), ("B", {"effective_to": DAY}), lapsed, not_begun) == ["AB"]
+    assert valid(lapsed, not_begun) == []
+    assert len(valid()) == 4
+    assert list(run.exceptions) == ["authorization_unchecked"]
 
 
 def test_a_third_of_a_megawatt_still_rounds_half_a_cent_up(settle):

@@ -2,6 +2,7 @@
 
 _CODES = """
 advisory_opportunity_cost
+authorization_unchecked
 bid_replaced
 bounded_opportunity_cost
 capped
@@ -62,6 +63,7 @@ not_on_network
 not_registered
 nothing_to_clear
 out_of_time
+outside_trade_period
 oversupply
 own_limit_relaxed
 pending_opportunity_cost

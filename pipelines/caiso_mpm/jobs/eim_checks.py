@@ -2,16 +2,21 @@
 
 import polars as pl
 
+from caiso_mpm.definitions.bids import Bids
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome, once_finished
+from caiso_mpm.market_time import Period
 from caiso_mpm.rules.eim_checks import base_schedule_checks, intertie_checks, outage_checks
+
+_CLEAN = "clean_bids"
 
 
 def compute(context: Context) -> Outcome:
     """Check a day's base schedules and intertie bids, and the outages that start on it."""
     inputs, day, parameters = context.inputs, context.day, context.parameters
     resources = inputs.in_effect("resources", day)
-    bids = inputs.scan("energy_bids", day, day).filter(market="RTM").collect()
+    clean = Bids.of_clean(context.outputs.read(_CLEAN, _CLEAN, day, "RTM"))
+    bids = clean.by_configuration(resources).levels().drop_nulls("top_mw")
     notices = inputs.read("eim_outage_notices", day, day).filter(starts_on=day)
     interties, unchecked = intertie_checks(bids, resources, inputs.in_effect("eim_interties", day))
     findings = [
@@ -22,6 +27,10 @@ def compute(context: Context) -> Outcome:
     return Outcome({"eim_checks": pl.concat(findings, how="diagonal")}, [unchecked])
 
 
+def _steps(context: Context) -> list[tuple[str, Period]]:
+    return [(_CLEAN, Period("day", context.day, "RTM"))]
+
+
 JOB = Job(
     name="eim_checks",
     description="Base schedules, intertie bids and outage notices that break a rule of the EIM",
@@ -29,5 +38,7 @@ JOB = Job(
     tables=("eim_checks",),
     compute=compute,
     due_on=once_finished,
+    upstream=(_CLEAN,),
+    steps=_steps,
     requires=(("base_schedules", "eim_interties", "eim_outage_notices"),),
 )

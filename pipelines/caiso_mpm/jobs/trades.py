@@ -3,40 +3,47 @@
 import polars as pl
 
 from caiso_mpm.contracts import contract
+from caiso_mpm.definitions.bids import Bids
 from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.definitions.hourly import hourly_means
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome, once_finished
 from caiso_mpm.jobs.market_prices import aggregate_prices
 from caiso_mpm.jobs.market_prices.lmps import hourly_prices
+from caiso_mpm.market_time import Period
 from caiso_mpm.rules.trades.chains import PLACE
+from caiso_mpm.rules.trades.periods import published_with, timed
 from caiso_mpm.rules.trades.settlement import needed_prices, quantities, settlement
 from caiso_mpm.rules.trades.validation import SCHEDULE_RUN, Offers, matched, validated
 
 _PRICE_RUN = {"DAM": "DAM", "RTM": "RTD"}
+_CLEAN, _AUTHORIZED = "clean_bids", "authorized_coordinators"
 
 
 def compute(context: Context) -> Outcome:
     """Match, cut and price one market's trades."""
     inputs, day, market = context.inputs, context.day, context.market
-    submissions = inputs.read("trade_submissions", day, day)
-    if market not in submissions["market"]:
+    submissions = timed(inputs.read("trade_submissions", day, day), day, context.parameters)
+    if published_with(submissions, market).is_empty():
         return Outcome({"trades": pl.DataFrame()})
     resources, hubs = inputs.in_effect("resources", day), inputs.in_effect("trading_hubs", day)
     laps = inputs.scan("lap_demand", day, day).select(pl.col("lap").unique()).collect()
     aggregates = pl.concat([hubs["trading_hub"], laps["lap"]])
+    listed = inputs.in_effect(_AUTHORIZED, day)["scheduling_coordinator"]
+    authorized = listed if inputs.has_any(_AUTHORIZED) else None
 
     def of_market(name: str) -> pl.DataFrame:
-        return matched(submissions.filter(market=name), resources, aggregates, context.parameters)
+        own = published_with(submissions, name)
+        return matched(own, resources, aggregates, authorized, context.parameters)
 
     no_awards = contract("day_ahead_awards").empty()
     trades = of_market("DAM")
-    physical = validated(trades, resources, _offers(context, "DAM", no_awards))
+    physical = validated(trades, resources, _offers(context, "DAM", resources, no_awards))
     warnings: list[pl.DataFrame] = []
     if market == "RTM":
         trades = of_market(market)
         awards, warnings = _awards(context) if trades["is_physical"].any() else (no_awards, [])
-        offers = _offers(context, market, awards)
+        offers = _offers(context, market, resources, awards)
         physical = validated(trades, resources, offers, day_ahead=physical)
     trades = quantities(trades, physical, hubs)
     prices, is_provisional = _prices(context, needed_prices(trades), aggregates)
@@ -66,14 +73,11 @@ def _awards(context: Context) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
     return cleared, [warning] if cleared.height else []
 
 
-def _offers(context: Context, market: str, awards: pl.DataFrame) -> Offers:
+def _offers(context: Context, market: str, resources: pl.DataFrame, awards: pl.DataFrame) -> Offers:
     inputs, day, run = context.inputs, context.day, SCHEDULE_RUN[market]
-    bids, self_schedules = (
-        inputs.scan(table, day, day).filter(market=market).collect()
-        for table in ("energy_bids", "self_schedules")
-    )
+    bids = Bids.of_clean(context.outputs.read(_CLEAN, _CLEAN, day, market))
     dispatch = inputs.read("dispatch", day, day, [run]).filter(market_run=run)
-    return Offers(market, bids, self_schedules, dispatch, awards)
+    return Offers(market, bids.by_configuration(resources), dispatch, awards)
 
 
 def _prices(
@@ -99,6 +103,12 @@ def _prices(
     return pl.concat([posted, calculated]), is_provisional
 
 
+def _steps(context: Context) -> list[tuple[str, Period]]:
+    """Real-time trades come after the day-ahead ones, so they rest on both markets' bids."""
+    markets = dict.fromkeys(["DAM", context.market])
+    return [(_CLEAN, Period("day", context.day, each)) for each in markets]
+
+
 JOB = Job(
     name="trades",
     description="Inter-SC Trades, validated and settled",
@@ -107,5 +117,7 @@ JOB = Job(
     tables=("trades",),
     compute=compute,
     due_on=once_finished,
+    upstream=(_CLEAN,),
+    steps=_steps,
     requires=("trade_submissions",),
 )

@@ -2,9 +2,10 @@
 
 import polars as pl
 
+from caiso_mpm.definitions.bids import IS_IMPORT, bidders
 from caiso_mpm.definitions.business_days import is_business_day
 from caiso_mpm.definitions.exceptions import exceptions_for
-from caiso_mpm.definitions.plants import with_parents, with_plant
+from caiso_mpm.definitions.plants import with_plant
 from caiso_mpm.definitions.resources import IS_IN_EIM
 from caiso_mpm.market_time import DAY, days_between
 from caiso_mpm.parameters import Parameters
@@ -14,7 +15,10 @@ from caiso_mpm.query import query
 def base_schedule_checks(
     schedules: pl.DataFrame, bids: pl.DataFrame, resources: pl.DataFrame, parameters: Parameters
 ) -> pl.DataFrame:
-    """List the base schedules that are late, or outside their bid's range (29.34(f))."""
+    """List the base schedules that are late, or outside their bid's range (29.34(f)).
+
+    `bids` has the `Bids.levels` of each configuration's real-time curves.
+    """
     # A schedule under a multi-stage plant's id is held to the bids of all its configurations.
     of_plants = with_plant(bids, resources).with_columns(resource_id="plant").drop("plant")
     deadlines = {
@@ -29,14 +33,14 @@ def intertie_checks(
     bids: pl.DataFrame, resources: pl.DataFrame, interties: pl.DataFrame
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """List the intertie bids that are not allowed (29.34(i)), and warn of those not checked."""
-    imports = resources.filter(IS_IN_EIM, technology="import").select("resource_id", "pnode")
+    imports = resources.filter(IS_IN_EIM, IS_IMPORT).select("resource_id", "pnode")
     tables = {"bids": bids, "imports": imports, "interties": interties}
     unchecked = imports.join(bids, on="resource_id", how="semi").join(
         interties, on="pnode", how="anti"
     )
     message = pl.format(
-        "Its bids are not checked against 29.34(i), because eim_interties has no row for {}. "
-        "Load one.",
+        "Its bids are not checked against 29.34(i), because eim_interties has no row in effect "
+        "for {}. Load one.",
         "pnode",
     )
     return (
@@ -73,7 +77,7 @@ def outage_checks(notices: pl.DataFrame, parameters: Parameters) -> pl.DataFrame
 
 
 def _of_resources(findings: pl.DataFrame, resources: pl.DataFrame) -> pl.DataFrame:
-    coordinators = with_parents(resources).select("resource_id", "scheduling_coordinator")
+    coordinators = bidders(resources).select("resource_id", "scheduling_coordinator")
     return findings.join(coordinators, on="resource_id", how="left").rename(
         {"resource_id": "subject"}
     )

@@ -100,10 +100,10 @@ def _gaps(market: str) -> dict[str, tuple[pl.Expr, str, pl.Expr, str]]:
     load_prices = "Load it in lmps, and run `mpm restate`."
     return {
         "no_bid": (
-            ~pl.col("has_bid") & (pl.col("agreed_mw") > 0),
+            ~pl.col("has_bid") & _IS_MODIFIED,
             "location",
-            pl.format("no resource at {} has a bid or Self-Schedule", "location"),
-            "If one was submitted, load it in energy_bids or self_schedules.",
+            pl.format("no resource at {} has a valid bid or Self-Schedule", "location"),
+            "Load it in energy_bids or self_schedules, or see in bid_checks why it is invalid.",
         ),
         "no_schedule": (
             pl.col("lacks_dispatch"),
@@ -152,6 +152,18 @@ def _doubts(rows: pl.DataFrame) -> list[pl.DataFrame]:
             "product",
             "a submission by neither the seller nor the buyer is ignored",
             "Correct submitted_by in trade_submissions.",
+        ),
+        "outside_trade_period": (
+            "has_untimely",
+            "product",
+            "a submission outside the Inter-SC Trade Period does not count",
+            "Check its submitted_at, and the assumed hours of the trade_period parameters.",
+        ),
+        "authorization_unchecked": (
+            "is_party_unchecked",
+            "product",
+            "it is not checked that both parties are authorized (28.3.2)",
+            "Load authorized_coordinators.",
         ),
         "no_day_ahead_schedule": (
             "lacks_day_ahead_dispatch",

@@ -26,5 +26,7 @@ def add(market: SampleMarket) -> None:
             "trade_submissions",
             trades.with_columns(market=pl.lit("DAM"), submitted_by=side, quantity_mw=f"{side}_mw"),
         )
+    parties = pl.concat([trades["seller"], trades["buyer"]]).unique().sort()
+    market.add("authorized_coordinators", parties.to_frame("scheduling_coordinator"))
     reserve = hour.with_columns(product=pl.lit("spinning_reserve"))
     market.add("ancillary_user_rates", reserve.with_columns(rate_usd_per_mw=8.5))
