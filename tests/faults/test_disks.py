@@ -1,13 +1,16 @@
+import errno
 import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import polars as pl
 import pytest
 
-from caiso_mpm import Home
+from caiso_mpm import Home, HomeError
 from caiso_mpm.market_time import now
+from caiso_mpm.store.disk import plain_disk_errors, write_parquet
 from tests.faults.states import DAY, NEW_BIDS, NEW_INPUTS, OLD_BIDS, OLD_INPUTS, bids, inputs
 
 MPM = Path(sys.executable).with_name("mpm")
@@ -96,3 +99,34 @@ def test_a_home_works_after_a_move_and_without_its_empty_folders(fresh, correcti
     assert list(map(str, prices)) == ["38.72", "47.52"]
     home.unload(loaded.load_id)
     assert (inputs(home), home.verify().damage) == (OLD_INPUTS, [])
+
+
+@pytest.mark.parametrize(
+    ("step", "outcome", "left"),
+    [
+        ("store.merging.write_parquet", "was not taken back", NEW_INPUTS),
+        ("store.delta.apply", "was taken back all the same", OLD_INPUTS),
+    ],
+)
+def test_an_unload_on_a_full_disk_says_whether_it_took_effect(
+    fresh, correction, monkeypatch, step, outcome, left
+):
+    def fill(*arguments, **options):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    home = fresh()
+    (loaded,) = home.load(correction)
+    with monkeypatch.context() as patch:
+        patch.setattr(f"caiso_mpm.{step}", fill)
+        with pytest.raises(HomeError, match=f"disk is full.* {loaded.load_id} .* {outcome}"):
+            home.unload(correction.name)
+        assert inputs(home) == NEW_INPUTS  # Until there is room, readers see the state before.
+    assert inputs(home) == left
+
+
+@pytest.mark.parametrize("row_groups", [1, 10, 1000])
+def test_a_full_disk_is_never_reported_as_a_damaged_file(tmp_path, row_groups):
+    """With several row groups, polars itself says "Invalid thrift: transport error"."""
+    rows = pl.select(a=pl.int_range(1000), b=pl.int_range(1000) / 7)
+    with pytest.raises(HomeError, match="The disk is full"), plain_disk_errors(tmp_path):
+        write_parquet(rows, Path("/dev/full"), row_group_size=1000 // row_groups)

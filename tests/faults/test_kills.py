@@ -3,6 +3,7 @@ import signal
 
 import pytest
 
+from caiso_mpm.intake import loading
 from tests.faults.processes import Command, signal_at_step
 from tests.faults.states import DAY, NEW_BIDS, NEW_INPUTS, OLD_BIDS, OLD_INPUTS, bids, inputs
 
@@ -73,3 +74,36 @@ def test_ctrl_c_says_so_and_loses_nothing(fresh, correction, step):
     assert "Traceback" not in ended.err
     home.run(DAY, market="DAM")
     assert bids(home) == NEW_BIDS
+
+
+def commit_after_each_file(step):
+    loading._BATCH_ROWS = 1
+    signal_at_step(step, signal.SIGKILL)
+
+
+@pytest.mark.slow
+def test_a_killed_replace_leaves_the_old_table_or_all_of_the_new(fresh, tmp_path):
+    parts = [tmp_path / f"posted_gas_prices_{day}.csv" for day in (2, 3)]
+    for day, path in enumerate(parts, 2):
+        path.write_text(f"trading_day,fuel_region,price_usd_per_mmbtu\n2020-06-0{day},REGION,{day}")
+    states = set()
+    for step in itertools.count(1):
+        home = fresh()
+        before = (commit_after_each_file, step)
+        code = Command(home, "load", "--replace", *parts, before=before).wait().code
+        states.add((code, *inputs(home)[0]))
+        if code == 0:
+            break
+    assert states == {(-signal.SIGKILL, 4), (-signal.SIGKILL, 2, 3), (0, 2, 3)}
+
+
+@pytest.mark.parametrize(("step", "is_done"), [(1, False), (4, True)])
+def test_ctrl_c_in_an_unload_says_whether_it_took_effect(fresh, correction, step, is_done):
+    home = fresh()
+    (loaded,) = home.load(correction)
+    before = (signal_at_step, step, signal.SIGINT)
+    ended = Command(home, "unload", correction.name, before=before).wait()
+    outcome = "was taken back all the same" if is_done else "was not taken back"
+    assert (ended.code, inputs(home)) == (130, OLD_INPUTS if is_done else NEW_INPUTS)
+    assert f"{loaded.load_id} ({correction}) {outcome}" in ended.err
+    assert "repeat the command" not in ended.err

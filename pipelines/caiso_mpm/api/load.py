@@ -14,6 +14,7 @@ from caiso_mpm.operations.delivery.sending import try_to_deliver
 from caiso_mpm.operations.new_home import make_home
 from caiso_mpm.sample.demo import Demo, demo
 from caiso_mpm.sources.files import ReadOptions
+from caiso_mpm.store import entries
 from caiso_mpm.store.disk import plain_disk_errors
 from caiso_mpm.store.loads import unload
 
@@ -77,5 +78,8 @@ class Load(Deliver):
 
     def unload(self, load_id: PathLike) -> str:
         """Take back a load, or the latest load of a named file. Return the file's name."""
+        return self._unload(load_id).name
+
+    def _unload(self, load_id: PathLike) -> entries.Load:
         with self._open() as store:
-            return unload(store, os.fspath(load_id)).name
+            return unload(store, os.fspath(load_id))

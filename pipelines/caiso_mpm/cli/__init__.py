@@ -71,6 +71,13 @@ def root(
     choose_home(home)
 
 
+def _interruption(stop: BaseException | None) -> str:
+    """Return what an interrupted command has to say, which is mostly that it can be repeated."""
+    while stop and not isinstance(stop, KeyboardInterrupt):
+        stop = stop.__context__
+    return str(stop or "") or "Interrupted. Nothing stored is lost: repeat the command to go on."
+
+
 def main() -> None:
     """Run a command. Exit 1 on failure and 2 on wrong usage, with no traceback."""
     # A terminal that cannot show a name's letters gets their escapes, not a crash.
@@ -84,7 +91,7 @@ def main() -> None:
     except SystemExit as stop:
         # Typer turns Ctrl-C into this exit code and says nothing.
         if stop.code == 130:
-            complain("Interrupted. Nothing stored is lost: repeat the command to go on.")
+            complain(_interruption(stop))
         raise
     except Exception as error:
         if os.environ.get("MPM_DEBUG"):

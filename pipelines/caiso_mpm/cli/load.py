@@ -1,6 +1,5 @@
 """The commands that make a home and put files into it: `init`, `load` and `unload`."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -48,7 +47,7 @@ def load(
         bool, typer.Option("--force", help="Load a file that was loaded before.")
     ] = False,
     replace: Annotated[
-        bool, typer.Option("--replace", help="Remove the table's rows that the file lacks.")
+        bool, typer.Option("--replace", help="Make the files the whole table, all or none.")
     ] = False,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Say what would change, and store nothing.")
@@ -84,11 +83,14 @@ def unload(
     home: HomeOption = None,
 ) -> None:
     """Take a wrong load back. The values that it replaced return."""
-    with open_home(home) as opened:
-        name = opened.unload(load_id)
-    is_id = re.fullmatch("L[0-9a-f]{8}", load_id)
-    what = f"{load_id} ({name})" if is_id else f"the latest load of {name}"
-    say(f"Took back {what}. `mpm restate --dry-run` shows what that touches.")
+    try:
+        with open_home(home) as opened:
+            taken = opened._unload(load_id)
+        what = f"{taken.load_id} ({taken.name})"
+        say(f"Took back {what}. `mpm restate --dry-run` shows what that touches.")
+    except KeyboardInterrupt as stop:
+        unknown = "Interrupted. Repeat the command only if `mpm status` still lists the load."
+        raise KeyboardInterrupt(str(stop) or unknown) from None
 
 
 def print_loads(results: Sequence["LoadResult"]) -> None:

@@ -17,7 +17,7 @@ from caiso_mpm.engine.job import Job, Outcome
 from caiso_mpm.errors import ContractError
 from caiso_mpm.market_time import Period, now
 from caiso_mpm.parameters import Overrides, Parameters, Used, definitions, digest
-from caiso_mpm.store.disk import sha256, token
+from caiso_mpm.store.disk import sha256, token, write_parquet
 from caiso_mpm.store.entries import Basis
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.runs import MANIFEST, Catalogue, Manifest, OutputFile, Run, Upstream
@@ -106,7 +106,7 @@ def evaluate(
     outputs = {}
     for table, rows in _tables(job, period, outcome, used, view.snapshot):
         rows = _conformed(table, rows.with_columns(run_id=pl.lit(run_id)))
-        rows.sort(contract(table).key).write_parquet(run.path(table))
+        write_parquet(rows.sort(contract(table).key), run.path(table))
         outputs[table] = OutputFile(rows.height, sha256(run.path(table)))
     versions = view.snapshot.versions
     manifest = Manifest(

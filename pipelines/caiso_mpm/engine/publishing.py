@@ -11,7 +11,7 @@ from caiso_mpm.contracts.gate import Check, validate
 from caiso_mpm.engine.staleness import Staleness
 from caiso_mpm.errors import HomeError
 from caiso_mpm.market_time import Period, now
-from caiso_mpm.store.disk import has_hash, put_in_place
+from caiso_mpm.store.disk import has_hash, put_in_place, write_parquet
 from caiso_mpm.store.entries import Basis, Confirmed, Entry, Published, Read, Span
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.published import is_true_copy
@@ -76,7 +76,7 @@ def gate(store: Store, batch: Sequence[Staged]) -> None:
             checks[each.run.run_id][table] = own.checks
             if own.failures:
                 name = f"{table}.failing.parquet"
-                own.failing.write_parquet(each.run.folder / name)
+                write_parquet(own.failing, each.run.folder / name)
                 broken = ", ".join(f"{c.name} ({c.failing_rows} rows)" for c in own.failures)
                 each.verdict = "failed"
                 each.error = (

@@ -1,10 +1,11 @@
 """Load files: archive, read and check them, commit them in batches, and say what they did."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -77,7 +78,10 @@ def load_files(
     as_whole_tables: bool = False,
     dry_run: bool = False,
 ) -> list[LoadResult]:
-    """Return a result for each source, in order. A refused file does not stop the others."""
+    """Return a result for each source, in order.
+
+    A refused file does not stop the others, unless they are to be whole tables together.
+    """
     with store.staging() as folder:
         loading = _Loading(store, folder, force or as_whole_tables, as_whole_tables, dry_run)
         sources, wholes = _with_downloads_packed(sources, folder)
@@ -128,8 +132,12 @@ def receive(
     known: KnownLoads | None = None,
     origin: str | None = None,
     earlier: Sequence[Load] = (),
+    note_empty: Callable[[tuple[str, ...]], None] = lambda tables: None,
 ) -> Arrival | LoadResult:
-    """Copy a file to `folder` and read the copy, so that what is archived is what was read."""
+    """Copy a file to `folder` and read the copy, so that what is archived is what was read.
+
+    `note_empty` is told of which tables the file, or a part of it, has a header and no rows.
+    """
     known, copy, options = known or KnownLoads(()), folder / token(), source.options
     try:
         _check_readable(source)
@@ -145,6 +153,7 @@ def receive(
                 on_disk = meanwhile.submit(flush, copy)
                 arrival = read_arrival(load, copy, options.stored)
             on_disk.result()
+            note_empty(arrival.with_empty_part)
             arrival = replace(arrival, notes=(*arrival.notes, *emptied(arrival, earlier)))
             if arrival.rows and not (twin := known.twin(arrival.load)):
                 known.add(arrival.load)
@@ -170,6 +179,7 @@ class _Loading:
         self._known = KnownLoads(() if force else self._earlier)
         self._batch: dict[int, Arrival] = {}
         self._fetched: set[int] = set()
+        self._empty: dict[int, tuple[str, ...]] = {}
         self._tables: set[str] = set()
         self._results: dict[int, LoadResult] = {}
         self._ids: dict[tuple[int, str, str], list[str]] = {}
@@ -181,7 +191,8 @@ class _Loading:
             origin_of(self._store, source.path),
             () if source.is_fetched else self._earlier,
         )
-        received = receive(source, self._folder, self._known, origin, earlier)
+        note_empty = partial(self._empty.__setitem__, number)
+        received = receive(source, self._folder, self._known, origin, earlier, note_empty)
         if isinstance(received, LoadResult):
             self._results[number] = received
             return
@@ -192,13 +203,20 @@ class _Loading:
         self._tables.update(received.rows)
         self._batch[number] = received
         heights = (rows.height for each in self._batch.values() for rows in each.rows.values())
-        if sum(heights) >= _BATCH_ROWS:
+        if sum(heights) >= _BATCH_ROWS and not self._as_whole_tables:
             self._commit()
 
     def finish(self, sources: Sequence[Source]) -> dict[int, LoadResult]:
         """Commit the last batch, then add the warnings that depend on all the files."""
-        if self._batch:
+        if self._as_whole_tables:
+            self._refuse_empty_parts(sources)
+        if self._batch and not self._is_called_off():
             self._commit()
+        if self._is_called_off():
+            why = "--replace stores all of its files or none, and another one was refused"
+            for number, source in enumerate(sources):
+                if number not in self._results or self._results[number].status != "refused":
+                    self._results[number] = LoadResult(source.name, "skipped", notes=(why,))
         ids = Ids(self._snapshot)
         for (number, table, column), values in self._ids.items():
             self._warn(number, ids.unmatched(table, column, values))
@@ -209,13 +227,27 @@ class _Loading:
                 self._warn(number, how_home_differs(self._store, self._snapshot, twin, path))
         return self._results
 
+    def _refuse_empty_parts(self, sources: Sequence[Source]) -> None:
+        """An export that failed looks like an empty part, whose stored rows would all go."""
+        for number, tables in self._empty.items():
+            if replaced := " and ".join(sorted(self._tables.intersection(tables))):
+                name = sources[number].name
+                why = (
+                    f"{name}: it, or a part of it, has the header of {replaced} and no rows, so "
+                    "--replace would keep only the other parts. Export the empty one again, or "
+                    "leave it out if its rows are meant to go."
+                )
+                self._results[number] = LoadResult(name, "refused", notes=(why,))
+
+    def _is_called_off(self) -> bool:
+        statuses = (each.status for each in self._results.values())
+        return self._as_whole_tables and "refused" in statuses
+
     def _commit(self) -> None:
         batch, self._batch = self._batch, {}
         if self._dry_run:
-            before, staged = (
-                self._snapshot,
-                stage_loads(self._snapshot, [*batch.values()], self._folder),
-            )
+            before = self._snapshot
+            staged = stage_loads(before, [*batch.values()], self._folder, self._as_whole_tables)
             self._snapshot = before.with_staged(staged.entry, self._folder)
         else:
             with self._store.locked():
@@ -225,7 +257,7 @@ class _Loading:
                 for number, arrival in list(batch.items()):
                     if twin := known.twin(arrival.load):
                         self._results[number] = _skipped(batch.pop(number).load.name, twin)
-                staged = commit_loads(self._store, [*batch.values()])
+                staged = commit_loads(self._store, [*batch.values()], self._as_whole_tables)
                 self._snapshot = self._store.snapshot()
         replaced = self._store.root / "replaced"
         doubts = Doubts(before, self._snapshot, self._earlier, replaced, _parameters(self._store))
@@ -235,6 +267,7 @@ class _Loading:
                 self._results[number] = LoadResult(
                     name, "refused", notes=(staged.refused[load_id],)
                 )
+            if load_id not in staged.effects:
                 continue
             load, effects = self._snapshot.loads[load_id], staged.effects[load_id]
             changes = changes_made(effects, _LISTED_IN_DRY_RUN if self._dry_run else _LISTED_ROWS)

@@ -11,10 +11,12 @@ from caiso_mpm.store.home import Store
 from caiso_mpm.store.loads import Arrival, raw_path
 
 
-def read_arrival(load: Load, path: Path, stored: frozenset[str]) -> Arrival:
+def read_arrival(
+    load: Load, path: Path, stored: frozenset[str], is_archived: bool = False
+) -> Arrival:
     """Return a file's checked rows. Those of the `stored` tables may lack required columns."""
     sheets = {name: ReadOptions(e.table, e.mapping, e.fill) for name, e in load.sheets.items()}
-    options = ReadOptions(load.table, load.mapping, load.fill, stored, sheets)
+    options = ReadOptions(load.table, load.mapping, load.fill, stored, sheets, is_archived)
     extracts = read_file(path, load.name, options)
     held = [each for each in extracts if each.rows.height]
     return Arrival(
@@ -24,6 +26,7 @@ def read_arrival(load: Load, path: Path, stored: frozenset[str]) -> Arrival:
         {each.table: each.absent for each in held},
         tuple(note for each in extracts for note in each.notes),
         tuple(each.table for each in extracts if not each.rows.height),
+        tuple(each.table for each in extracts if each.has_empty_part),
     )
 
 
@@ -32,7 +35,7 @@ def read_archived(store: Store, load: Load) -> Arrival:
     path = raw_path(store, load.sha256)
     if not has_hash(path, load.sha256):
         raise HomeError(f"the archived copy of {load.name} is damaged too")
-    arrival = read_arrival(load, path, frozenset(load.partial))
+    arrival = read_arrival(load, path, frozenset(load.partial), is_archived=True)
     if any(arrival.load.tables.get(name) != LoadedTable(t.rows) for name, t in load.tables.items()):
         raise HomeError(f"this release reads other rows from {load.name} than were loaded")
     return replace(arrival, absent={name: arrival.absent[name] for name in load.partial})

@@ -18,6 +18,7 @@ from caiso_mpm.operations.new_home import make_home
 from caiso_mpm.progress import Progress
 from caiso_mpm.sample.market import DEMO_DAY, parts, sample_market
 from caiso_mpm.sources.files import ReadOptions
+from caiso_mpm.store.disk import write_parquet
 from caiso_mpm.store.home import Store, is_home
 from caiso_mpm.store.settings import OVERRIDES_FILE
 
@@ -81,4 +82,4 @@ def _write_files(folder: Path) -> None:
         if rows.height <= _LARGEST_CSV:
             rows.write_csv(folder / f"{name}.csv", datetime_format="%Y-%m-%dT%H:%M:%SZ")
         else:
-            rows.write_parquet(folder / f"{name}.parquet")
+            write_parquet(rows, folder / f"{name}.parquet")

@@ -24,6 +24,8 @@ class ReadOptions:
     """The tables that the home has rows of. A correction to one may lack required columns."""
     sheets: Mapping[str, "ReadOptions"] = field(default_factory=dict)
     """The only sheets to read, if any, each with a table, mapping and fill of its own."""
+    is_archived: bool = False
+    """The file is read again from `raw/`, so what an earlier release let in is not refused."""
 
     def for_sheet(self, name: str | None) -> "ReadOptions":
         """Return these options as those of one sheet, as `--sheet` makes them."""

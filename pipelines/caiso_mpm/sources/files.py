@@ -39,6 +39,8 @@ class Extract:
     """For each column that a sheet lacks, which rows came without it. Not for interval tables."""
     unpriced: int = 0
     """How many of the file's rows were skipped for having no price."""
+    has_empty_part: bool = False
+    """Whether the file, or one of its sheets or members, has the table's header and no rows."""
 
 
 def read_file(path: Path, name: str, options: ReadOptions = _NO_OPTIONS) -> list[Extract]:
@@ -70,6 +72,7 @@ def _read(path: Path, name: str, table: Contract | None, options: ReadOptions) -
         if wanted := wanted_by(own):
             words.update(key for each in wanted.columns.values() for key in keys_of(each))
     source = Source(name, (base_name(name),), frozenset(words), only_sheets=tuple(options.sheets))
+    source = replace(source, is_archived=options.is_archived)
     reading = _Reading(source, options)
     try:
         with path.open("rb") as file:
@@ -225,7 +228,11 @@ class _Reading:
         is_stored = table.name in self._options.stored
         rows = self._checked(table.lacking(without) if is_stored else table)
         absent = {name: rows[LINE].is_in(pl.concat(without[name]).implode()) for name in without}
-        return Extract(table.name, rows.drop(LINE), notes, absent, sum(self.source.unpriced))
+        unpriced, has_empty_part = (
+            sum(self.source.unpriced),
+            not all(map(len, self._rows[table.name])),
+        )
+        return Extract(table.name, rows.drop(LINE), notes, absent, unpriced, has_empty_part)
 
     def _checked(self, table: Contract) -> pl.DataFrame:
         parts = self._rows[table.name]

@@ -34,6 +34,7 @@ class Source:
     """How many rows each part has had without a price. The parts share it too."""
     only_sheets: tuple[str, ...] = ()
     """The sheets that were asked for by name, if any were."""
+    is_archived: bool = False
 
     def sheets(self, names: Sequence[str]) -> list[tuple[int, "Source"]]:
         """Return the position and the part of each sheet of a workbook that is to be read."""

@@ -2,6 +2,7 @@
 
 import errno
 import hashlib
+import io
 import os
 import secrets
 import shutil
@@ -9,11 +10,15 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 from deltalake.exceptions import DeltaError
 
 from caiso_mpm.errors import HomeError
+
+DISK_ERRORS = (OSError, DeltaError, pl.exceptions.ComputeError)
+"""What Python, Delta Lake and polars raise when a disk refuses or a file is damaged."""
 
 _CHUNK = 4 << 20
 _MENDS = {
@@ -62,6 +67,13 @@ def scan_parquet(paths: list[Path], schema: pl.Schema) -> pl.LazyFrame:
     )
 
 
+def write_parquet(rows: pl.DataFrame, path: Path, **options: Any) -> None:
+    """Write a file. Left to itself, polars can report a full disk as a damaged file."""
+    content = io.BytesIO()
+    rows.write_parquet(content, **options)
+    path.write_bytes(content.getbuffer())
+
+
 def flush(path: Path) -> None:
     """Wait until a file or folder is on the disk."""
     descriptor = os.open(path, os.O_RDONLY)
@@ -86,19 +98,23 @@ def replace_with_copy(source: Path, target: Path, scratch: Path) -> None:
     put_in_place(scratch, target)
 
 
+def disk_refusal(error: Exception, home: Path) -> str | None:
+    """Return the cause and the mend, if an error means that the disk is full or read-only."""
+    for number, mend in _MENDS.items():
+        # polars and Delta Lake pass the system's error on as text.
+        if getattr(error, "errno", None) == number or os.strerror(number) in str(error):
+            return f"Cannot use {getattr(error, 'filename', None) or home}. {mend}"
+    return None
+
+
 @contextmanager
 def plain_disk_errors(home: Path) -> Iterator[None]:
     """Turn a full, read-only or damaged disk into a `HomeError`."""
     try:
         yield
-    except (OSError, DeltaError, pl.exceptions.ComputeError) as error:
-        # polars and Delta Lake pass the system's error on as text.
-        for number, mend in _MENDS.items():
-            if getattr(error, "errno", None) == number or os.strerror(number) in str(error):
-                raise HomeError(
-                    f"Cannot use {getattr(error, 'filename', None) or home}. {mend} and repeat "
-                    "the command. Nothing stored is lost."
-                ) from error
+    except DISK_ERRORS as error:
+        if refusal := disk_refusal(error, home):
+            raise HomeError(f"{refusal} and repeat the command. Nothing stored is lost.") from error
         if isinstance(error, pl.exceptions.ComputeError) and "parquet" not in str(error).lower():
             raise
         raise HomeError(

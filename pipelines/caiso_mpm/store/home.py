@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 from caiso_mpm.errors import HomeError
 from caiso_mpm.market_time import Period
 from caiso_mpm.store import delta
-from caiso_mpm.store.disk import put_in_place, token
+from caiso_mpm.store.disk import DISK_ERRORS, put_in_place, token
 from caiso_mpm.store.entries import Entry, InputsChanged, Published
 from caiso_mpm.store.log import Log
 from caiso_mpm.store.published import bring_along, put_copy
@@ -74,7 +74,7 @@ class Store:
         """See what others have committed, finishing it if they were interrupted."""
         if self.log.has_unapplied():
             # Who may not write here reads the state before that commit.
-            with suppress(OSError), self.locked():
+            with suppress(*DISK_ERRORS), self.locked():
                 pass
         self.log.catch_up()
 

@@ -12,7 +12,7 @@ from caiso_mpm.contracts import contract
 from caiso_mpm.errors import HomeError, InputError, NotFoundError, nearest
 from caiso_mpm.market_time import now
 from caiso_mpm.store import delta, succession
-from caiso_mpm.store.disk import put_in_place
+from caiso_mpm.store.disk import DISK_ERRORS, disk_refusal, put_in_place
 from caiso_mpm.store.entries import InputsChanged, Load, LoadedTable
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.merging import Effect, Merge, as_stored
@@ -33,6 +33,8 @@ class Arrival:
     notes: tuple[str, ...] = ()
     empty: tuple[str, ...] = ()
     """The tables of which it has a header and no rows."""
+    with_empty_part: tuple[str, ...] = ()
+    """Those, and the tables of which only some of its sheets or members have rows."""
 
     def stored_rows(self, table: str) -> pl.DataFrame:
         """Return its rows of a table as `Merge` takes them."""
@@ -63,11 +65,14 @@ def origin_of(store: Store, path: Path) -> str:
     return hashlib.sha256(os.fsencode(place)).hexdigest()[:16]
 
 
-def stage_loads(snapshot: Snapshot, arrivals: Sequence[Arrival], folder: Path) -> StagedLoads:
+def stage_loads(
+    snapshot: Snapshot, arrivals: Sequence[Arrival], folder: Path, all_or_none: bool = False
+) -> StagedLoads:
     """Merge files, in their order, into new versions under `folder`. The home is not touched."""
     refused: dict[str, str] = {}
     while True:
         fitting = [each for each in arrivals if each.load.load_id not in refused]
+        fitting = [] if refused and all_or_none else fitting
         try:
             return StagedLoads(*_merged(snapshot, fitting, folder), refused)
         except succession.IncompleteLoadError as error:
@@ -78,12 +83,14 @@ def stage_loads(snapshot: Snapshot, arrivals: Sequence[Arrival], folder: Path) -
             )
 
 
-def commit_loads(store: Store, arrivals: Sequence[Arrival]) -> StagedLoads:
+def commit_loads(
+    store: Store, arrivals: Sequence[Arrival], all_or_none: bool = False
+) -> StagedLoads:
     """Store files in one commit. Call it within `store.locked`."""
     with store.staging() as folder:
-        staged = stage_loads(store.snapshot(), arrivals, folder)
+        staged = stage_loads(store.snapshot(), arrivals, folder, all_or_none)
         for each in arrivals:
-            if each.load.load_id not in staged.refused:
+            if each.load.load_id in staged.effects:
                 put_in_place(each.copy, raw_path(store, each.load.sha256))
         if staged.entry.loads:
             commit_inputs(store, folder, staged.entry)
@@ -91,10 +98,44 @@ def commit_loads(store: Store, arrivals: Sequence[Arrival]) -> StagedLoads:
 
 
 def unload(store: Store, load_id_or_file: str) -> Load:
-    """Take a load back, so that the tables are as if it had never been made."""
-    with store.locked(), store.staging() as folder:
+    """Take a load back, so that the tables are as if it had never been made.
+
+    If it is stopped, the error says whether it took effect: repeating it with a file's name would
+    otherwise take back an earlier load of that file.
+    """
+    with store.locked():
+        load = _find(store, store.snapshot().loads, load_id_or_file)
+        try:
+            _take_back(store, load)
+        except KeyboardInterrupt:
+            raise KeyboardInterrupt(f"Interrupted. {_outcome(store, load)}") from None
+        except DISK_ERRORS as error:
+            if (refusal := disk_refusal(error, store.root)) or _is_taken_back(store, load):
+                cause = refusal or f"{str(error).splitlines()[0]}. Run `mpm verify`"
+                raise HomeError(f"{cause}. {_outcome(store, load)}") from error
+            raise
+    return load
+
+
+def _is_taken_back(store: Store, load: Load) -> bool:
+    store.log.catch_up()
+    entries = (*store.log.entries, *store.log.unapplied())
+    return any(isinstance(e, InputsChanged) and e.unloaded == load.load_id for e in entries)
+
+
+def _outcome(store: Store, load: Load) -> str:
+    which = f"{load.load_id} ({load.name})"
+    if _is_taken_back(store, load):
+        return (
+            f"{which} was taken back all the same, and the next command that can write finishes "
+            "the work. Do not repeat this one: a file's name would now mean its earlier load."
+        )
+    return f"{which} was not taken back. To do that, run `mpm unload {load.load_id}`."
+
+
+def _take_back(store: Store, load: Load) -> None:
+    with store.staging() as folder:
         snapshot = store.snapshot()
-        load = _find(store, snapshot.loads, load_id_or_file)
         _check_replaced(store, load.tables)
         merges = [Merge(contract(name), snapshot, folder) for name in load.tables]
         try:
@@ -108,7 +149,6 @@ def unload(store: Store, load_id_or_file: str) -> Load:
                 "values over both."
             ) from None
         commit_inputs(store, folder, entry_of(merges, unloaded=load.load_id))
-    return load
 
 
 def entry_of(

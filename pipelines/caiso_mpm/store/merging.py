@@ -17,7 +17,7 @@ from caiso_mpm.contracts import Contract
 from caiso_mpm.market_time import trading_day_of
 from caiso_mpm.store import changes, succession
 from caiso_mpm.store.delta import Partition, partition_columns, stored_schema
-from caiso_mpm.store.disk import sha256, token
+from caiso_mpm.store.disk import sha256, token, write_parquet
 from caiso_mpm.store.entries import DataFile, Span, TableCommit
 from caiso_mpm.store.snapshot import Snapshot, scan_files
 from caiso_mpm.store.succession import IS_GONE, IS_NEW_KEY, RANK, WAS, WITHOUT
@@ -253,7 +253,7 @@ def _save(folder: Path, path: str, rows: pl.DataFrame) -> DataFile:
     file = folder / path
     file.parent.mkdir(parents=True, exist_ok=True)
     # In one chunk the same rows make the same bytes, so a rebuilt file has its recorded hash.
-    rows.rechunk().write_parquet(file, row_group_size=_ROW_GROUP)
+    write_parquet(rows.rechunk(), file, row_group_size=_ROW_GROUP)
     return DataFile(path, file.stat().st_size, rows.height, sha256(file))
 
 

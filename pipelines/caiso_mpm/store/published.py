@@ -10,7 +10,7 @@ from pathlib import Path
 import polars as pl
 
 from caiso_mpm.contracts import contract
-from caiso_mpm.store.disk import has_hash, put_in_place, scan_parquet
+from caiso_mpm.store.disk import has_hash, put_in_place, scan_parquet, write_parquet
 
 
 def lacks_columns(path: Path, table: str) -> bool:
@@ -24,7 +24,7 @@ def lacks_columns(path: Path, table: str) -> bool:
 def put_copy(source: Path, target: Path, table: str, scratch: Path) -> None:
     """Replace a published file atomically with a run's rows, in today's columns."""
     if lacks_columns(source, table):
-        _with_all_columns(source, table).write_parquet(scratch)
+        write_parquet(_with_all_columns(source, table), scratch)
     else:
         shutil.copyfile(source, scratch)
     put_in_place(scratch, target)
@@ -42,7 +42,7 @@ def bring_along(folder: Path, table: str, scratch: Path) -> None:
     older = [path for path in paths if lacks_columns(path, table)]
     scratch.mkdir(exist_ok=True)
     for path in older:
-        _with_all_columns(path, table).write_parquet(scratch / path.name)
+        write_parquet(_with_all_columns(path, table), scratch / path.name)
     for path in older:
         put_in_place(scratch / path.name, path)
     shutil.rmtree(scratch)

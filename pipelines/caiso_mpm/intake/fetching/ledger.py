@@ -9,7 +9,7 @@ import polars as pl
 from caiso_mpm.intake.fetching.feed import CELL, Ask, Feed
 from caiso_mpm.intake.fetching.storing import loaded_by_hand
 from caiso_mpm.market_time import DAY, RUN_MINUTES, hours_in, periods_between, today
-from caiso_mpm.store.disk import put_in_place, scan_parquet
+from caiso_mpm.store.disk import put_in_place, scan_parquet, write_parquet
 from caiso_mpm.store.snapshot import Snapshot, scan_files
 
 _SCHEMA = pl.Schema(
@@ -101,7 +101,7 @@ def record(folder: Path, entries: pl.DataFrame) -> None:
             pl.col("evening").max(),
             pl.col("times_asked").sum(),
         )
-        merged.select(_SCHEMA.names()).sort(CELL).write_parquet(folder / "ledger.new")
+        write_parquet(merged.select(_SCHEMA.names()).sort(CELL), folder / "ledger.new")
         put_in_place(folder / "ledger.new", _path(folder, first))
 
 

@@ -11,7 +11,7 @@ from caiso_mpm.contracts import Contract, contract
 from caiso_mpm.intake.fetching.feed import Ask, Feed
 from caiso_mpm.intake.loading import Source, load_files, raise_if_refused
 from caiso_mpm.sources.files import ReadOptions
-from caiso_mpm.store.disk import scan_parquet
+from caiso_mpm.store.disk import scan_parquet, write_parquet
 from caiso_mpm.store.entries import Load
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.snapshot import Snapshot, scan_files
@@ -134,7 +134,7 @@ def _load(store: Store, feed: Feed, rows: pl.DataFrame) -> tuple[str | None, tup
     """Load one file, which the store archives: the log then grows by nights, not by replies."""
     table = contract(feed.table)
     with store.staging() as folder:
-        rows.select(list(table.columns)).sort(table.key).write_parquet(folder / "rows")
+        write_parquet(rows.select(list(table.columns)).sort(table.key), folder / "rows")
         name = f"{_FETCHED}{feed.name}, {_span(rows)}"
         # Forced, since a price that is corrected back makes the same file as an earlier one.
         results = load_files(

@@ -11,7 +11,7 @@ import polars as pl
 from caiso_mpm.intake.fetching import ledger
 from caiso_mpm.intake.fetching.feed import Ask, Feed, Reply
 from caiso_mpm.market_time import now
-from caiso_mpm.store.disk import put_in_place, sha256
+from caiso_mpm.store.disk import put_in_place, sha256, write_parquet
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.loads import raw_path
 
@@ -46,7 +46,7 @@ class Waiting:
         cells = ledger.answered(self._feed, ask, rows, evening)
         rows = rows.with_columns(day=self._feed.day).sort("day", maintain_order=True)
         for frame, suffix in ((rows, _ROWS), (cells, _CELLS)):
-            frame.write_parquet(scratch / "frame", row_group_size=_ROW_GROUP, compression="lz4")
+            write_parquet(frame, scratch / "frame", row_group_size=_ROW_GROUP, compression="lz4")
             put_in_place(scratch / "frame", self.folder / f"{first}{suffix}")
 
     def rows(self) -> list[Path]:

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from typing import IO
+from dataclasses import replace
+from functools import partial
+from typing import IO, NoReturn
 from zipfile import ZipFile
 
 import fastexcel
@@ -22,15 +24,17 @@ _ROW_NUMBER = re.compile(rb"""row\s[^<>]*?\br=["'](\d+)""")
 _ROW_END = re.compile(rb"</(?:\w+:)?row>")
 _TEXT_COUNT = re.compile(rb"""uniqueCount\s*=\s*["']\+?(\d+)""")
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):([A-Z]{1,3})(\d{1,7})["']""")
-_UNCALCULATED = re.compile(
-    rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
-)
+_FORMULA = rb'<c r="(\w+)"%s[^<>]*><f\b[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v>%s</v>)?</c>'
+_WITHOUT_VALUE = re.compile(_FORMULA % (rb'(?![^<>]*t="str")', b""))
+# XlsxWriter saves 0 as each formula's value, and asks Excel to calculate them all on opening.
+_WITH_PLACEHOLDER = re.compile(_FORMULA % (b"", b"0?"))
+_AWAITS_CALCULATION = re.compile(rb"""fullCalcOnLoad\s*=\s*["'](?:1|true)["']""")
 
 
 def workbook_sheets(file: IO[bytes], archive: ZipFile, source: Source) -> Iterator[Sheet]:
     """Yield the visible sheets that hold anything."""
-    merged = _inspect(archive, source.label)
-    paths = _sheet_paths(archive, source.label) if merged else {}
+    merged, uncalculated = _inspect(archive, source)
+    paths = _sheet_paths(archive, source.label) if merged or uncalculated else {}
     file.seek(0)
     with refusing_damage(source.label, "workbook", fastexcel.FastExcelError):
         book = fastexcel.read_excel(file.read())
@@ -49,7 +53,18 @@ def workbook_sheets(file: IO[bytes], archive: ZipFile, source: Source) -> Iterat
             Merged(range(int(top) - 1, int(bottom)), range(*_span(first, last, left)))
             for first, top, last, bottom in merged.get(paths.get(sheet.name, ""), ())
         ]
-        yield grid_sheet(cells, ranges, part)
+        found = grid_sheet(cells, ranges, part)
+        if formula := uncalculated.get(paths.get(sheet.name, "")):
+            # A sheet of notes is never asked for its rows, so its formulas do no harm.
+            found = replace(found, batches=partial(_refuse_formula, part.label, formula))
+        yield found
+
+
+def _refuse_formula(label: str, cell: str, positions: list[int]) -> NoReturn:
+    raise InputError(
+        f"{label}: the formula in cell {cell} has never been calculated. Open the workbook in "
+        "Excel and save it, or have the program that wrote it write values."
+    )
 
 
 def _span(first: bytes, last: bytes, left: int) -> tuple[int, int]:
@@ -72,26 +87,36 @@ def _sheet_paths(archive: ZipFile, label: str) -> dict[str, str]:
     }
 
 
-def _inspect(archive: ZipFile, label: str) -> dict[str, list[tuple[bytes, ...]]]:
-    """Refuse what the parser would die of or read as empty, and return each member's merges."""
-    merged = {}
+def _inspect(
+    archive: ZipFile, source: Source
+) -> tuple[dict[str, list[tuple[bytes, ...]]], dict[str, str]]:
+    """Refuse what the parser would die of.
+
+    Return, by member, its merges and the cell of its first formula that was never calculated.
+    """
+    label, merged, awaits_calculation = source.label, {}, False
+    without_value: dict[str, str] = {}
+    with_placeholder: dict[str, str] = {}
     limits.WORKBOOK_BYTES.check(sum(each.file_size for each in archive.infolist()), label)
     for member in archive.infolist():
         with open_member(archive, member, label) as file:
             xml = file.read(member.file_size)
         if any(float(count) > len(xml) for count in _TEXT_COUNT.findall(xml)):
             raise damaged(label, "workbook", "it counts more texts than it holds")
+        name = base_name(member.filename).lower()
+        if name == "workbook.xml" and not source.is_archived:
+            awaits_calculation = bool(_AWAITS_CALCULATION.search(xml))
         if b"sheetData" not in xml:
             continue
         limits.SHEET_CELLS.check(_area(xml), label)
-        if formula := _UNCALCULATED.search(xml):
-            raise InputError(
-                f"{label}: the formula in cell {formula[1].decode()} has never been calculated. "
-                "Open the workbook in Excel and save it."
-            )
+        if b"</f>" in xml:
+            if formula := _WITHOUT_VALUE.search(xml):
+                without_value[name] = formula[1].decode()
+            if formula := _WITH_PLACEHOLDER.search(xml):
+                with_placeholder[name] = formula[1].decode()
         if ranges := _MERGED.findall(xml):
-            merged[base_name(member.filename).lower()] = ranges
-    return merged
+            merged[name] = ranges
+    return merged, with_placeholder if awaits_calculation else without_value
 
 
 def _area(xml: bytes) -> int:
