@@ -50,7 +50,7 @@ schema:
         logicalType: number
         logicalTypeOptions: {minimum: 0}
       - name: rate_usd_per_mwh
-        description: The rate at which it is charged, unrounded.
+        description: The rate at which it is charged, unrounded; the mean by energy if it changed in the month.
         logicalType: number
         logicalTypeOptions: {minimum: 0}
       - name: amount_usd

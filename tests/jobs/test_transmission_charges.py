@@ -1,3 +1,4 @@
+from datetime import date
 from decimal import Decimal
 
 import polars as pl
@@ -6,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from caiso_mpm.contracts import contract
-from caiso_mpm.rules.transmission_charges.access import access_charges, access_rates
+from caiso_mpm.market_time import Period
+from caiso_mpm.rules.transmission_charges.access import access_charges
 from caiso_mpm.rules.transmission_charges.ledger import Ledger
 from caiso_mpm.rules.transmission_charges.wheeling import wheeling_charges
 from tests.tables import rows
@@ -37,6 +39,10 @@ def wheeled(*records):
 def loads(*records, month=MONTH):
     columns = "distribution_company", "owner", "gross_load_mwh", "low_voltage_mwh"
     return table("gross_loads", columns, *records, month=month)
+
+
+def since(day, terms):
+    return terms.with_columns(effective_from=date.fromisoformat(day))
 
 
 OWNERS = owners(
@@ -127,6 +133,39 @@ def test_load_of_an_unknown_owner_or_another_month_is_not_charged_in_silence(cha
     assert list(run.exceptions) == ["provisional"]
 
 
+def test_wheeling_goes_to_the_owners_of_its_own_day(charge, run):
+    schedules = table(
+        "wheeling_schedules",
+        ("interval_start", "energy_mwh"),
+        ("2021-07-01T23:00", 10),
+        ("2021-07-02T00:00", 1000),
+        scheduling_coordinator="W",
+        scheduling_point="TIE",
+    )
+    sold = since("2021-07-02", point(("S", 100)))
+    found = charge(
+        "wheeling", point_owners=pl.concat([point(("N", 100)), sold]), wheeling_schedules=schedules
+    )
+    assert (found, run.exceptions) == ({"W": -9090, "N": 90, "S": 9000}, {})
+    assert charge("wheeling", point_owners=sold, wheeling_schedules=schedules)["W"] == -9000
+    assert "at TIE on 2021-07-01 is not charged" in run.exceptions["no_owner"]
+
+
+def test_gross_load_is_spread_over_the_days_when_an_owner_joins_within_the_month(charge, run):
+    joined = since("2021-07-22", owners(("S", "south", 1200, 100)))
+    terms = pl.concat([owners(("N", "north", 600, 100)), joined])
+    # 210 MWh at $6 go to N, and 100 MWh at $9 are shared 1 : 2.
+    found = charge(
+        "high_voltage_access", transmission_owners=terms, gross_loads=loads(("U", "N", 310))
+    )
+    assert (found, run.exceptions) == ({"U": -2160, "N": 1560, "S": 600}, {})
+    found = charge(
+        "high_voltage_access", transmission_owners=terms, gross_loads=loads(("V", "S", 310))
+    )
+    assert found == {"V": -900, "N": 300, "S": 600}
+    assert "from 2021-07-01 to 2021-07-21 is not charged" in run.exceptions["no_owner"]
+
+
 def test_a_generator_pays_its_share_of_a_facility_until_that_joins_the_network(charge, run):
     line = {"facility": "LINE", "owner": "S", "capacity_mw": 400, "requirement_usd": 372_000}
     tables = {
@@ -155,11 +194,13 @@ OWNER = st.tuples(st.sampled_from("xy"), FIGURE, FIGURE, FIGURE, FIGURE, st.bool
 def test_what_is_paid_is_received_to_the_cent(figures, energy):
     named = [(f"O{n}", *each) for n, each in enumerate(figures)]
     terms, ledger = owners(*(each[:5] for each in named)), Ledger()
-    rates = access_rates(terms)
+    month = Period.parse(MONTH)
+    later = terms.with_columns(pl.col("high_voltage_requirement_usd").reverse())
+    terms = pl.concat([terms, since("2021-07-12", later)])
     served = [(f"U{n}", each[0], mwh, mwh) for n, mwh in enumerate(energy) for each in named]
-    access_charges(ledger, loads(*served), terms, rates)
+    access_charges(ledger, loads(*served), terms, month)
     schedules = wheeled(*((f"SC{n}", "TIE", mwh) for n, mwh in enumerate(energy)))
-    wheeling_charges(ledger, schedules, point(*((e[0], *e[5:]) for e in named)), terms, rates)
+    wheeling_charges(ledger, schedules, point(*((e[0], *e[5:]) for e in named)), terms, month)
 
     found = ledger.table()
     for charge in contract("transmission_charges").columns["charge"].allowed:

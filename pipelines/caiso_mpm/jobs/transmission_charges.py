@@ -2,30 +2,28 @@
 
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome, once_finished
-from caiso_mpm.rules.transmission_charges.access import access_charges, access_rates
+from caiso_mpm.rules.transmission_charges.access import access_charges
 from caiso_mpm.rules.transmission_charges.facilities import facility_charges
 from caiso_mpm.rules.transmission_charges.ledger import Ledger
 from caiso_mpm.rules.transmission_charges.wheeling import wheeling_charges
 
 
 def compute(context: Context) -> Outcome:
-    """Charge a finished month at the rates of its first day."""
+    """Charge a finished month at the rates of each of its days."""
     inputs, month, ledger = context.inputs, context.period, Ledger()
-    owners = inputs.in_effect("transmission_owners", month.first)
-    rates = access_rates(owners)
-    loads, schedules, generators, facilities = (
+    owners, points, loads, schedules, generators, facilities = (
         inputs.read(table, month.first, month.last)
         for table in (
+            "transmission_owners",
+            "point_owners",
             "gross_loads",
             "wheeling_schedules",
             "facility_generators",
             "interconnection_facilities",
         )
     )
-    access_charges(ledger, loads, owners, rates)
-    wheeling_charges(
-        ledger, schedules, inputs.in_effect("point_owners", month.first), owners, rates
-    )
+    access_charges(ledger, loads, owners, month)
+    wheeling_charges(ledger, schedules, points, owners, month)
     facility_charges(ledger, generators, facilities, month)
     is_provisional = loads.is_empty() and inputs.has_any("gross_loads")
     if is_provisional:

@@ -1,8 +1,6 @@
 """What generators pay for a Location Constrained Resource Interconnection Facility (26.6)."""
 
 from collections import defaultdict
-from decimal import Decimal
-from fractions import Fraction
 
 import polars as pl
 
@@ -23,8 +21,6 @@ def facility_charges(
     It pays for the days on which it is connected and the facility is not yet a network facility.
     """
     days = days_between(month.first, month.last)
-    owed: dict[str, dict[str, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
-    earned: dict[str, dict[str, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
     unknown: dict[str, set[str]] = defaultdict(set)
     for day in days if generators.height else ():
         terms = in_effect("interconnection_facilities", facilities, day)
@@ -37,8 +33,9 @@ def facility_charges(
             elif row["became_network_on"] is None or day < row["became_network_on"]:
                 share = fraction(row["generator_mw"]) / fraction(row["capacity_mw"])
                 usd = share * fraction(row["requirement_usd"]) / _MONTHS / len(days)
-                owed[row["facility"]][row["generator"]] += usd
-                earned[row["facility"]][row["owner"]] += usd
+                account = ledger.accounts[_CHARGE, row["facility"]]
+                account.owed[row["generator"], row["facility"]] += usd
+                account.earned[row["owner"]] += usd
     for facility, parties in unknown.items():
         message = (
             f"The use of {facility} is not charged for the days on which it has no row, and so no "
@@ -46,6 +43,3 @@ def facility_charges(
             "facility_generators."
         )
         ledger.leave_uncharged(parties, facility, "no_owner", message)
-    for facility, sums in owed.items():
-        paid = (ledger.charge_sum(_CHARGE, each, facility, usd) for each, usd in sums.items())
-        ledger.disburse(_CHARGE, facility, sum(paid, Decimal(0)), earned[facility])

@@ -1,21 +1,23 @@
 """The Wheeling Access Charge, and who receives it (26.1.4)."""
 
 from collections import defaultdict
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 import polars as pl
 
 from caiso_mpm.exact import exact
+from caiso_mpm.market_time import Period, trading_day_of
 from caiso_mpm.query import query
 from caiso_mpm.rules.transmission_charges.access import (
     NO_HIGH_RATE,
     Rates,
+    access_rates,
     no_low_rate,
     unknown_owner,
 )
 from caiso_mpm.rules.transmission_charges.ledger import Ledger
+from caiso_mpm.rules.transmission_charges.spans import Span, spans
 
 Holding = dict[str, Any]
 """A row of `point_shares.sql`."""
@@ -26,9 +28,20 @@ def wheeling_charges(
     schedules: pl.DataFrame,
     points: pl.DataFrame,
     owners: pl.DataFrame,
-    rates: Rates,
+    month: Period,
 ) -> None:
-    """Charge each coordinator for what it wheeled at each point, and pay the point's owners."""
+    """Charge each coordinator for what it wheeled at each point, and pay the point's owners.
+
+    Each hour has the rates and owners of its own trading day.
+    """
+    day = trading_day_of(pl.col("interval_start"))
+    for span in spans(month, point_owners=points, transmission_owners=owners):
+        _charge_span(ledger, schedules.filter(day.is_between(span.first, span.last)), span)
+
+
+def _charge_span(ledger: Ledger, schedules: pl.DataFrame, span: Span) -> None:
+    points, owners = span.rows["point_owners"], span.rows["transmission_owners"]
+    rates = access_rates(owners)
     wheeled = query(
         "transmission_charges/wheeled_energy",
         {"schedules": schedules.with_columns(exact("energy_mwh"))},
@@ -45,19 +58,18 @@ def wheeling_charges(
         holdings = shares.filter(scheduling_point=point).rows(named=True)
         if gap := _gap(holdings, rates):
             code, cause = gap
-            message = f"The energy wheeled at {point} is not charged: {cause}"
+            message = f"The energy wheeled at {point} {span} is not charged: {cause}"
             ledger.leave_uncharged(rows["scheduling_coordinator"], point, code, message)
             continue
         assert rates.high is not None
         components = {"high": rates.high, "low": _low_voltage_rate(holdings, rates)}
         rate = sum(components.values(), Fraction(0))
-        revenue = Decimal(0)
-        for party, mwh in rows.select("scheduling_coordinator", "energy_mwh").iter_rows():
-            revenue += ledger.charge_energy("wheeling", party, point, Fraction(mwh), rate)
         weights: dict[str, Fraction] = defaultdict(Fraction)
         for each in holdings:
             weights[each["owner"]] += components[each["voltage"]] * _revenue_share(each)
-        ledger.disburse("wheeling", point, revenue, weights)
+        account = ledger.accounts["wheeling", point]
+        for party, mwh in rows.select("scheduling_coordinator", "energy_mwh").iter_rows():
+            account.disburse(account.charge_energy(party, point, Fraction(mwh), rate), weights)
 
 
 def _low_voltage_rate(holdings: list[Holding], rates: Rates) -> Fraction:
@@ -87,7 +99,7 @@ def _gap(holdings: list[Holding], rates: Rates) -> tuple[str, str] | None:
     """Return the code and the cause if a point's rate or owners are not known."""
     if not holdings:
         return "no_owner", (
-            "point_owners has no owner with capacity there on the month's first day. "
+            "point_owners has no owner with capacity there on those days. "
             "Load its owners, or correct its name in wheeling_schedules."
         )
     for each in holdings:
