@@ -6,7 +6,9 @@ import polars as pl
 import pytest
 
 from caiso_mpm.contracts import contract
+from caiso_mpm.jobs.opportunity_costs.solving import Solver
 from caiso_mpm.market_time import interval_starts
+from caiso_mpm.rules.opportunity_costs.plant import UnsolvedError
 from tests.tables import GAS_UNIT, computed, load, new_home, one_unit_market, rows
 
 JOB, MONTH, DAY = "opportunity_costs", "2020-12", "2020-12-02_DAM"
@@ -98,6 +100,56 @@ def test_an_annual_limit_counts_the_years_usage_and_is_advisory_unless_switched(
     assert start_up(run("commitment_costs", DAY, tables)) == (400, 0, 400)
     switched = run("commitment_costs", DAY, tables, "opportunity_cost.annual_is_advisory: false")
     assert start_up(switched) == (400, 200, 600)
+
+
+@pytest.mark.parametrize(
+    ("listed", "price"),
+    [
+        ({"exemption": "reliability_demand_response"}, 33),
+        ({"exemption": "variable_energy", "resource_id": "PLANT"}, 33),
+        ({"exemption": "reliability_demand_response", "effective_to": "2020-12-01"}, 42),
+        ({"exemption": "proxy_demand"}, 42),
+    ],
+)
+def test_a_resource_that_cannot_be_use_limited_has_no_opportunity_cost(run, listed, price):
+    load = {"technology": "demand_response", "pmin_mw": 0, "vom_usd_per_mwh": 0}
+    charges = market()["grid_charges"]
+    tables = {
+        "resources": rows("resources", UNIT | load, parent_resource_id="PLANT"),
+        "operating_points": rows(
+            "operating_points",
+            {"mw": 0},
+            {"mw": 100},
+            resource_id="UNIT",
+            average_cost_usd_per_mwh=30,
+        ),
+        "grid_charges": charges.with_columns(pl.col(pl.Float64) * 0),
+        "negotiated_opportunity_costs": rows(
+            "negotiated_opportunity_costs",
+            resource_id="UNIT",
+            limit_type="energy",
+            effective_from="2020-12-01",
+            adder_usd=9,
+        ),
+        "bid_exemptions": rows("bid_exemptions", listed, resource_id="UNIT"),
+    }
+    assert run("reference_levels", DAY, tables)["price_usd_per_mwh"].to_list() == [price] * 2
+    assert ("unused_opportunity_cost" in run.exceptions) == (price == 33)
+
+
+def test_when_time_is_short_the_resource_that_uses_its_limit_fastest_is_updated(run, monkeypatch):
+    tables, turns = market(), [1]
+    for name in ("resources", "operating_points", "start_up_steps", "use_limits"):
+        tables[name] = pl.concat(tables[name].with_columns(resource_id=pl.lit(n)) for n in "AB")
+    tables["limit_usage"] = rows("limit_usage", resource_id="B", month="2020-11", starts=10)
+
+    def seconds_left(_):
+        if not turns:
+            raise UnsolvedError("the time was used up")
+        return turns.pop()
+
+    monkeypatch.setattr(Solver, "seconds_left", seconds_left)
+    assert run(JOB, MONTH, tables)["resource_id", "adder_usd"].rows() == [("A", None), ("B", 200)]
 
 
 def test_a_limit_that_is_used_up_is_valued_at_its_last_unit(run):

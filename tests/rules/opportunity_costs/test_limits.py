@@ -1,11 +1,13 @@
 from datetime import date
 from fractions import Fraction
 
+import polars as pl
 import pytest
 
 from caiso_mpm.market_time import month_start
 from caiso_mpm.rules.opportunity_costs.limits import Window, allowance, eligibility, windows
 from caiso_mpm.rules.opportunity_costs.plant import Allowance, UnsolvedError
+from caiso_mpm.rules.opportunity_costs.priority import in_order_of_pace
 from tests.tables import GAS_UNIT, none, parameters, rows
 
 OCTOBER = date(2020, 10, 1)
@@ -72,6 +74,7 @@ def reasons(*records, day="2020-10-01", registered=False, **unit):
     found = eligibility(
         limits(*records),
         rows("resources", GAS_UNIT | unit),
+        none("bid_exemptions"),
         costs if registered else none("registered_costs"),
         parameters(day),
     )
@@ -100,3 +103,27 @@ def test_contractual_limits_lapse_on_1_april_2022_and_others_stay():
     both = {"limit_type": "energy", "cause": "contractual"}, {}
     assert reasons(*both, day="2022-03-01") == [None, None]
     assert [each is None for each in reasons(*both, day="2022-04-01")] == [False, True]
+
+
+def test_resources_are_updated_in_the_order_of_their_pace_in_the_month_before():
+    resources = {
+        "A": ("monthly", ()),
+        "B": ("monthly", (45,)),  # 45 of 90
+        "C": ("annual", (*[10] * 7, 10, 9)),  # 9 of 90% x 20 over four months: twice the pace
+        "D": ("monthly", (100,)),  # 100 of 90
+        "E": ("rolling", (*[0] * 11, 6)),  # 6 of 90 over twelve months
+        "F": ("annual", (50,)),  # Its earlier months are unknown.
+        "G": ("annual", (100, *[0] * 7, 1)),  # It had none left.
+    }
+    held = rows(
+        "use_limits",
+        *({"resource_id": n, "limit_period": p} for n, (p, _) in resources.items()),
+        **LIMIT,
+    )
+    used = pl.concat(
+        usage(*starts).with_columns(resource_id=pl.lit(name))
+        for name, (_, starts) in resources.items()
+        if starts
+    )
+    turns = in_order_of_pace(held, used, OCTOBER, parameters())
+    assert "".join(each["resource_id"].item() for each in turns) == "GCDEBAF"

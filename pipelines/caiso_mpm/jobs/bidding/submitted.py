@@ -96,7 +96,7 @@ def never_extended(context: Context) -> pl.DataFrame:
     resources = registered_bidders(inputs, day)
     exempt = for_configurations(inputs.in_effect("bid_exemptions", day), resources)
     listed = exempt.filter(exemption="use_limited")
-    limited = use_limited(inputs.in_effect("use_limits", day), resources, parameters)
+    limited = use_limited(inputs.in_effect("use_limits", day), resources, exempt, parameters)
     contracts = inputs.read("capacity_contracts", day, day)
     return contracted_capacity(resources, contracts, parameters).join(
         pl.concat([listed.select("resource_id"), limited]), "resource_id", "semi"

@@ -17,6 +17,8 @@ from caiso_mpm.rules.opportunity_costs.negotiated import (
     with_negotiated,
 )
 
+_KINDS = "bid_exemptions"
+
 
 def limits_on(context: Context, day: date) -> pl.DataFrame:
     """Return a day's use limits, with a `reason` on each that gets no calculated adder."""
@@ -32,7 +34,9 @@ def claims_on(context: Context, day: date) -> pl.DataFrame:
     registered = contract("registered_costs").empty()
     if limits.height and (registered := inputs.stated("registered_costs", day)).height:
         registered = valid_elections(registered, master_file(inputs, day), parameters)
-    return eligibility(limits, inputs.in_effect("resources", day), registered, parameters)
+    exemptions = inputs.in_effect(_KINDS, day) if limits.height else contract(_KINDS).empty()
+    resources = inputs.in_effect("resources", day)
+    return eligibility(limits, resources, exemptions, registered, parameters)
 
 
 def opportunity_adders(

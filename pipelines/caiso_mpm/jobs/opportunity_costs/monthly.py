@@ -27,6 +27,7 @@ from caiso_mpm.rules.opportunity_costs.economics import plant
 from caiso_mpm.rules.opportunity_costs.forgone import Calculator
 from caiso_mpm.rules.opportunity_costs.limits import YEAR, allowance, windows
 from caiso_mpm.rules.opportunity_costs.plant import UnsolvedError
+from caiso_mpm.rules.opportunity_costs.priority import in_order_of_pace
 from caiso_mpm.rules.opportunity_costs.results import adder_exceptions, adder_rows, figures
 
 _NAME = "opportunity_costs"
@@ -52,6 +53,7 @@ def compute(context: Context) -> Outcome:
     is_limited = PLANT.is_in(eligible["plant"].implode())
     master = replace(master, resources=master.resources.filter(is_limited))
     forecast = Forecast(context, master)
+    usage = context.inputs.read("limit_usage", month_start(month, -YEAR), month - DAY)
 
     kept_in = context.checkpoints and context.checkpoints / f"{_NAME}-{month:%Y-%m}.jsonl"
     solver = Solver(float(parameters.number("opportunity_cost.budget_seconds")), kept_in)
@@ -61,12 +63,11 @@ def compute(context: Context) -> Outcome:
     # HiGHS runs outside Python's lock, so threads do use all the cores.
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
     try:
-        for (name,), own in eligible.sort("resource_id").group_by(
-            "resource_id", maintain_order=True
-        ):
+        for own in in_order_of_pace(eligible, usage, month, parameters):
+            name = own["resource_id"][0]
             try:
                 solver.seconds_left()
-                problem = _problem(context, master, forecast, solver, own, warnings)
+                problem = _problem(context, master, forecast, solver, own, usage, warnings)
             except UnsolvedError as error:
                 calculated += [_missing(name, kind, error) for kind in own["limit_type"].unique()]
                 continue
@@ -102,13 +103,11 @@ def _problem(
     forecast: Forecast,
     solver: Solver,
     limits: pl.DataFrame,
+    usage: pl.DataFrame,
     warnings: list[pl.DataFrame],
 ) -> _Problem:
-    """Read the prices, costs and usage of the resource that has these limits."""
+    """Read the prices and costs of the resource that has these limits."""
     name, month, parameters = limits["resource_id"][0], context.day, context.parameters
-    usage = contract("limit_usage").empty()
-    if (limits["limit_period"] != "monthly").any():
-        usage = context.inputs.read("limit_usage", month_start(month, 1 - YEAR), month - DAY)
     spans = windows(limits, usage.filter(resource_id=name), month, parameters)
     months = [month_start(month, step) for step in range(max(each.end for each in spans))]
     units = without_parents(master.resources).filter(

@@ -17,7 +17,7 @@ from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.opportunity_costs.plant import Allowance, UnsolvedError
 
 YEAR = 12
-_USAGE = {"starts": "starts", "run_hours": "run_hours", "energy": "energy_mwh"}
+USAGE = {"starts": "starts", "run_hours": "run_hours", "energy": "energy_mwh"}
 
 
 class Window(NamedTuple):
@@ -34,7 +34,11 @@ class Window(NamedTuple):
 
 
 def eligibility(
-    limits: pl.DataFrame, resources: pl.DataFrame, registered: pl.DataFrame, parameters: Parameters
+    limits: pl.DataFrame,
+    resources: pl.DataFrame,
+    exemptions: pl.DataFrame,
+    registered: pl.DataFrame,
+    parameters: Parameters,
 ) -> pl.DataFrame:
     """Return the limits, with a `reason` on each that earns no opportunity cost."""
     holders = pl.concat([registered["resource_id"], with_plant(registered, resources)["plant"]])
@@ -52,7 +56,7 @@ def eligibility(
         ),
         (is_daily.any().over("plant"), "it has a daily limit (30.4.1.1.6.1.2)"),
     )
-    return with_plant(judged_limits(limits, resources, parameters), resources).with_columns(reason)
+    return judged_limits(limits, resources, exemptions, parameters).with_columns(reason)
 
 
 def is_advisory(parameters: Parameters, periods: str = "limit_period") -> pl.Expr:
@@ -76,7 +80,7 @@ def windows(
     for row in rows:
         for first, end in _spans(row, month, horizon):
             past = [f"{month_start(month, step):%Y-%m}" for step in range(first, 0)]
-            left = fraction(row["amount"]) - _used(usage, _USAGE[row["limit_type"]], past)
+            left = fraction(row["amount"]) - _used(usage, USAGE[row["limit_type"]], past)
             span = max(first, 0), min(end, horizon)
             is_valued = row["is_valued"] and first <= 0
             found.append(Window(row["limit_type"], *span, max(left, Fraction()), is_valued))
