@@ -127,3 +127,28 @@ def test_negotiated_and_terminated_opportunity_costs_are_filed(run):
         ("terminated_opportunity_cost", "energy", date(2021, 8, 1), 0),
         ("terminated_opportunity_cost", "start_up", date(2021, 7, 21), 0),
     ]
+
+
+def test_a_new_coordinator_opens_the_values_of_the_old_one_to_renegotiation(run):
+    unit = GAS_UNIT | {"parent_resource_id": "PLANT", "vom_usd_per_mwh": 3}
+    sold = unit | {"effective_from": "2020-12-10", "scheduling_coordinator": "BUYER"}
+    bids = (
+        {"kind": "negotiated", "resource_id": "PLANT"},
+        {"kind": "temporary", "resource_id": "UNIT", "effective_from": "2020-12-10"},
+    )
+    tables = {
+        "resources": rows("resources", unit, sold),
+        "agreed_bids": rows("agreed_bids", *bids, from_mw=50, to_mw=100, price_usd_per_mwh=40),
+        "maintenance_adders": rows(
+            "maintenance_adders",
+            resource_id="UNIT",
+            component="start_up",
+            adder_usd=800,
+            effective_to="2020-12-09",
+        ),
+    }
+    run("ferc_filing", "2020-12", tables)
+    assert "changed on 2020-12-10" in run.exceptions["renegotiable"]
+    assert "(39.7.1.3.2.1): custom_vom, negotiated_bid." in run.exceptions["renegotiable"]
+    run("ferc_filing", "2021-01", tables)
+    assert run.exceptions == {}

@@ -76,6 +76,7 @@ registered_above_cap
 registered_unchecked
 registered_without_cap
 registered_without_step
+renegotiable
 reserve_shortage
 reserve_without_energy_bid
 response_overdue

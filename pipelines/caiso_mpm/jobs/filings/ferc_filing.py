@@ -8,6 +8,7 @@ from caiso_mpm.engine.job import Job, Outcome, once_finished
 from caiso_mpm.jobs.opportunity_costs.adders import claims_on
 from caiso_mpm.market_time import DAY, days_between
 from caiso_mpm.rules.filings.proposals import late_responses, proposal_deadlines
+from caiso_mpm.rules.filings.renegotiation import coordinator_changes, renegotiable
 from caiso_mpm.rules.filings.values import (
     agreed_values,
     custom_voms,
@@ -24,14 +25,22 @@ _OPPORTUNITY, _NEGOTIATED = "opportunity_costs", "negotiated_opportunity_costs"
 def compute(context: Context) -> Outcome:
     """List what was established in a finished month, and the proposals open during it."""
     inputs, month, parameters = context.inputs, context.period, context.parameters
+    resources = inputs.read("resources", month.first - DAY, month.last)
     values = [
-        custom_voms(inputs.read("resources", month.first - DAY, month.last)),
+        custom_voms(resources),
         # These may be set in any month, before or after those in which they apply.
         agreed_values(inputs.read("agreed_bids", None, None)),
         maintenance_values(inputs.read("maintenance_adders", None, None)),
     ]
     deadlines = proposal_deadlines(inputs.read("deb_proposals", None, None), month, parameters)
     warnings = [late_responses(deadlines)]
+    for (day,), changes in coordinator_changes(resources, month).group_by("changed_on"):
+        held = [
+            agreed_values(inputs.stated("agreed_bids", day)),
+            maintenance_values(inputs.stated("maintenance_adders", day)),
+            negotiated_values(inputs.stated(_NEGOTIATED, day)),
+        ]
+        warnings.append(renegotiable(changes, held))
     if parameters.flag("ferc_filing.includes_opportunity_costs"):
         costs = context.outputs.read(_OPPORTUNITY, _OPPORTUNITY, month.first)
         values.append(opportunity_values(costs, month))
