@@ -21,6 +21,7 @@ island
 islanding_contingency
 kept_opportunity_cost
 losses_unchecked
+missing_demand
 missing_opportunity_cost
 missing_power_quote
 no_aggregate_price

@@ -7,10 +7,26 @@ clearing.transmission_penalty:
   minimum: 1
 
 clearing.balance_penalty:
-  description: The cost at which fixed demand or a Self-Schedule is cut. It is so high that this happens only when nothing else balances power.
+  description: The cost at which fixed demand is cut. It is so high that this happens only when nothing else balances power.
   unit: $/MWh
   section: 27.4.3.3, 27.4.3.4
   value: 100000.0
+  status: assumed
+  minimum: 1
+
+clearing.self_schedule_penalty:
+  description: The cost at which a Self-Schedule to generate is cut. It is beyond the bid floor, so that bids give way first, and well below the transmission penalty, which only transmission rights outrank.
+  unit: $/MWh
+  section: 27.4.3.1, 27.4.3.5
+  value: 1000.0
+  status: assumed
+  minimum: 1
+
+clearing.charging_schedule_penalty:
+  description: The cost at which a Self-Schedule to charge or pump is cut. It is above the energy bid cap, and below the transmission penalty.
+  unit: $/MWh
+  section: 27.4.3.1, 27.4.3.5
+  value: 2100.0
   status: assumed
   minimum: 1
 
@@ -23,7 +39,7 @@ clearing.reserve_penalty:
   minimum: 1
 
 clearing.reserve_ramp_minutes:
-  description: A resource's Ancillary Service awards in each direction must be within this much ramping.
+  description: A resource's Ancillary Service awards in each direction must be within this much ramping. One that starts in this time holds Non-Spinning Reserve off line.
   unit: minutes
   section: 27.1.2.1
   value: 10.0

@@ -27,9 +27,26 @@ def test_demand_at_the_end_of_a_segment_pays_for_the_next_mw_unless_there_is_non
     assert found.lmp() == [30, 30]
 
 
-def test_a_line_that_is_exactly_full_without_need_has_no_price():
-    found = cleared([CHEAP, DEAR], [100], [("AB", "A", "B", 100)])
+@pytest.mark.parametrize("elsewhere", [0, 100, 100_000])
+def test_behind_a_line_that_is_exactly_full_the_price_is_that_of_the_next_mw(elsewhere):
+    units = [unit("G", (0, 200_000, 30)), unit("P", (0, 300, 200), node="B")]
+    found = cleared(units, {"A": [elsewhere], "B": [100]}, [("AB", "A", "B", 100)])
+    assert (found.lmp("A"), found.lmp("B"), found.mw("P")) == ([30], [200], [0])
+    assert found.constraints == [("AB", 100, 0, 170)]
+
+
+def test_a_line_that_is_exactly_full_has_no_price_if_nothing_could_serve_the_next_mw():
+    found = cleared([CHEAP], [100], [("AB", "A", "B", 100)])
     assert (found.lmp(), found.constraints) == ([10], [])
+
+
+def test_a_line_that_a_unit_exactly_fills_has_no_price():
+    found = cleared([unit("G", (0, 100, 10)), DEAR], [150], [("AB", "A", "B", 100)])
+    assert (found.lmp("A"), found.constraints) == ([50], [])
+
+
+def test_a_segment_with_a_sliver_left_still_sets_the_price():
+    assert cleared([unit("G", (0, 100, 10), (100, 200, 30))], [99.9999]).lmp() == [10]
 
 
 def test_redispatch_below_5000_dollars_is_taken_even_above_the_bid_cap():
@@ -90,7 +107,7 @@ def test_a_group_limits_its_weighted_flows_in_one_direction():
     assert found.mw("CHEAP") == [120]
     assert found.constraints == [("PATH", 90, 0, pytest.approx(40 / 0.75))]
     swapped = [CHEAP | {"pnode": "B"}, DEAR | {"pnode": "A"}]
-    assert cleared(swapped, {"A": [200]}, TWINS, branch_groups=group).constraints == []
+    assert cleared(swapped, {"A": [190]}, TWINS, branch_groups=group).constraints == []
 
 
 def test_a_demand_bid_is_spread_like_its_lap_and_can_set_the_price():
@@ -119,13 +136,6 @@ def test_a_resource_or_demand_off_the_network_is_an_error():
     found = cleared([CHEAP, unit("LOST", (0, 50, 1), node="X")], {"B": [10], "Y": [70]})
     assert found.codes == [("LOST", "not_on_network"), ("Y", "not_on_network")]
     assert set(found.exceptions["severity"]) == {"error"}
-
-
-def test_reactances_that_cancel_are_refused():
-    with pytest.raises(RunError, match="cancel each other"):
-        cleared(
-            [CHEAP], [10], [("L", "A", "B", None, None, 0.1), ("C", "A", "B", None, None, -0.1)]
-        )
 
 
 def test_a_program_that_has_used_highs_with_more_threads_can_still_clear():

@@ -1,3 +1,5 @@
+import pytest
+
 from tests.rules.clearing.markets import cleared, regions, requirements, unit
 
 UP, SPIN, NON_SPIN, DOWN = (
@@ -86,3 +88,56 @@ def test_regulation_down_needs_the_unit_on_and_above_its_bottom():
 
 def test_a_requirement_of_an_unknown_region_is_an_error():
     assert with_needs([PEAKER], 10, ("NORTH", SPIN, 5)).codes == [("NORTH", "unknown_region")]
+
+
+def turbine(minutes, *bid, **more):
+    reserves = {NON_SPIN: (50, 2), SPIN: (50, 1)}
+    own = {"pmin_mw": 20, "pmax_mw": 100, "idle": 2000, "start": [500], "reserves": reserves}
+    return unit("CT", *bid, start_up_minutes=minutes, **own | more)
+
+
+BASE = unit("G", (0, 300, 30))
+
+
+@pytest.mark.parametrize("bid", [[(20, 100, 90)], []])
+def test_a_quick_unit_holds_non_spinning_reserve_off_line(bid):
+    found = with_needs([BASE, turbine(10, *bid)], 200, ("SYSTEM", NON_SPIN, 40))
+    assert (found.on("CT"), found.awards, found.codes) == ([False], {("CT", NON_SPIN): 40}, [])
+    assert (found.total(), found.reserve_price("SYSTEM", NON_SPIN)) == (200 * 30 + 40 * 2, 2)
+
+
+@pytest.mark.parametrize(("minutes", "product"), [(11, NON_SPIN), (None, NON_SPIN), (5, SPIN)])
+def test_any_other_award_needs_the_unit_on(minutes, product):
+    found = with_needs([BASE, turbine(minutes, (20, 100, 90))], 200, ("SYSTEM", product, 40))
+    assert (found.mw("CT"), found.total()) == ([20], 180 * 30 + 2000 + 40)
+
+
+def test_a_slow_unit_without_an_energy_bid_gets_no_award():
+    found = with_needs([BASE, turbine(60)], 200, ("SYSTEM", NON_SPIN, 40))
+    assert found.codes == [("CT", "reserve_without_energy_bid"), ("SYSTEM", "reserve_shortage")]
+
+
+def test_a_plant_that_is_off_holds_the_reserve_of_one_configuration():
+    stages = [turbine(5, parent_resource_id="CC") | {"resource_id": name} for name in "XY"]
+    found = with_needs([BASE, *stages], 200, ("SYSTEM", NON_SPIN, 80))
+    assert sum(found.awards.values()) == 50
+
+
+def test_reserves_need_no_energy_bid():
+    idle = unit("CT", pmax_mw=50, reserves={NON_SPIN: (50, 2)})
+    found = with_needs([BASE, idle], 200, ("SYSTEM", NON_SPIN, 40))
+    assert (found.awards, found.codes) == ({("CT", NON_SPIN): 40}, [])
+    assert (found.mw("CT"), found.reserve_price("SYSTEM", NON_SPIN)) == ([0], 2)
+
+
+def test_reserves_fit_between_a_self_schedule_and_pmax_or_pmin_without_cutting_it():
+    reserves = {SPIN: (50, 2), DOWN: (50, 3)}
+    hydro = unit("H", pmin_mw=50, pmax_mw=100, scheduled={0: 70}, reserves=reserves)
+    found = with_needs([BASE, hydro], 200, ("SYSTEM", SPIN, 40), ("SYSTEM", DOWN, 40))
+    assert (found.mw("H"), found.awards) == ([70], {("H", SPIN): 30, ("H", DOWN): 20})
+
+
+def test_a_self_schedule_is_not_cut_to_make_room_for_regulation_down():
+    hydro = unit("H", (70, 100, 40), pmin_mw=0, scheduled={0: 70}, reserves={DOWN: (50, 3)})
+    found = with_needs([BASE, hydro], 80, ("SYSTEM", DOWN, 25))
+    assert (found.awards, found.codes) == ({("H", DOWN): 10}, [("SYSTEM", "reserve_shortage")])

@@ -87,8 +87,43 @@ def test_an_outage_leaves_less_or_nothing():
 
 
 def test_a_constrained_output_generator_is_flexible_and_sets_the_price():
-    found = cleared([BASE, unit("COG", (49.99, 50, 5), idle=3000, start=[700])], [90, 120])
-    assert (found.mw("COG"), found.lmp()) == ([0, 20], [10, 60])
+    calculated = unit("COG", (0, 50, 60), pmin_mw=49.99, idle=3000, start=[700])
+    found = cleared([BASE, calculated], [90, 120])
+    assert (found.mw("COG"), found.lmp(), found.total()) == ([0, 20], [10, 60], 1900 + 1200)
+
+
+@pytest.mark.parametrize(("price", "mw", "cost"), [(900, 0, 12_000), (20, 300, 1000 + 5600 + 3000)])
+def test_energy_between_pmin_and_the_bid_costs_its_first_price(price, mw, cost):
+    units = [unit("G", (0, 500, 30)), unit("U", (290, 300, price), pmin_mw=20, idle=1000)]
+    found = cleared(units, [400])
+    assert (found.mw("U"), found.total()) == ([mw], cost)
+
+
+def test_a_minimum_load_cost_is_paid_though_pmin_is_zero():
+    found = cleared([unit("G", (0, 300, 30)), unit("U", (0, 100, 20), idle=5000)], [200, 200])
+    assert (found.on("U"), found.total()) == ([False, False], 12_000)
+
+
+def test_a_unit_stops_at_midnight_from_below_the_new_days_bid():
+    slow = unit("U", (150, 400, 60), pmin_mw=50, idle=9000, start=[10], ramp_mw_per_min=1)
+    found = cleared([unit("G", (0, 900, 30)), slow], [500] * 3, earlier=yesterday("U", 50, 50))
+    assert (found.total(), found.codes) == (45_000, [])
+
+
+def test_rtd_ramps_toward_a_stop_beyond_its_horizon():
+    slow = unit("U", (50, 400, 20), hours=range(3), idle=3000, ramp_mw_per_min=2)
+    units = [unit("G", (0, 1000, 50)), slow]
+    day_ahead = cleared(units, [600] * 4).tables["cleared_schedules"]
+    found = cleared(units, [600] * 48, run="RTD", day_ahead=day_ahead)
+    assert (found.mw("U"), found.codes) == ([*range(400, 40, -10), *[0] * 12], [])
+
+
+def test_rtd_ramps_toward_a_transition_beyond_its_horizon():
+    units = plant(0, ramp_mw_per_min=0.5)
+    day_ahead = cleared(units, [200, 200, 100]).tables["cleared_schedules"]
+    found = cleared(units, [200] * 36, run="RTD", day_ahead=day_ahead)
+    assert found.mw("LARGE")[:24] == [120 + 2.5 * n for n in reversed(range(24))]
+    assert (found.mw("SMALL")[24], found.codes) == (100, [])
 
 
 def test_a_bid_above_zero_without_a_minimum_load_cost_is_named():

@@ -6,12 +6,12 @@ from math import ceil
 import polars as pl
 
 from caiso_mpm.contracts import contract
-from caiso_mpm.definitions.bids import PRODUCT, Bids, bidders
+from caiso_mpm.definitions.bids import HOUR, PRODUCT, Bids, bidders
 from caiso_mpm.definitions.exceptions import exception, exceptions_for
-from caiso_mpm.definitions.outages import hourly_availability
+from caiso_mpm.definitions.outages import availability
 from caiso_mpm.engine.context import Context
 from caiso_mpm.jobs.bidding.submitted import of_market
-from caiso_mpm.market_time import DAY, Period
+from caiso_mpm.market_time import DAY, RUN_MINUTES, Period
 from caiso_mpm.rules.bidding.checks.commitment import commitment_breaches
 from caiso_mpm.rules.clearing.case.tables import CLEARED_RUNS, PRODUCTS, Case
 
@@ -57,7 +57,9 @@ def read_case(context: Context) -> tuple[Case, list[pl.DataFrame]]:
         tables[name] = plain(name, inputs.read(name, day, day, [run]))
     resources = tables["resources"]
     bids = plain(_CLEAN, outputs.read(_CLEAN, _CLEAN, day, market))
-    supply = Bids.of_clean(bids).by_configuration(resources)
+    clean = Bids.of_clean(bids)
+    supply = clean.by_configuration(resources)
+    outages = inputs.read("outages", day, day)
     costs = plain(_COSTS, outputs.read(_COSTS, _COSTS, day, market))
     offers, invalid = _valid_commitment_bids(
         of_market(inputs, "commitment_bids", day, market), costs, tables, day
@@ -70,9 +72,12 @@ def read_case(context: Context) -> tuple[Case, list[pl.DataFrame]]:
         context.parameters,
         energy_bids=supply.energy.sort(pl.all()),
         self_schedules=supply.self_schedules.sort(pl.all()),
+        plant_schedules=supply.self_schedules.join(clean.self_schedules, HOUR, "anti").sort(
+            pl.all()
+        ),
         capacity_bids=supply.capacity.filter(PRODUCT.is_in(PRODUCTS)).sort(pl.all()),
         demand_bids=bids.filter(product="demand").rename({"location": "lap"}),
-        availability=hourly_availability(inputs.read("outages", day, day), resources, day).sort(
+        availability=availability(outages, resources, day, RUN_MINUTES[run]).sort(
             "resource_id", "interval_start"
         ),
         commitment_bids=plain("commitment_bids", offers),

@@ -93,7 +93,7 @@ def solve(
     output = energy.output(model, horizon, curves, state.on)
     keep_ramps(model, horizon, state, output.net)
     batteries = Batteries(model, horizon, output)
-    reserves = Reserves(model, horizon, state.on, output.net)
+    reserves = Reserves(model, horizon, state.on, output)
     balance = Balance(model, horizon, output.net)
     transmission = Transmission(model, horizon, balance)
 
@@ -106,13 +106,13 @@ def solve(
     gap, broken = schedule(model, screens, choices, horizon.settings.effort)
     scheduled = model.solution
     transmission.keep_only_binding()
-    price(model, balance, horizon.settings.shortage.pricing)
+    price(model, output, balance, reserves, transmission, horizon.settings.shortage.pricing)
 
     costs = sum(each.value(scheduled).sum(axis=0) for each in model.bid_costs)
     figures = Figures(
         on=state.on.value(scheduled).round().T,
         dispatch_mw=balance.supply.value(scheduled).T,
-        cut_mw=balance.cut.value(scheduled).T,
+        cut_mw=output.cut.value(scheduled).T,
         awards_mw=reserves.awards.value(scheduled).swapaxes(0, 1),
         served_mw=balance.served(scheduled).T,
         unserved_mw=balance.unserved.value(scheduled),
@@ -137,6 +137,6 @@ def _after_first_interval(day: Horizon, state: Past, figures: Figures) -> Past:
         state,
         is_known=True,
         was_on=figures.on[0] > 0,
-        output_mw=output + figures.cut_mw[0],
+        output_mw=output,
         stored_mwh=state.stored_mwh - spent,
     )

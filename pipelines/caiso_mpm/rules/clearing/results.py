@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from caiso_mpm.definitions.exceptions import exception, exceptions_for, instant_text, number_text
+from caiso_mpm.rules.clearing.audit import broken_minimum_times, check_flows
 from caiso_mpm.rules.clearing.case.market import Market
 from caiso_mpm.rules.clearing.case.tables import PRODUCTS
 from caiso_mpm.rules.clearing.optimisation import Cleared
@@ -26,6 +27,7 @@ _CONSTRAINTS = {
 
 def tables(market: Market, cleared: Cleared) -> dict[str, pl.DataFrame]:
     """Return the six tables of the subject, without the name of the set of bids."""
+    check_flows(market, cleared)
     day, starts, figures = market.day, market.starts, cleared.figures
     congestion = np.zeros_like(figures.served_mw)
     for each in cleared.binding:
@@ -144,7 +146,8 @@ def relaxations(market: Market, cleared: Cleared, bid_set: str) -> list[pl.DataF
         warn(
             listed([starts, day.fleet.ids], mw=figures.cut_mw),
             *("resource_id", "self_schedule_cut"),
-            "supply exceeded demand, so this Self-Schedule was cut by {} MW {}.",
+            "this Self-Schedule was cut by {} MW {}, to balance power or to keep within a "
+            "transmission limit or its ramp rate (27.4.3.1).",
         ),
         warn(
             of_system(figures.surplus_mw),
@@ -159,7 +162,7 @@ def relaxations(market: Market, cleared: Cleared, bid_set: str) -> list[pl.DataF
 
 def _broken_limits(market: Market, cleared: Cleared) -> list[pl.DataFrame]:
     first: dict[tuple[str, int], int] = {}
-    for rule, unit, step in sorted(cleared.broken):
+    for rule, unit, step in sorted([*cleared.broken, *broken_minimum_times(market, cleared)]):
         first.setdefault((rule, unit), step)
     return [
         exception(

@@ -8,7 +8,7 @@ import polars as pl
 
 from caiso_mpm.definitions.dated import in_effect
 from caiso_mpm.definitions.hourly import HOUR_START
-from caiso_mpm.definitions.outages import hourly_availability
+from caiso_mpm.definitions.outages import availability
 from caiso_mpm.market_time import RUN_MINUTES, day_start, interval_starts
 from caiso_mpm.parameters import Parameters, parse_overrides
 from caiso_mpm.rules.clearing import results
@@ -80,7 +80,7 @@ def _case(market: SampleMarket, name: str, given: dict[str, pl.DataFrame]) -> Ca
         from_resource_id=pl.lit(None, pl.String),
         bid_usd=pl.col("from_mw").clip(0) * pl.col("price_usd_per_mwh"),
     )
-    left = hourly_availability(tables["outages"], given["resources"], market.day)
+    left = availability(tables["outages"], given["resources"], market.day, RUN_MINUTES[run])
     parameters = Parameters(market.day, parse_overrides(clearing.OVERRIDES, "the sample"))
     return Case.of(run, parameters, commitment_bids=costs, availability=left, **given)
 

@@ -6,6 +6,7 @@ from itertools import permutations
 import numpy as np
 import polars as pl
 
+from caiso_mpm.definitions.bids import SCHEDULED
 from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.definitions.plants import PLANT, for_configurations
 from caiso_mpm.rules.clearing.case.tables import Case, grid
@@ -33,10 +34,13 @@ class Fleet:
     nodes: Ints
     plants: Ints
     pmin_mw: Floats
+    pmax_mw: Floats
     ramp_mw_per_min: Floats
     is_committed: Flags
     """Whether being on or off is a decision. Any other resource is on whenever it bids."""
     can_start: Flags
+    start_up_minutes: Floats
+    """The time that its slowest start takes; infinite if that is not known."""
     min_up_hours: Floats
     min_down_hours: Floats
     minimum_load_usd: Floats
@@ -80,8 +84,12 @@ def fleet(
     """Describe the resources that bid, and warn of the costs and limits that they lack."""
     resources = resources.sort("resource_id").with_columns(PLANT)
     ids, costs = resources["resource_id"], costs_used(case)
-    # A Constrained Output Generator is modelled as flexible from 0 (27.7.3, 27.7.5).
-    is_flexible = resources["is_constrained_output"].to_numpy()
+    levels = case.bids.levels()
+    raised = levels.filter(pl.col("bottom_mw") > 0, SCHEDULED.fill_null(0) <= 0)
+    starts_above_zero = ids.is_in(raised["resource_id"].implode()).to_numpy()
+    # A Constrained Output Generator is flexible on its Calculated Energy Bid, which starts at 0
+    # (27.7.3, 27.7.5). One for which the Clean Bids have none is committed like any other unit.
+    is_flexible = resources["is_constrained_output"].to_numpy() & ~starts_above_zero
     is_timed = (pl.col("step") == 1) | pl.col("down_time_minutes").is_not_null()
     starts = costs.filter(component="start_up").join(resources, "resource_id", "semi")
     start_usd = grid(starts.filter(is_timed), "cost_usd", np.nan, ids, _STEPS)
@@ -91,18 +99,11 @@ def fleet(
     has_cost = ~np.isnan(minimum_load)
     start_usd = np.maximum.accumulate(np.nan_to_num(start_usd), axis=1)
 
-    bottoms = case.energy_bids.group_by("resource_id", "interval_start").agg(
-        pl.col("from_mw").min()
-    )
-    scheduled = case.self_schedules.filter(pl.col("self_scheduled_mw") > 0)
-    raised = bottoms.filter(pl.col("from_mw") > 0).join(
-        scheduled, ["resource_id", "interval_start"], "anti"
-    )
-    starts_above_zero = ids.is_in(raised["resource_id"].implode()).to_numpy() & ~is_flexible
     was_committed = case.day_ahead.filter("is_committed")["resource_id"]
     is_committed = ~is_flexible & (
         starts_above_zero
         | (start_usd[:, -1] > 0)
+        | (minimum_load > 0)
         | resources["plant"].is_duplicated().to_numpy()
         | ids.is_in(was_committed.implode()).to_numpy()
     )
@@ -110,30 +111,37 @@ def fleet(
     def hours(column: str) -> Floats:
         return np.maximum(np.ceil(grid(case.commitment_terms, column, 0, ids) / 60), 1)
 
-    pmin_mw = resources["pmin_mw"].to_numpy() * ~is_flexible
+    pmin_mw = np.where(is_flexible, resources["lowest_mw"], resources["pmin_mw"])
     described = Fleet(
         ids=ids,
         nodes=positions(resources["pnode"], pnodes),
         plants=positions(resources["plant"], resources["plant"].unique().sort()),
         pmin_mw=pmin_mw,
+        pmax_mw=resources["pmax_mw"].to_numpy(),
         ramp_mw_per_min=np.where(
             is_flexible, np.inf, grid(resources, "ramp_mw_per_min", np.inf, ids)
         ),
         is_committed=is_committed,
         can_start=grid(case.commitment_terms, "can_start", 1, ids) > 0,
+        start_up_minutes=grid(_slowest_starts(case), "start_up_minutes", np.inf, ids),
         min_up_hours=hours("min_up_minutes"),
         min_down_hours=hours("min_down_minutes"),
-        # A unit that is self-scheduled all day has no choice, but still has a minimum load.
-        minimum_load_usd=np.nan_to_num(minimum_load) * (is_committed | (pmin_mw > 0)),
+        minimum_load_usd=np.nan_to_num(minimum_load) * is_committed,
         start_usd=start_usd * is_committed[:, None],
         start_after_hours=after,
         moves=_moves(case, resources, costs, start_usd[:, 0]),
         energy_mwh=grid(case.storage_resources, "energy_mwh", np.inf, ids),
         efficiency=grid(case.storage_resources, "round_trip_efficiency", 1, ids),
     )
-    uncosted = resources.filter(starts_above_zero & ~has_cost)
+    uncosted = resources.filter(starts_above_zero & ~has_cost & (pmin_mw > 0))
     unlimited = resources.filter(np.isinf(described.energy_mwh), technology="storage")
     return described, _warnings(uncosted, starts.filter(~is_timed), unlimited)
+
+
+def _slowest_starts(case: Case) -> pl.DataFrame:
+    minutes = pl.coalesce("start_up_minutes_right", "start_up_minutes")
+    steps = case.resources.join(case.start_up_steps, "resource_id", "left")
+    return steps.group_by("resource_id").agg(start_up_minutes=minutes.max())
 
 
 def _moves(case: Case, resources: pl.DataFrame, costs: pl.DataFrame, start_usd: Floats) -> Moves:
@@ -166,7 +174,7 @@ def _warnings(
     uncosted: pl.DataFrame, untimed: pl.DataFrame, unlimited: pl.DataFrame
 ) -> list[pl.DataFrame]:
     no_cost = (
-        "Its bid starts above 0 MW, but it has no minimum load cost, so the energy up to there is "
+        "Its PMin is above 0 MW, but it has no minimum load cost, so the energy up to PMin is "
         "cleared as if it were free. Load the cost into commitment_bids, or the data from which "
         "commitment_costs works it out."
     )

@@ -1,4 +1,4 @@
-"""The network's limits, and which of them a set of flows violates."""
+"""The network's limits, and which of them a set of flows reaches."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -25,19 +25,19 @@ class Limit:
         return self.facility if self.contingency is None else f"{self.facility}@{self.contingency}"
 
 
-def violations(network: Network, flows: Floats) -> Iterator[tuple[Limit, int, float]]:
-    """Yield each violated limit with its interval and excess, given the intact network's flows.
+def reached(network: Network, flows: Floats) -> Iterator[tuple[Limit, int, float]]:
+    """Yield each limit that is met or exceeded, with its interval and excess, given intact flows.
 
     Of the contingencies that overload a branch in an interval, only the worst is given.
     """
     names = network.branch_ids
     excess = np.abs(flows) - network.limits_mw[:, None]
-    for branch, step in np.argwhere(excess > NEGLIGIBLE).tolist():
+    for branch, step in np.argwhere(excess > -NEGLIGIBLE).tolist():
         limit = Limit(names[branch], None, flows[branch, step] > 0, network.limits_mw[branch])
         yield limit, step, excess[branch, step]
     for group in network.groups.values():
         excess = group.coefficients @ flows[group.branches] - group.limit_mw
-        for step in np.flatnonzero(excess > NEGLIGIBLE).tolist():
+        for step in np.flatnonzero(excess > -NEGLIGIBLE).tolist():
             yield Limit(group.name, None, True, group.limit_mw), step, excess[step]
     if network.contingencies:
         yield from _after_contingencies(network, flows)
@@ -52,13 +52,13 @@ def _after_contingencies(network: Network, flows: Floats) -> Iterator[tuple[Limi
         moved = np.abs(each.shares) @ peaks[each.lost]
         # The normal limit already covers a branch that the loss does not touch.
         is_touched = (moved > NEGLIGIBLE) | (limits < network.limits_mw)
-        at_risk = np.flatnonzero((peaks + moved > limits) & is_touched)
+        at_risk = np.flatnonzero((peaks + moved > limits - NEGLIGIBLE) & is_touched)
         after = flows[at_risk] + each.shares[at_risk] @ flows[each.lost]
         is_worse = np.abs(after) > np.abs(worst[at_risk]) + 1e-9
         worst[at_risk] = np.where(is_worse, after, worst[at_risk])
         cause[at_risk] = np.where(is_worse, number, cause[at_risk])
     excess = np.abs(worst) - limits[:, None]
-    for branch, step in np.argwhere(excess > NEGLIGIBLE).tolist():
+    for branch, step in np.argwhere(excess > -NEGLIGIBLE).tolist():
         name = contingencies[cause[branch, step]].name
         limit = Limit(network.branch_ids[branch], name, worst[branch, step] > 0, limits[branch])
         yield limit, step, excess[branch, step]

@@ -17,7 +17,11 @@ from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats, Ints
 from caiso_mpm.rules.mitigation.sums import positions
 
 _NEARLY_SINGULAR, _SINGULAR = 1e-4, 1e-11
+_OUT_OF_SCALE = 1e-8
 _LISTED = 5
+_LOOP_GAIN, _LEAK_MW = 100, 1e-6
+"""A network is refused if trial injections of about 1 MW leave this much unbalanced at a PNode,
+or drive this many times the flow that they would send down a single line."""
 
 
 @dataclass(frozen=True)
@@ -66,16 +70,20 @@ class Network:
         incidence = csr_array((np.repeat([1.0, -1.0], count), places), (count, len(self.pnodes)))
         # The first PNode's angle is held at 0, so it takes up whatever the others inject.
         self._incidence = incidence[:, 1:]
-        self._flow_per_angle = (
-            diags_array(1 / branches["reactance_pu"].to_numpy()) @ self._incidence
-        )
+        with np.errstate(all="ignore"):
+            per_unit = diags_array(1 / branches["reactance_pu"].to_numpy())
+        self._flow_per_angle = per_unit @ self._incidence
         try:
             self._factored = splu((self._incidence.T @ self._flow_per_angle).tocsc())
         except RuntimeError:
-            raise RunError(
-                "The reactances in branches cancel each other around a loop, which leaves the "
-                "flows undefined. Check the branches whose reactance_pu is negative."
-            ) from None
+            raise _unsolvable(branches, np.zeros(count)) from None
+        # Rounding hides most singular networks from the factoring, but not from a trial.
+        trial = np.random.default_rng(0).normal(size=(len(self.pnodes), 3))
+        flows = self.flows(trial)
+        peaks = np.abs(flows).max(axis=1)
+        is_bounded = peaks.max() <= _LOOP_GAIN * np.sqrt(len(self.pnodes))
+        if not (is_bounded and self.imbalance(trial, flows) <= _LEAK_MW):
+            raise _unsolvable(branches, peaks)
         self.exceptions: list[pl.DataFrame] = []
         self.groups = {each.name: each for each in self._groups(groups)}
         self.contingencies = {each.name: each for each in self._contingencies(contingencies)}
@@ -83,6 +91,10 @@ class Network:
     def flows(self, injections: Floats) -> Floats:
         """Return the flow on each branch, for each column of balanced injections by PNode."""
         return np.asarray(self._flow_per_angle @ self._factored.solve(injections[1:]))
+
+    def imbalance(self, injections: Floats, flows: Floats) -> float:
+        """Return the most by which the flows from a PNode differ from what is injected there."""
+        return float(np.abs(self._incidence.T @ flows - injections[1:]).max())
 
     def shift_factors(self, weights: Floats) -> Floats:
         """Return the MW that each sum of flows gains for a MW sent from each PNode to the first.
@@ -176,6 +188,26 @@ def connected(branches: pl.DataFrame, used: pl.Series) -> tuple[pl.DataFrame, li
     )
     warnings = [exception(idle[0], "island", "warning", message)] if idle.len() else []
     return branches.filter(is_kept[ends[0]]), warnings
+
+
+def _unsolvable(branches: pl.DataFrame, peaks: Floats) -> RunError:
+    """Blame a reactance that is out of scale, or else the negative ones that carry the most."""
+    names, reactances = branches["branch_id"], branches["reactance_pu"].to_numpy()
+    sizes = np.abs(reactances)
+    small, large = int(sizes.argmin()), int(sizes.argmax())
+    if (reactances > 0).all() or sizes[small] < sizes[large] * _OUT_OF_SCALE:
+        return RunError(
+            f"The reactances in branches are too far apart to solve the flows: {names[small]} has "
+            f"a reactance_pu of {reactances[small]:g}, too small beside the {reactances[large]:g} "
+            f"of {names[large]}. Correct one of them, or join the two PNodes of {names[small]}."
+        )
+    negative = np.flatnonzero(reactances < 0)
+    suspects = names[negative[np.argsort(-peaks[negative], kind="stable")]]
+    return RunError(
+        "The reactances in branches cancel each other around a loop, or nearly so, which leaves "
+        "the flows undefined. Check the branches whose reactance_pu is negative: "
+        f"{_listed(suspects)}."
+    )
 
 
 def _pnodes(branches: pl.DataFrame) -> pl.Series:

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from caiso_mpm.contracts import contract
-from caiso_mpm.definitions.bids import is_constrained_output
+from caiso_mpm.definitions.bids import Bids, is_constrained_output, lowest_output
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.clearing.solver.algebra import Floats
 from caiso_mpm.rules.clearing.solver.programme import Penalty
@@ -26,7 +26,10 @@ class Settings:
     transmission: Penalty
     shortage: Penalty
     oversupply: Penalty
+    self_schedule: Penalty
+    charging_schedule: Penalty
     reserve: Penalty
+    floor: float
     reserve_minutes: float
     storage_share: float
     look_ahead: int
@@ -40,11 +43,15 @@ class Settings:
             return float(parameters.number(name))
 
         cap, balance = number("bid_limit.energy_cap"), number("clearing.balance_penalty")
+        floor = number("bid_limit.energy_floor")
         return cls(
             transmission=Penalty(number("clearing.transmission_penalty"), cap, sets_price=True),
             shortage=Penalty(balance, cap, sets_price=True),
-            oversupply=Penalty(balance, -number("bid_limit.energy_floor")),
+            oversupply=Penalty(2 * balance, -floor),
+            self_schedule=Penalty(number("clearing.self_schedule_penalty"), -floor),
+            charging_schedule=Penalty(number("clearing.charging_schedule_penalty"), cap),
             reserve=Penalty(number("clearing.reserve_penalty"), number("bid_limit.ancillary_cap")),
+            floor=floor,
             reserve_minutes=number("clearing.reserve_ramp_minutes"),
             storage_share=number("clearing.storage_start_share"),
             look_ahead=parameters.integer("clearing.look_ahead_intervals"),
@@ -56,7 +63,9 @@ class Settings:
 class Case:
     """The rows in effect for one market run of one day, in the columns of their contracts.
 
-    `resources` also has `is_constrained_output`. Bids are by the hour. `earlier` holds the
+    `resources` also has `is_constrained_output` and `lowest_mw`. Bids are the Clean Bids of each
+    configuration, by the hour, and `availability` is by the interval. `plant_schedules` are those
+    of the `self_schedules` that were bid under a plant's id. `earlier` holds the
     `cleared_schedules` of the days before, and `day_ahead` those that RTD keeps to.
     """
 
@@ -72,6 +81,7 @@ class Case:
     resources: pl.DataFrame
     energy_bids: pl.DataFrame
     self_schedules: pl.DataFrame
+    plant_schedules: pl.DataFrame
     capacity_bids: pl.DataFrame
     availability: pl.DataFrame
     commitment_bids: pl.DataFrame
@@ -87,6 +97,7 @@ class Case:
     def of(cls, run: str, parameters: Parameters, **tables: pl.DataFrame) -> "Case":
         """Return a case in which each table that is not given is empty."""
         shaped_like = {
+            "plant_schedules": "self_schedules",
             "availability": "mpm_schedules",
             "earlier": "cleared_schedules",
             "day_ahead": "cleared_schedules",
@@ -94,9 +105,14 @@ class Case:
         names = [each.name for each in fields(cls) if each.type is pl.DataFrame]
         tables = {name: contract(shaped_like.get(name, name)).empty() for name in names} | tables
         tables["resources"] = tables["resources"].with_columns(
-            is_constrained_output=is_constrained_output(parameters)
+            lowest_output(parameters), is_constrained_output=is_constrained_output(parameters)
         )
         return cls(run, Settings.of(parameters), **tables)
+
+    @property
+    def bids(self) -> Bids:
+        """The supply bids."""
+        return Bids(self.energy_bids, self.self_schedules, self.capacity_bids)
 
     def equals(self, other: "Case") -> bool:
         """Tell whether another case has the same rows and settings."""

@@ -1,13 +1,11 @@
 """The balance of power (27.4.3.3, 27.4.3.4), whose shadow price is the energy component.
 
-    output - Self-Schedules cut + unserved = fixed demand + demand bids cleared + surplus
+    output + unserved = fixed demand + demand bids cleared + surplus
 
 Demand is cut, in proportion everywhere, only when supply runs out, and energy is then priced at
 the bid cap. When even the lowest output is too much, Self-Schedules are cut first, what remains is
 a surplus, and energy is priced at the bid floor.
 """
-
-from dataclasses import replace
 
 import numpy as np
 
@@ -20,17 +18,13 @@ class Balance:
     """`supply` is by resource, `bought` by Load Aggregation Point, and the rest by interval."""
 
     def __init__(self, model: Programme, horizon: Horizon, output: Linear) -> None:
-        fleet, offers, demand = horizon.fleet, horizon.offers, horizon.demand
-        settings, always = horizon.settings, np.ones(len(horizon.hours), bool)
+        demand, settings = horizon.demand, horizon.settings
+        always = np.ones(len(horizon.hours), bool)
         self._horizon = horizon
 
-        spare = offers.bottom_mw - fleet.pmin_mw.clip(0)[:, None]
-        can_be_cut = offers.is_self_scheduled & (spare > 0) & np.isinf(fleet.energy_mwh)[:, None]
-        self.cut = model.relaxation(can_be_cut, settings.oversupply, spare)
-        self.supply = output - self.cut
+        self.supply = output
         self.unserved = model.relaxation(always, settings.shortage)
-        last_resort = replace(settings.oversupply, scheduling=2 * settings.oversupply.scheduling)
-        self.surplus = model.relaxation(always, last_resort)
+        self.surplus = model.relaxation(always, settings.oversupply)
 
         segments = model.variables(demand.bid_mw > 0, demand.bid_mw)
         model.pay((segments * -demand.bid_usd_per_mwh).sum(2))

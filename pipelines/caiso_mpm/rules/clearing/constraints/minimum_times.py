@@ -27,7 +27,9 @@ def keep_minimum_times(model: Programme, horizon: Horizon, state: States) -> Non
     model.may_break("minimum down time", model.at_most(downs + on, 1), units)
 
     # These follow from the rows above, unless a Self-Schedule or the day before breaks those.
-    is_forced = horizon.offers.must_run.any(axis=1) | past.is_known
+    is_forced = (horizon.offers.must_run | horizon.offers.is_self_scheduled).any(
+        axis=1
+    ) | past.is_known
     may_break = np.isin(fleet.plants[units], fleet.plants[is_forced])[:, None]
     model.at_most(entered, on, may_break)
     model.at_most(left + on, 1, may_break)

@@ -3,7 +3,8 @@
     |output[t] - output[t-1]| <= ramp rate * the time between them
 
 A start or a stop may jump by the larger of that and the bottom of the bid. A transition may jump
-by the larger of that and the gap between the two configurations' ranges.
+by the larger of that and the gap between the two configurations' ranges. Where the horizon ends
+before the day does, the plant must end it within reach of what comes later.
 """
 
 import numpy as np
@@ -18,6 +19,8 @@ def keep_ramps(model: Programme, horizon: Horizon, state: States, output: Linear
     """Limit the change of each plant that cannot cross its whole range in one interval."""
     fleet, offers, past, moves = horizon.fleet, horizon.offers, horizon.past, horizon.fleet.moves
     bottom, top = offers.bottom_mw, offers.top_mw
+    if horizon.later.must_run.size:
+        _end_within_reach(model, horizon, output)
     reach = np.maximum(top.max(axis=1), past.output_mw.clip(0))
     reach -= np.minimum(bottom.min(axis=1), past.output_mw).clip(max=0)
     spans = np.zeros(len(reach))
@@ -34,9 +37,11 @@ def keep_ramps(model: Programme, horizon: Horizon, state: States, output: Linear
 
     # The bottom of a bid before the horizon is not known, so today's stands for it.
     last_bottom = np.column_stack([np.maximum(bottom[:, 0], fleet.pmin_mw), bottom[:, :-1]])
+    least = _least(offers.lowest_mw, ramp)
+    last_least = _least(earlier(offers.lowest_mw), ramp)
     staying = (state.on - state.entered) * ramp
-    rise = staying + state.start * np.maximum(bottom, ramp) - state.stop * _least(last_bottom, ramp)
-    fall = staying + state.stop * np.maximum(last_bottom, ramp) - state.start * _least(bottom, ramp)
+    rise = staying + state.start * np.maximum(bottom, ramp) - state.stop * last_least
+    fall = staying + state.stop * np.maximum(last_bottom, ramp) - state.start * least
     if len(moves.targets):
         source, target = moves.sources, moves.targets
         up = np.maximum(ramp[target], bottom[target] - earlier(top)[source])
@@ -50,6 +55,18 @@ def keep_ramps(model: Programme, horizon: Horizon, state: States, output: Linear
     for excess in (change - rise, change * -1 - fall):
         rows = model.at_most(excess[units].grouped(plants, len(first)), 0, has_before)
         model.may_break("ramp rate", rows, units[first])
+
+
+def _end_within_reach(model: Programme, horizon: Horizon, output: Linear) -> None:
+    offers, reach = horizon.offers, horizon.reach
+    is_held = offers.must_run & (horizon.hours == horizon.hours[-1])
+    for sign, limit, own in (
+        (1, reach.most_mw, offers.highest_mw),
+        (-1, reach.least_mw, offers.lowest_mw),
+    ):
+        if (is_narrower := is_held & (limit != own)).any():
+            rows = model.at_most(output * sign, limit * sign, is_narrower)
+            model.may_break("ramp rate", rows, np.arange(len(rows)))
 
 
 def _least(bottom: Floats, ramp: Floats) -> Floats:

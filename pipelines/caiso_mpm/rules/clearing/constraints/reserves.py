@@ -3,7 +3,11 @@
     output + upward awards <= top of the bid * on
     output - Regulation Down >= bottom of the bid * on
     the awards of each direction <= ten minutes of ramp
+    off line, only Non-Spinning Reserve, and only from a unit that starts within ten minutes
     in each region, awards of a service and of all better ones >= their requirements together
+
+With no energy bid, PMax and PMin stand for its top and bottom (27.1.2.2). Cutting a Self-Schedule
+makes no room for the resource's own awards.
 
 A service's price in a region is the sum of the shadow prices of every requirement that it helps
 to meet, there and in each region that contains it (27.1.2.1). That includes the energy forgone
@@ -13,6 +17,8 @@ to meet, there and in each region that contains it (27.1.2.1). That includes the
 import numpy as np
 
 from caiso_mpm.rules.clearing.case.market import Horizon
+from caiso_mpm.rules.clearing.case.offers import NON_SPINNING
+from caiso_mpm.rules.clearing.constraints.energy import Output
 from caiso_mpm.rules.clearing.solver.algebra import Floats, Linear
 from caiso_mpm.rules.clearing.solver.programme import Programme, columns_of
 
@@ -29,7 +35,7 @@ _PRECEDENCE_USD = np.array([0.02, 0.01, 0, 0])
 class Reserves:
     """`awards` are by resource, interval and product, and `shortfall` by region instead."""
 
-    def __init__(self, model: Programme, horizon: Horizon, on: Linear, output: Linear) -> None:
+    def __init__(self, model: Programme, horizon: Horizon, on: Linear, output: Output) -> None:
         fleet, offers, regions = horizon.fleet, horizon.offers, horizon.regions
         self._model, self._is_within = model, regions.is_within
         minimum = np.nan_to_num(regions.minimum_mw)
@@ -43,22 +49,16 @@ class Reserves:
 
         is_inside = regions.has_node[:, fleet.nodes]
         is_wanted = np.einsum("gr,gtp->rtp", is_inside, is_required @ _COUNTS) > 0
-        is_offered = (offers.reserve_mw > 0) & (is_wanted & offers.can_run[..., None])[..., None]
+        can_hold = np.repeat(offers.can_run[..., None], len(_COUNTS), axis=2)
+        can_hold[..., NON_SPINNING] |= offers.offline_mw > 0
+        is_offered = (offers.reserve_mw > 0) & (is_wanted & can_hold)[..., None]
         steps = model.variables(is_offered, offers.reserve_mw)
         model.pay((steps * offers.reserve_usd_per_mw).sum(3).sum(2))
         self.awards = steps.sum(3)
 
-        up, down = self.awards[:, :, UPWARD].sum(2), self.awards[:, :, DOWNWARD]
-        model.at_most(output + up, on * offers.top_mw, up.varies)
-        model.at_most(on * offers.bottom_mw + down, output, down.varies)
-        ramp = fleet.ramp_mw_per_min[:, None] * horizon.settings.reserve_minutes
-        offered = (offers.reserve_mw * is_offered).sum(axis=3)
-        for awards, most in (
-            (up, offered[..., UPWARD].sum(axis=2)),
-            (down, offered[..., DOWNWARD]),
-        ):
-            is_limited = awards.varies & (on.varies | (ramp < most))
-            model.at_most(awards, on * np.minimum(ramp, most), is_limited)
+        _fit_awards(
+            model, horizon, on, output, self.awards, (offers.reserve_mw * is_offered).sum(3)
+        )
 
         for region, members in enumerate(is_inside):
             held = self.awards[members].sum(0) + self.shortfall[region] - minimum[region]
@@ -69,3 +69,35 @@ class Reserves:
         """Return the price of each service, by region, interval and product."""
         own = -self._model.dual(self._rows) @ _COUNTS
         return np.asarray(np.einsum("gh,htp->gtp", self._is_within, own))
+
+
+def _fit_awards(
+    model: Programme, horizon: Horizon, on: Linear, output: Output, awards: Linear, offered: Floats
+) -> None:
+    """Keep each resource's awards within its range and its ramp."""
+    fleet, offers = horizon.fleet, horizon.offers
+    up, down = awards[:, :, UPWARD].sum(2), awards[:, :, DOWNWARD]
+    offline = Linear.of(0)
+    if offers.offline_mw.any():
+        plant_is_on = on.grouped(fleet.plants, len(fleet.plants))[fleet.plants]
+        offline = (plant_is_on * -1 + 1) * offers.offline_mw
+    highest = output.net + output.generation_cut
+    model.at_most(highest + up, on * offers.reserve_top_mw + offline, up.varies)
+    # Only a cut below the bottom of a curve is added back, since that is the bottom of the range.
+    is_below = output.generation_cut.varies & offers.has_curve & down.varies
+    lowest = output.net - output.charging_cut + output.generation_cut * is_below
+    model.at_most(on * offers.reserve_bottom_mw + down, lowest, down.varies)
+    # Such a cut could pass for room if the curve made it up, so it must cost more than a shortfall.
+    model.cost[columns_of(output.generation_cut * is_below)] += horizon.settings.reserve.scheduling
+
+    ramp = fleet.ramp_mw_per_min[:, None] * horizon.settings.reserve_minutes
+    is_quick = offers.offline_mw > 0
+    spinning = slice(NON_SPINNING)
+    for held, most, off, where in (
+        (up, offered[..., UPWARD].sum(axis=2), offline, True),
+        (down, offered[..., DOWNWARD], 0, True),
+        (awards[:, :, spinning].sum(2), offered[..., spinning].sum(axis=2), 0, is_quick),
+    ):
+        is_limited = held.varies & (on.varies | (ramp < most)) & where
+        if is_limited.any():
+            model.at_most(held, on * np.minimum(ramp, most) + off, is_limited)

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from caiso_mpm.rules.clearing.case.limits import Limit, referred, shift_factors, violations
+from caiso_mpm.rules.clearing.case.limits import Limit, reached, referred, shift_factors
 from caiso_mpm.rules.clearing.case.market import Horizon
 from caiso_mpm.rules.clearing.constraints.balance import Balance
-from caiso_mpm.rules.clearing.solver.algebra import Floats, Linear
+from caiso_mpm.rules.clearing.solver.algebra import Floats, Ints, Linear
 from caiso_mpm.rules.clearing.solver.programme import NEGLIGIBLE, Programme
 
 
@@ -39,15 +39,23 @@ class Transmission:
         self._rows: dict[tuple[Limit, int], int] = {}
         self._relaxations: dict[tuple[str, bool, int], int] = {}
         self._reached: dict[tuple[Limit, int], tuple[float, float]] = {}
+        self._screened: Floats | None = None
+        self._at_limit: list[tuple[Limit, int, float]] = []
 
     def screen(self) -> bool:
         """Add the limits that the model's solution violates, and tell whether there were any."""
+        return self._include(NEGLIGIBLE)
+
+    def _include(self, least_excess: float) -> bool:
         model, network = self._model, self._horizon.network
-        flows = network.flows(self._balance.injections(model.solution))
+        if self._screened is not model.solution:
+            flows = network.flows(self._balance.injections(model.solution))
+            self._screened, self._at_limit = model.solution, list(reached(network, flows))
         new = [
             (limit, step)
-            for limit, step, excess in violations(network, flows)
-            if (limit, step) not in self._rows and excess > self._relaxed(limit, step) + NEGLIGIBLE
+            for limit, step, excess in self._at_limit
+            if (limit, step) not in self._rows
+            and excess > self._relaxed(limit, step) + least_excess
         ]
         if not new:
             return False
@@ -64,7 +72,9 @@ class Transmission:
         return True
 
     def keep_only_binding(self) -> None:
-        """Drop the limits that the schedule does not reach, so that they can have no price."""
+        """Keep just the limits that the schedule reaches, since only those can have a price."""
+        if self._include(-NEGLIGIBLE):
+            self._model.solve()
         injections = self._balance.injections(self._model.solution)
         loose = []
         for (limit, step), row in self._rows.items():
@@ -75,6 +85,13 @@ class Transmission:
             else:
                 loose.append(row)
         self._model.set_limits(np.array(loose, np.int64), np.full(len(loose), np.inf))
+
+    @property
+    def relaxations(self) -> tuple[Ints, Ints]:
+        """The column of each relaxation, and its interval."""
+        found = [(column, step) for (*_, step), column in self._relaxations.items()]
+        columns, steps = np.array(found, np.int64).reshape(-1, 2).T
+        return columns, steps
 
     def binding(self) -> list[Binding]:
         """Return the limits that were kept and have a shadow price."""

@@ -117,6 +117,14 @@ class Programme:
         """Give rows of `at_most` new right-hand sides."""
         self._highs.changeRowsBounds(len(rows), rows, np.full(len(rows), -np.inf), limits)
 
+    def move_away_slack_limits(self, distance: float) -> None:
+        """Widen each bound and row that the solution does not reach. It stays optimal."""
+        self.lower = self.lower - distance * (self.solution - self.lower > NEGLIGIBLE)
+        self.upper = self.upper + distance * (self.upper - self.solution > NEGLIGIBLE)
+        limits = np.array(self._highs.getLp().row_upper_)
+        rows = np.flatnonzero(limits - self._highs.getSolution().row_value > NEGLIGIBLE)
+        self.set_limits(rows, limits[rows] + distance)
+
     def dual(self, rows: Ints) -> Floats:
         """Return what a unit more on each row's right-hand side would add to the cost."""
         return np.append(self.duals, 0)[rows]

@@ -1,0 +1,65 @@
+"""Check a solution against the network and the minimum times, apart from the solver."""
+
+import numpy as np
+
+from caiso_mpm.errors import RunError
+from caiso_mpm.rules.clearing.case.limits import reached
+from caiso_mpm.rules.clearing.case.market import Market
+from caiso_mpm.rules.clearing.optimisation import Cleared
+
+_TOLERANCE_MW = 0.01
+
+
+def check_flows(market: Market, cleared: Cleared) -> None:
+    """Refuse a solution that does not balance, or that overloads a limit without saying so."""
+    day, figures, network = market.day, cleared.figures, market.day.network
+    net = -figures.served_mw.T - day.demand.reference * figures.surplus_mw
+    np.add.at(net, day.fleet.nodes, figures.dispatch_mw.T)
+
+    def refuse(fault: str) -> RunError:
+        return RunError(
+            f"The {market.run} solution failed its check and was not published: {fault}. Look in "
+            "branches and the bids for a reactance, limit or quantity that is far out of scale."
+        )
+
+    excesses = np.abs(net.sum(axis=0))
+    if not excesses.max() <= _TOLERANCE_MW:
+        when = market.starts[int(excesses.argmax())]
+        raise refuse(
+            f"supply and demand differ by {excesses.max():,.2f} MW at {when:%Y-%m-%dT%H:%MZ}"
+        )
+    flows = network.flows(net)
+    if not (lost := network.imbalance(net, flows)) <= _TOLERANCE_MW:
+        raise refuse(f"the flows into and out of a PNode differ by {lost:,.2f} MW")
+    relaxed = {
+        (each.limit.facility, each.limit.contingency is None, each.step): each.relaxed_mw
+        for each in cleared.binding
+    }
+    for limit, step, excess in reached(network, flows):
+        allowed = relaxed.get((limit.facility, limit.contingency is None, step), 0)
+        if excess > allowed + _TOLERANCE_MW:
+            raise refuse(
+                f"{limit.constraint_id} is {excess:,.2f} MW over its limit at "
+                f"{market.starts[step]:%Y-%m-%dT%H:%MZ}"
+            )
+
+
+def broken_minimum_times(market: Market, cleared: Cleared) -> list[tuple[str, int, int]]:
+    """List the rule, resource and interval of each change of state that came too soon.
+
+    The model has no constraint for a resource that has no choice, so only this finds those. RTD
+    chooses no commitment, and is not judged.
+    """
+    if market.run != "DAM":
+        return []
+    fleet, past, on = market.day.fleet, market.day.past, cleared.figures.on > 0
+    was_on, since, found = past.was_on if past.is_known else on[0], -past.hours_in_state, []
+    for step, (hour, is_on) in enumerate(zip(market.day.hours, on, strict=True)):
+        has_changed = is_on != was_on
+        least = np.where(was_on, fleet.min_up_hours, fleet.min_down_hours)
+        found += [
+            (f"minimum {'up' if was_on[unit] else 'down'} time", unit, step)
+            for unit in np.flatnonzero(has_changed & (hour - since < least)).tolist()
+        ]
+        was_on, since = is_on, np.where(has_changed, hour, since)
+    return found
