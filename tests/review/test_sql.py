@@ -1,11 +1,18 @@
+import os
 import shutil
+import signal
+import time
+from datetime import date, timedelta
 from decimal import Decimal
+from threading import Timer
 
 import pytest
 
 from caiso_mpm import Home, HomeError, NotFoundError, UsageError
+from caiso_mpm.api.show import query_batches
 from caiso_mpm.contracts import table_names
 from caiso_mpm.market_time import now
+from caiso_mpm.review import sql
 from tests.fleet import hourly
 from tests.tables import load
 
@@ -105,3 +112,42 @@ def test_csv_takes_any_type_and_repeated_names(mpm, fleet):
         '\'=1,2,01:00:00,"[1, 2]",2026-12-13T08:00:00Z',
     ]
     assert mpm("sql", "SELECT 1 AS a LIMIT 0", "--csv", "--home", fleet.path).out == "a\n"
+
+
+@pytest.mark.parametrize("kind", ["DATE", "TIMESTAMP", "TIMESTAMPTZ", "TIMESTAMP_S"])
+def test_the_infinities_are_the_first_and_the_last_day(mpm, fleet, kind):
+    query = f"SELECT unnest(['infinity', '-infinity', '2024-07-01', NULL])::{kind} AS day"
+    days = fleet.sql(query)["day"].cast(date).to_list()
+    assert days == [date.max, date.min, date(2024, 7, 1), None]
+    for flags in ((), ("--csv",)):
+        printed = mpm("sql", query, *flags, "--home", fleet.path)
+        assert printed.code == 0 and "9999-12-31" in printed.out
+
+
+def test_a_date_beyond_the_calendar_is_refused(fleet):
+    with pytest.raises(UsageError, match="outside the years 1 to 9999"):
+        fleet.sql("SELECT DATE '20000-01-01'")
+
+
+def test_an_interval_is_a_duration(fleet):
+    found = fleet.sql(
+        "SELECT max(interval_start) - min(interval_start), NULL::INTERVAL, INTERVAL 1 MONTH, "
+        "[INTERVAL 1 DAY], [DATE '2024-07-01'] FROM lmps WHERE trading_day = '2026-12-15'"
+    )
+    assert found.rows() == [
+        (timedelta(hours=23), None, timedelta(days=30), "[1 day]", [date(2024, 7, 1)])
+    ]
+
+
+@pytest.mark.parametrize("ask", [Home.sql, lambda *given: list(query_batches(*given, None))])
+def test_ctrl_c_stops_an_aggregate(fleet, monkeypatch, ask):
+    converted, timer = sql._converted, Timer(0.3, os.kill, (os.getpid(), signal.SIGINT))
+    monkeypatch.setattr(sql, "_converted", lambda *a, **k: (converted(*a, **k), timer.start())[0])
+    before, began = signal.signal(signal.SIGINT, signal.default_int_handler), time.monotonic()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            ask(fleet, "SELECT sum(hash(range)) FROM range(30_000_000_000)")  # Minutes of work.
+    finally:
+        timer.cancel()
+        signal.signal(signal.SIGINT, before)
+    assert time.monotonic() - began < 30

@@ -5,12 +5,14 @@ days each of its files holds, so a filter on the day or the market opens only th
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent import futures
 from contextlib import contextmanager
 from datetime import datetime
 from functools import reduce
 from operator import and_
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import polars as pl
@@ -28,6 +30,8 @@ from caiso_mpm.store.delta import stored_schema
 from caiso_mpm.store.home import Store
 
 _BATCH_ROWS = 100_000
+_LISTENING_SECONDS = 0.1
+_MICROSECONDS = "mpm_microseconds"
 _SETTINGS: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
@@ -37,35 +41,61 @@ _SETTINGS: dict[str, str | bool | int | float | list[str]] = {
 }
 # The types that a CSV cell cannot hold as they are.
 _NOT_PLAIN = re.compile(r"INTERVAL|BLOB|BIT|TIME WITH|STRUCT|MAP|UNION|.*\[\d*\]$")
+_DATED = re.compile(r"DATE|TIMESTAMP(_S|_MS| WITH TIME ZONE)?")
 _QUERY_START = re.compile(r"(\s|\(|--.*\n)*(select|from|with|pivot)\b", re.IGNORECASE)
 
+Wait = Callable[[Callable[[], Any]], Any]
 Files = dict[Path, list[ds.Expression]]
 """A table's files, each with the conditions that all its rows meet."""
 
 
 def answer(store: Store, query: str, as_of: datetime | None) -> pl.DataFrame:
     """Return the whole result of a query."""
-    with _result(store, query, as_of) as result:
-        return _in_utc(result.pl())
+    with _result(store, query, as_of) as (result, wait):
+        plain = _converted(result, for_printing=False)
+        return _tidied(wait(plain.pl))
 
 
 def answer_in_batches(store: Store, query: str, as_of: datetime | None) -> Iterator[pl.DataFrame]:
     """Yield the result for printing: at least one batch, with lists and durations as text."""
-    with _result(store, query, as_of) as result:
-        # Selecting from the result gives a name of its own to each column that repeats one.
-        result = result.select("*")
-        columns = (
-            column.cast(duckdb.sqltypes.VARCHAR).alias(name) if _needs_text(str(kind)) else column
-            for name, kind in zip(result.columns, result.types, strict=True)
-            for column in [duckdb.SQLExpression('"' + name.replace('"', '""') + '"')]
-        )
-        reader = result.select(*columns).to_arrow_reader(_BATCH_ROWS)
+    with _result(store, query, as_of) as (result, wait):
+        plain = _converted(result, for_printing=True)
+        reader = wait(lambda: plain.to_arrow_reader(_BATCH_ROWS))
         is_empty = True
-        for batch in reader:
+        while (batch := wait(lambda: next(reader, None))) is not None:
             is_empty = False
-            yield _in_utc(pl.DataFrame(batch))
+            yield _tidied(pl.DataFrame(batch))
         if is_empty:
-            yield _in_utc(pl.DataFrame(reader.schema.empty_table()))
+            yield _tidied(pl.DataFrame(reader.schema.empty_table()))
+
+
+def _converted(result: duckdb.DuckDBPyRelation, for_printing: bool) -> duckdb.DuckDBPyRelation:
+    """Turn the columns that polars or a CSV cell cannot hold into ones that they can."""
+    # Selecting from the result gives a name of its own to each column that repeats one.
+    result = result.select("*")
+
+    def converted(name: str, kind: str) -> duckdb.Expression:
+        column = '"' + name.replace('"', '""') + '"'
+        if kind == "INTERVAL" and not for_printing:
+            column = f"{{{_MICROSECONDS}: epoch_us({column})}}"
+        elif "INTERVAL" in kind or (for_printing and _needs_text(kind)):
+            column = f"{column}::VARCHAR"
+        elif _DATED.fullmatch(kind):
+            column = _within_calendar(column, kind)
+        return duckdb.SQLExpression(column).alias(name)
+
+    return result.select(*map(converted, result.columns, map(str, result.types)))
+
+
+def _within_calendar(column: str, kind: str) -> str:
+    """Python's dates end with the years 1 and 9999, which therefore stand for the infinities."""
+    return (
+        f"CASE WHEN {column} = 'infinity' THEN '9999-12-31'::{kind} "
+        f"WHEN {column} = '-infinity' THEN '0001-01-01'::{kind} "
+        f"WHEN {column} IS NULL OR {column}::DATE BETWEEN '0001-01-01' AND '9999-12-31' "
+        f"THEN {column}::{kind} "
+        "ELSE error('A date is outside the years 1 to 9999. Cast it to VARCHAR.') END"
+    )
 
 
 def _needs_text(kind: str) -> bool:
@@ -73,14 +103,29 @@ def _needs_text(kind: str) -> bool:
 
 
 @contextmanager
-def _result(store: Store, query: str, as_of: datetime | None) -> Iterator[duckdb.DuckDBPyRelation]:
-    with duckdb.connect(config=_SETTINGS) as connection:
+def _result(
+    store: Store, query: str, as_of: datetime | None
+) -> Iterator[tuple[duckdb.DuckDBPyRelation, Wait]]:
+    with duckdb.connect(config=_SETTINGS) as connection, futures.ThreadPoolExecutor(1) as other:
+
+        def wait(work: Callable[[], Any]) -> Any:
+            """DuckDB can miss Ctrl-C, so it works in another thread while this one listens."""
+            done = other.submit(work)
+            try:
+                while not futures.wait([done], _LISTENING_SECONDS).done:
+                    pass
+            finally:
+                while not done.done():
+                    connection.interrupt()
+                    futures.wait([done], _LISTENING_SECONDS)
+            return done.result()
+
         connection.execute(f"SET TimeZone = '{PACIFIC_NAME}'; SET enable_progress_bar = false")
         _offer_tables(connection, store, query, store.position_at(as_of))
         connection.execute("SET lock_configuration = true")
         try:
             _check_reads_only(connection, query)
-            yield connection.sql(query)
+            yield wait(lambda: connection.sql(query)), wait
         except (duckdb.Error, pa.ArrowException, OSError) as error:
             raise _in_plain_words(error) from None
 
@@ -175,9 +220,16 @@ def _dataset(schema: pa.Schema, files: Files) -> ds.Dataset:
     return _PacedDataset(list(plain.get_fragments()), schema, plain.format, plain.filesystem)
 
 
-def _in_utc(rows: pl.DataFrame) -> pl.DataFrame:
-    """Give instants the type that they have in every table."""
-    return rows.with_columns(pl.col(pl.Datetime("us", PACIFIC_NAME)).cast(INSTANT))
+def _tidied(rows: pl.DataFrame) -> pl.DataFrame:
+    """Give instants the type that they have in every table, and intervals that of a duration."""
+    return rows.with_columns(
+        pl.col(pl.Datetime("us", PACIFIC_NAME)).cast(INSTANT),
+        *(
+            each.struct.field(_MICROSECONDS).cast(pl.Duration("us")).alias(each.name)
+            for each in rows
+            if each.dtype == pl.Struct({_MICROSECONDS: pl.Int64})
+        ),
+    )
 
 
 def _in_plain_words(error: Exception) -> MpmError:
