@@ -1,14 +1,16 @@
 """Servers on loopback to deliver to, and the check of what has arrived."""
 
 import hashlib
+import io
 import json
 import os
 import socket
 import subprocess
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from threading import Thread
 from urllib.parse import parse_qs, urlsplit
 
 from pyarrow import fs
@@ -160,3 +162,84 @@ class _GcsHandler(BaseHTTPRequestHandler):
 
     def log_message(self, *_):
         pass
+
+
+class S3StandIn(ThreadingHTTPServer):
+    """As much of S3 as uploading needs, and an empty list. It keeps `objects` by their paths.
+
+    It answers 503 to the part `lost_part`, and with `drip` it pauses after each byte of a reply.
+    """
+
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), _S3Handler)
+        self.objects, self.parts, self.lost_part, self.drip = {}, {}, None, 0
+
+
+class _S3Handler(BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+
+    def do_GET(self):
+        self._reply(f"<ListBucketResult>{' ' * 2000}</ListBucketResult>")
+
+    def do_HEAD(self):
+        self._reply()
+
+    def do_PUT(self):
+        url, body = urlsplit(self.path), self._body()
+        if part := int(parse_qs(url.query).get("partNumber", [0])[0]):
+            if part == self.server.lost_part:
+                return self._reply("<Error><Code>SlowDown</Code></Error>", 503)
+            self.server.parts[part] = body
+        else:
+            self.server.objects[url.path] = body
+        return self._reply()
+
+    def do_POST(self):
+        url, parts, _ = urlsplit(self.path), self.server.parts, self._body()
+        if "uploadId" in url.query:
+            self.server.objects[url.path] = b"".join(parts.pop(each) for each in sorted(parts))
+            name = "CompleteMultipartUploadResult"
+            return self._reply(f"<{name}><ETag>1</ETag></{name}>")
+        name = "InitiateMultipartUploadResult"
+        return self._reply(f"<{name}><UploadId>1</UploadId></{name}>")
+
+    def _body(self):
+        if "Content-Length" in self.headers:
+            body = self.rfile.read(int(self.headers["Content-Length"]))
+        else:
+            body = _unchunked(self.rfile) if "Transfer-Encoding" in self.headers else b""
+        is_chunked = "aws-chunked" in self.headers.get("Content-Encoding", "")
+        return _unchunked(io.BytesIO(body)) if is_chunked else body
+
+    def _reply(self, text="", status=200):
+        self.send_response(status)
+        self.send_header("ETag", "1")
+        self.send_header("Content-Length", str(len(text)))
+        self.end_headers()
+        with suppress(OSError):
+            for piece in text if self.server.drip else [text]:
+                self.wfile.write(piece.encode())
+                time.sleep(self.server.drip)
+
+    def log_message(self, *_):
+        pass
+
+
+def _unchunked(file):
+    chunks = []
+    while size := int(file.readline().split(b";")[0], 16):
+        chunks.append(file.read(size))
+        file.readline()
+    while file.readline().strip():
+        pass
+    return b"".join(chunks)
+
+
+@contextmanager
+def serving(server):
+    with server:
+        Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        try:
+            yield server
+        finally:
+            server.shutdown()

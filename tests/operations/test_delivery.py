@@ -1,8 +1,8 @@
 import json
 import shutil
 import signal
+import socket
 from concurrent.futures import ThreadPoolExecutor
-from threading import Thread
 
 import polars as pl
 import pytest
@@ -12,14 +12,18 @@ from caiso_mpm.contracts.gate import Validation
 from caiso_mpm.engine import publishing
 from caiso_mpm.operations.delivery.destination import Destination
 from caiso_mpm.operations.delivery.sending import deliver
+from caiso_mpm.operations.delivery.settings import delivery_settings
+from caiso_mpm.sources.web.deadline import Deadline
 from caiso_mpm.store.home import Store
 from tests.operations.destinations import (
     GcsStandIn,
+    S3StandIn,
     SeaweedFS,
     assert_delivered,
     deliver_to,
     files_in,
     free_ports,
+    serving,
 )
 from tests.tables import load, new_home, one_unit_market, rows
 
@@ -267,14 +271,79 @@ def test_without_credentials_no_client_is_started(home, monkeypatch, scheme, var
         home.deliver()
 
 
+def at(port):
+    return f"scheme=http&endpoint_override=127.0.0.1:{port}"
+
+
+@pytest.fixture
+def s3_stand_in(home, monkeypatch):
+    monkeypatch.setenv("AWS_ACCESS_KEY_ID", "test-key")
+    monkeypatch.setenv("AWS_SECRET_ACCESS_KEY", "test-s3cret")
+    with serving(S3StandIn()) as server:
+        server.url = f"s3://market/mpm?{at(server.server_port)}"
+        deliver_to(home, server.url)
+        yield server
+
+
 def test_a_google_bucket_gets_the_same_files(home):
-    with GcsStandIn() as server:
-        Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        endpoint = f"scheme=http&endpoint_override=127.0.0.1:{server.server_port}"
-        deliver_to(home, f"gs://anonymous@market/mpm?{endpoint}", "timeout_seconds = 5")
+    with serving(GcsStandIn()) as server:
+        deliver_to(home, f"gs://anonymous@market/mpm?{at(server.server_port)}")
         assert home.deliver() and not home.deliver()
-        server.shutdown()
     assert_delivered(home, {n.removeprefix("mpm/"): data for n, data in server.objects.items()})
+
+
+def test_a_silent_google_server_is_given_up_after_the_timeout(home):
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        url = f"gs://anonymous@market/mpm?{at(silent.getsockname()[1])}"
+        deliver_to(home, url, "timeout_seconds = 1")
+        with pytest.raises(DeliveryError, match="did not answer within 1 second"):
+            home.deliver()
+
+
+@pytest.mark.parametrize("lost_part", [1, 2])
+def test_an_upload_that_loses_a_part_leaves_the_earlier_object_whole(home, s3_stand_in, lost_part):
+    def write(content):
+        with Destination(
+            delivery_settings(home.path), home.path, Deadline.after(60)
+        ) as destination:
+            destination.write("large", content)
+
+    good = b"a" * (21 << 20)
+    write(good)
+    s3_stand_in.lost_part = lost_part
+    with pytest.raises(OSError, match="SLOW_DOWN"):
+        write(b"b" * len(good))
+    assert [content == good for content in s3_stand_in.objects.values()] == [True]
+
+
+def test_a_trickling_server_holds_no_command_past_its_deadline(home, s3_stand_in):
+    s3_stand_in.drip = 0.2  # Each list would take 400 seconds.
+    deliver_to(home, s3_stand_in.url, "timeout_seconds = 1")
+    correct_gas(home, 5)
+    deliver_to(home, s3_stand_in.url, "max_minutes = 0.02")
+    with pytest.raises(DeliveryError, match=r"max_minutes, which is 0\.02"):
+        home.deliver()
+    assert home.status().undelivered and not s3_stand_in.objects
+
+
+@pytest.mark.parametrize("bucket", ["s3://market", "gs://anonymous@market"])
+def test_a_bucket_is_reached_through_the_proxy_unless_it_is_exempt(
+    home, s3_stand_in, monkeypatch, bucket
+):
+    """The stand-in plays the proxy too, and nothing listens at the endpoint."""
+    with serving(GcsStandIn()) as google:
+        proxy = s3_stand_in if bucket.startswith("s3") else google
+        for name in ("http_proxy", "no_proxy", "NO_PROXY"):
+            monkeypatch.delenv(name, raising=False)
+        monkeypatch.setenv("HTTP_PROXY", f"http://user:s3cret@127.0.0.1:{proxy.server_port}")
+        deliver_to(home, f"{bucket}/mpm?{at(free_ports(1)[0])}", "timeout_seconds = 2")
+        with monkeypatch.context() as patch, pytest.raises(DeliveryError):
+            patch.setenv("NO_PROXY", "127.0.0.1")
+            home.deliver()
+        assert not proxy.objects
+        deliver_to(home, delivery_settings(home.path).url)
+        home.deliver()
+    assert_delivered(home, {n.partition("mpm/")[2]: data for n, data in proxy.objects.items()})
 
 
 @pytest.fixture
