@@ -73,6 +73,8 @@ def _by_layout(
         found = match(sheet, layout.contract, options)
         if found.missing or found.mismapped:
             continue
+        if layout.is_exact and not _is_exactly(found, layout, named):
+            continue
         if named and any(can_fill(table, named) for table in layout.tables):
             is_own = named.name in layout.tables and not wanted
             return Choice(found, layout, None if is_own else named)
@@ -85,6 +87,11 @@ def _by_layout(
             )
         return Choice(found, layout)
     return None
+
+
+def _is_exactly(found: Match, layout: Layout, named: Contract | None) -> bool:
+    is_meant = named.name in layout.tables if named else not found.options.mapping
+    return is_meant and not found.unknown and "interval_end" in found.positions
 
 
 def _as_wide(

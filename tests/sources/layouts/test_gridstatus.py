@@ -59,3 +59,27 @@ def test_shadow_prices_load_with_their_causes(rows):
     header = f"{TIMES},Location,Market Run ID,Constraint Cause,Price,Groups"
     found = rows(f"{header}\n{times('00:15')},LINE,RTM,Base Case,12.5,[1]\n")
     assert found.rows() == [("FMM", START, "LINE", "Base Case", 12.5)]
+
+
+OLD_FRAME = (
+    ",Interval Start,Interval End,Location,Price\n"
+    "0,2025-11-02 01:00:00-07:00,2025-11-02 01:00:00-08:00,LINE_BR_1 _1,12.5\n"
+    "1,2025-11-02 01:00:00-08:00,2025-11-02 02:00:00-08:00,LINE_BR_1 _1,3.0\n"
+)
+
+
+@pytest.mark.parametrize("options", [{}, {"table": "shadow_prices", "fill": {"market_run": "DAM"}}])
+def test_the_older_frame_of_shadow_prices_has_only_a_location_and_a_price(rows, options):
+    found = rows(OLD_FRAME, **options).drop("cause")
+    assert found.rows() == [
+        ("DAM", datetime(2025, 11, 2, hour, tzinfo=UTC), "LINE_BR_1 _1", price)
+        for hour, price in ((8, 12.5), (9, 3))
+    ]
+
+
+def test_lmps_under_the_same_headers_are_not_taken_for_shadow_prices(rows, refusal):
+    text = OLD_FRAME.replace("LINE_BR_1 _1", "TH_SP15_GEN-APND")
+    assert "--map Price=lmp_usd_per_mwh" in refusal(text)
+    assert rows(text, mapping={"Price": "lmp_usd_per_mwh"})["pnode"][0] == "TH_SP15_GEN-APND"
+    quarter = f"Interval Start,Interval End,Location,Price\n{times('00:15')[26:]},LINE,1\n"
+    assert "--fill market_run" in refusal(quarter)

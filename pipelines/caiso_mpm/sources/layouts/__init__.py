@@ -57,6 +57,9 @@ class Layout:
     """A pattern for its OASIS report names. XML, whose items are generic, is known by these."""
     needs_name: bool = False
     """Its CSV has another layout's headers, so the file's name must show one of `reports`."""
+    is_exact: bool = False
+    """Its headers are common words, so a file with any other header, or whose name or `--map`
+    says that it is something else, is not taken for it."""
     price: str | None = None
     """The field without which a row is skipped, as a day or interval that has no price."""
 
