@@ -66,7 +66,7 @@ class Request:
 
     @property
     def is_for_all_nodes(self):
-        return self.query.get("grp_type") == "ALL_APNODES"
+        return self.query.get("grp_type") in ("ALL", "ALL_APNODES")
 
 
 class Server:
@@ -227,6 +227,8 @@ class Oasis(Server):
         elif request.is_for_all_nodes:
             end = start + timedelta(hours=1)
         rows = self.prices(run, start, end, request.nodes)
+        if request.query.get("grp_type") == "ALL_APNODES":  # The aggregated nodes, and no others.
+            rows = rows.filter(pl.col("pnode").str.ends_with("-APND"))
         if int(request.query["version"]) < ghg_version:
             rows = rows.with_columns(ghg_usd_per_mwh=pl.lit(None, pl.Float64))
         rows = rows.unpivot(list(_COMPONENTS), index=["interval_start", "pnode"]).drop_nulls()

@@ -300,6 +300,32 @@ def test_real_time_prices_of_all_nodes_come_by_the_hour_on_the_25_hour_day(oasis
     assert same(home, "lmps", oasis.tables["lmps"])
 
 
+@pytest.mark.parametrize(("aggregated", "samples"), [(75, 0), (0, 8)])
+def test_what_a_group_lacks_is_asked_for_by_name(oasis, tmp_path, aggregated, samples):
+    nodes = [f"{node}-APND" for node in MARKET[:aggregated]] + MARKET[aggregated:90]
+    oasis.tables["lmps"] = lmps(ago(8), ago(1), nodes)
+    home = lmp_home(tmp_path, nodes, 'all_nodes_group = "ALL_APNODES"', window=2)
+
+    [result] = night(home, "lmps")
+
+    named = [each for each in asked(oasis) if each[2:]]
+    assert [node for each in named[samples:] for node in each[2:]] == MARKET[aggregated:90]
+    assert same(home, "lmps", oasis.tables["lmps"]) and result.warnings == ()
+    night(home, "lmps")
+    assert asked(oasis) == []
+
+
+def test_a_day_that_oasis_lacks_is_not_asked_for_at_every_pnode(oasis, tmp_path):
+    oasis.tables["lmps"] = lmps(ago(8), ago(2), MARKET[:90])
+    home = lmp_home(tmp_path, MARKET[:90], window=2)
+
+    [result] = night(home, "lmps")
+    night(home, "lmps")
+
+    assert [len(each.nodes) for each in oasis.requests] == [0, 10] + [0] * 7
+    assert f"lacks prices at 90 PNodes (N000, ..., N089) on {ago(1)}" in result.warnings[0]
+
+
 def test_pnodes_are_named_if_all_nodes_are_too_much(oasis, tmp_path):
     oasis.tables["lmps"], oasis.faults = lmps(ago(8), ago(1), MARKET[:90]), [error_reply(1008)]
     home = lmp_home(tmp_path, MARKET[:90], window=2)

@@ -107,3 +107,40 @@ def test_a_page_on_another_server_is_not_asked_for(tmp_path):
 
     assert (prices, other.requests) == ([], [])
     assert "not on the server of `url`" in result.warnings[0]
+
+
+def counted(total=5, offset="offset"):
+    """As EIA's API v2 answers, but cut at two rows in place of 5,000."""
+
+    def answer(request):
+        quotes = [{"Issued": f"2021-07-0{n}", "hub": "Malin", "Settle": n} for n in range(1, 6)]
+        data = quotes[int(request.query.get(offset, 0)) :][:2]
+        warnings = [{"warning": "incomplete return", "description": "Ask for the rest."}]
+        body = {"warnings": warnings, "response": {"total": str(total), "data": data}}
+        return Reply(json.dumps(body).encode())
+
+    return answer
+
+
+@pytest.mark.parametrize(("name", "extra"), [("offset", ""), ("skip", 'page_parameter = "skip"')])
+def test_a_reply_with_fewer_records_than_its_total_is_continued(tmp_path, name, extra):
+    prices, _, vendor, _ = fetched(tmp_path, counted(offset=name), extra)
+
+    assert prices == [1, 2, 3, 4, 5]
+    assert [each.query.get(name) for each in vendor.requests] == [None, "2", "4"]
+
+
+@pytest.mark.parametrize("answer", [counted(total=4, offset="skip"), counted(total=6)])
+def test_a_reply_that_never_reaches_its_total_is_not_stored(tmp_path, answer):
+    prices, result, *_ = fetched(tmp_path, answer)
+
+    assert (prices, result.status) == ([], "unavailable")
+
+
+def test_an_address_that_asks_for_only_the_latest_few_gets_no_more(tmp_path):
+    with Vendor(None) as vendor:
+        vendor.answer = counted()
+        home = home_with(tmp_path, vendor.settings("ngi", query="length=2"))
+        night(home, "vendors")
+
+    assert (home.show("gas_quotes").height, len(vendor.requests)) == (2, 1)

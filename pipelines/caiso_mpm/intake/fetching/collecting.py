@@ -11,14 +11,14 @@ import polars as pl
 
 from caiso_mpm.errors import FetchError, InputError
 from caiso_mpm.intake.fetching import ledger
-from caiso_mpm.intake.fetching.feed import Ask, Feed
+from caiso_mpm.intake.fetching.feed import CELL, Ask, Feed
 from caiso_mpm.intake.fetching.results import FetchResult
 from caiso_mpm.intake.fetching.storing import store_replies
 from caiso_mpm.intake.fetching.waiting import Waiting
 from caiso_mpm.progress import Progress
 from caiso_mpm.sources.web.deadline import Deadline, OutOfTimeError
 from caiso_mpm.sources.web.faults import HopelessError
-from caiso_mpm.sources.web.oasis import TooMuchError
+from caiso_mpm.sources.web.oasis import MAX_NODES, TooMuchError
 from caiso_mpm.store.home import Store
 
 Scope = Literal["due", "again", "bids", "lacking", "rechecks"]
@@ -116,11 +116,22 @@ class Collector:
 
     def _ask(self, asks: deque[Ask], scratch: Path, scope: Scope, deadline: Deadline) -> bool:
         done, task, is_in_time = 0, f"Fetching {self.feed.name}", True
-        while asks and is_in_time and self._in_a_row < _MAX_FAILURES_IN_A_ROW:
+        lacked: list[pl.DataFrame] = []
+        while (asks or lacked) and is_in_time and self._in_a_row < _MAX_FAILURES_IN_A_ROW:
+            if not asks:  # Last, so that one request names a PNode for all the days that lacked it.
+                asks.extend(self.feed.asks(pl.concat(lacked), by_name=True))
+                lacked.clear()
             self._progress(task, done, done + len(asks))
             ask = asks.popleft()
             try:
                 replies = self.feed.download(ask, scratch, deadline)
+                cells = ledger.answered(self.feed, ask, replies, self._evening)
+                if ask.is_for_all_nodes and self._has_day(ask, cells, scratch, deadline):
+                    # What the group lacks stays out of the ledger until it has been named.
+                    is_due = pl.col("node").is_in(ask.due_nodes)
+                    if (rest := cells.filter(is_due, is_whole=False)).height:
+                        lacked.append(rest.select(CELL))
+                    cells = cells.filter("is_whole")
             except OutOfTimeError as error:
                 first, last = min(e.first for e in (ask, *asks)), max(e.last for e in (ask, *asks))
                 self._note_unfinished(str(Ask(first, last)), scope, error)
@@ -131,7 +142,7 @@ class Collector:
                 self.failures.append(f"{self.feed.name}, {ask}: {error}")
                 self._in_a_row += _MAX_FAILURES_IN_A_ROW if isinstance(error, HopelessError) else 1
             else:
-                self._waiting.add(ask, replies, self._evening, scratch)
+                self._waiting.add(ask, replies, cells, scratch)
                 self._result = replace(self._result, replies=self._result.replies + len(replies))
                 self._unpriced += sum(reply.unpriced for reply in replies)
                 self._in_a_row = 0
@@ -139,6 +150,19 @@ class Collector:
         if done:
             self._progress(task, done, done)
         return is_in_time
+
+    def _has_day(self, ask: Ask, cells: pl.DataFrame, scratch: Path, deadline: Deadline) -> bool:
+        """Tell whether OASIS has all of a day at any PNode, by the reply for all or by a sample.
+
+        Without this, a day that OASIS lacks altogether would be asked for at every PNode by name.
+        """
+        if cells["is_whole"].any():
+            return True
+        step = max(1, len(ask.due_nodes) // MAX_NODES)
+        sample = Ask(ask.first, ask.last, ask.due_nodes[::step][:MAX_NODES])
+        (scratch / "sample").mkdir(exist_ok=True)
+        replies = self.feed.download(sample, scratch / "sample", deadline)
+        return ledger.answered(self.feed, sample, replies, self._evening)["is_whole"].any()
 
     def _split(self, ask: Ask, asks: deque[Ask], error: TooMuchError) -> bool:
         """Put smaller requests in the place of one that was too large, if there are any."""

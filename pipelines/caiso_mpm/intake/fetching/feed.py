@@ -25,6 +25,8 @@ class Ask:
     nodes: tuple[str, ...] = ()
     is_for_all_nodes: bool = False
     """OASIS is asked for every node that it has, and only the rows of `nodes` are kept."""
+    due_nodes: tuple[str, ...] = ()
+    """Those of `nodes` to ask for by name, if the reply for all nodes lacks them."""
     is_posted_tonight: bool = False
     """Its last day's prices appear on the evening itself, so every fetch asks until they have."""
 

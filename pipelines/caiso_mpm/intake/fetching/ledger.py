@@ -1,12 +1,13 @@
 """Record when a feed was asked for each PNode and day, and work out what is due."""
 
+from collections.abc import Sequence
 from datetime import date
 from functools import lru_cache
 from pathlib import Path
 
 import polars as pl
 
-from caiso_mpm.intake.fetching.feed import CELL, Ask, Feed
+from caiso_mpm.intake.fetching.feed import CELL, Ask, Feed, Reply
 from caiso_mpm.intake.fetching.storing import loaded_by_hand
 from caiso_mpm.market_time import DAY, RUN_MINUTES, hours_in, periods_between, today
 from caiso_mpm.store.disk import put_in_place, scan_parquet, write_parquet
@@ -70,8 +71,9 @@ def cells(feed: Feed, snapshot: Snapshot, need: Ask) -> pl.DataFrame:
     return need.cells().join(counts, on=CELL, how="left").join(entries, on=CELL, how="left")
 
 
-def answered(feed: Feed, ask: Ask, rows: pl.DataFrame, evening: date) -> pl.DataFrame:
-    """Return the ledger's entries for one reply."""
+def answered(feed: Feed, ask: Ask, replies: Sequence[Reply], evening: date) -> pl.DataFrame:
+    """Return the ledger's entries for the replies to one `Ask`."""
+    rows = pl.concat(reply.rows for reply in replies)
     if ask.nodes:
         counts = _by_node(str(feed.market_run), rows.lazy(), feed.day)
     else:

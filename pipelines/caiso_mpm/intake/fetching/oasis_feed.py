@@ -39,20 +39,25 @@ class OasisFeed(Feed):
         self._options = ReadOptions(mapping=columns, fill=fill)
         self.folder = client.pace.folder / self.name.replace(" ", "-")
         self.reading = self._report.version, columns, fill
+        if report.table == "lmps":  # What one group lacked is asked for again under another.
+            self.reading = self.reading, self._group
 
     def asks(self, due: pl.DataFrame, by_name: bool = False) -> list[Ask]:
         """Ask for all nodes on the days on which that takes fewer requests than naming them."""
         named = _by_name(due)
         if by_name or self.table != "lmps" or not self._group:
             return named
-        counts = due.group_by("day").len()
+        counts = due.group_by("day").agg(pl.len(), pl.col("node").sort())
         fewest = MAX_NODES * (1 if self.market_run == "DAM" else 23)
         sizes = counts.filter(pl.col("len") > fewest)["len"].unique().sort()
         plans = [named]
         for size in sizes.gather_every(len(sizes) // _PLANS_TRIED + 1):
-            days = counts.filter(pl.col("len") >= size)["day"].sort(descending=True)
-            whole = [Ask(day, day, self._pnodes, is_for_all_nodes=True) for day in days]
-            plans.append(whole + _by_name(due.filter(~pl.col("day").is_in(days.implode()))))
+            days = counts.filter(pl.col("len") >= size).sort("day", descending=True)
+            whole = [
+                Ask(day, day, self._pnodes, is_for_all_nodes=True, due_nodes=tuple(nodes))
+                for day, _, nodes in days.iter_rows()
+            ]
+            plans.append(whole + _by_name(due.join(days, on="day", how="anti")))
         return min(plans, key=lambda plan: sum(1 for ask in plan for _ in self._spans(ask)))
 
     def download(self, ask: Ask, folder: Path, deadline: Deadline) -> list[Reply]:

@@ -98,7 +98,7 @@ class OasisSettings(ServerSettings):
     timeout_seconds: float = Field(default=120, gt=0, le=3600)
     skip: tuple[Annotated[str, _one_of(*SOURCES[:-1], *_REPORTS)], ...] = ()
     versions: dict[Annotated[str, _one_of(*_REPORTS)], int] = Field(default_factory=dict)
-    all_nodes_group: str = "ALL_APNODES"
+    all_nodes_group: str = "ALL"
     path_tests: PathTestSettings = PathTestSettings()
 
 

@@ -3,12 +3,10 @@
 import json
 import time
 from collections.abc import Iterable, Sequence
-from datetime import date
 from pathlib import Path
 
 import polars as pl
 
-from caiso_mpm.intake.fetching import ledger
 from caiso_mpm.intake.fetching.feed import Ask, Feed, Reply
 from caiso_mpm.market_time import now
 from caiso_mpm.store.disk import put_in_place, sha256, write_parquet
@@ -26,8 +24,8 @@ class Waiting:
         self.folder = feed.folder / "waiting"
         self._store, self._feed = store, feed
 
-    def add(self, ask: Ask, replies: Sequence[Reply], evening: date, scratch: Path) -> None:
-        """Keep the replies to one `Ask`. Each row gets its `day` and the number of its `reply`."""
+    def add(self, ask: Ask, replies: Sequence[Reply], cells: pl.DataFrame, scratch: Path) -> None:
+        """Keep an `Ask`'s replies and ledger entries. Each row gets its `day` and its `reply`."""
         first, parts = time.time_ns(), []
         request = {
             "at": now().isoformat(timespec="seconds"),
@@ -43,7 +41,6 @@ class Waiting:
                 put_in_place(scratch / "request", self.folder / f"{number}{_REQUEST}")
                 put_in_place(reply.path, self.folder / f"{number}{_BODY}")
         rows = pl.concat(parts)
-        cells = ledger.answered(self._feed, ask, rows, evening)
         rows = rows.with_columns(day=self._feed.day).sort("day", maintain_order=True)
         for frame, suffix in ((rows, _ROWS), (cells, _CELLS)):
             write_parquet(frame, scratch / "frame", row_group_size=_ROW_GROUP, compression="lz4")

@@ -6,27 +6,36 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote, urljoin, urlsplit
+from urllib.parse import parse_qsl, quote, urljoin, urlsplit
 
 from caiso_mpm.sources.web.client import Page
 from caiso_mpm.sources.web.faults import HopelessError
 
 # The usual names, without their punctuation, of a field that says that more is to come.
 _MORE = re.compile(r"(odata)?next(page)?(url|uri|link|href|token|cursor|offset)?|has(more|next\w*)")
+_TOTAL = re.compile(r"total_?(count|rows|records|results)?", re.IGNORECASE)
+_EIA_ROWS = 5000
 _ADDRESS_STARTS = ("http://", "https://", "/", "?", "./")
 _PORTS = {"http": 80, "https": 443}
 
 
-@dataclass(frozen=True)
+@dataclass
 class Paging:
     """The JSON field that gives the next page, and the query parameter, if it holds a cursor."""
 
     field: str = ""
     parameter: str = ""
+    _counted: int = 0
+    _last_records: Any = None
 
     def following(self, first_url: str, page: Page[Any], body: Path) -> str | None:
         """Return the address of the page after this one, or nothing if this is the last."""
-        target = page.link or self._from_body(first_url, body)
+        document = _document(body)
+        target = page.link or self._from_body(first_url, document)
+        total, records = next(_counted_lists(document), (0, []))
+        self._counted += len(records)
+        if total and not (target or self.field):
+            target = self._from_count(first_url, total, records)
         if not target:
             return None
         try:
@@ -40,8 +49,8 @@ class Paging:
             "stored. Set `url` to the server that has the pages."
         )
 
-    def _from_body(self, first_url: str, body: Path) -> str | None:
-        fields = {name: value for name, value in _fields(_document(body)) if value}
+    def _from_body(self, first_url: str, document: Any) -> str | None:
+        fields = {name: value for name, value in _fields(document) if value}
         if (value := fields.get(self.field)) is None:
             for name in fields:
                 if any(_MORE.fullmatch(re.sub(r"[\W_]", "", p).lower()) for p in name.split(".")):
@@ -60,6 +69,42 @@ class Paging:
                 "query parameter that takes it."
             )
         return str(value)
+
+    def _from_count(self, first_url: str, total: int, records: list[Any]) -> str | None:
+        """EIA's API v2 names no next page: it gives a total, and takes an offset."""
+        name, query = self.parameter or "offset", dict(parse_qsl(urlsplit(first_url).query))
+        offset = self._counted + _number(query.get(name))
+        # Without a start, a length below EIA's limit asks for the latest few and no more.
+        is_enough = "start" not in query and len(records) == _number(query.get("length"))
+        if records and records == self._last_records:
+            records = []  # The server takes no notice of the offset.
+        elif offset >= total or (is_enough and 0 < len(records) < _EIA_ROWS):
+            return None
+        if not records:
+            raise HopelessError(
+                f"the reply counts {total:,} records, but `{name}` does not bring them all, so "
+                "none of them was stored. Set `page_parameter` to the query parameter that takes "
+                "the number of records to skip, or set `next_page`."
+            )
+        self._last_records = records
+        return _with_parameter(first_url, name, str(offset))
+
+
+def _counted_lists(value: Any) -> Iterator[tuple[int, list[Any]]]:
+    """Yield each total that stands beside a list of records, with that list."""
+    if isinstance(value, dict):
+        totals = [_number(each) for name, each in value.items() if _TOTAL.fullmatch(name)]
+        lists = [
+            each for name, each in value.items() if isinstance(each, list) and name != "warnings"
+        ]
+        if totals and lists:
+            yield totals[0], max(lists, key=len)
+        for inner in value.values():
+            yield from _counted_lists(inner)
+
+
+def _number(value: Any) -> int:
+    return int(value) if re.fullmatch(r"\d{1,12}", str(value)) else 0
 
 
 def _document(body: Path) -> Any:
