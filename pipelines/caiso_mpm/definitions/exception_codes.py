@@ -84,6 +84,7 @@ response_overdue
 self_schedule_cut
 self_schedule_unavailable
 several_configurations
+shares_not_begun
 shut_down_not_allowed
 stale_price
 stale_window

@@ -157,3 +157,13 @@ def test_offsets_add_up_to_congestion_revenue_less_adjustments_to_the_cent(marke
     found, errors = offsets(inputs(**market))
     assert found["offset_usd"].sum() == cents(-Fraction(paid)) - adjustments
     assert errors.is_empty()
+
+
+def test_an_intertie_whose_shares_have_not_begun_is_not_passed_over_in_silence(tmp_path):
+    columns = "constraint_id baa transfer_limit_mw effective_from"
+    shares = [("LINE", "PACE", 100, "2020-07-02"), ("IDLE", "PACE", 100, "2020-07-02")]
+    tables = one_line() | {"intertie_shares": table("intertie_shares", columns, shares)}
+    home = new_home(tmp_path, **{name: each for name, each in tables.items() if each.height})
+    found = computed(home, "congestion_offsets", "2020-07-01")
+    assert found["congestion_offsets"]["baa", "offset_usd"].rows() == [("CISO", 100)]
+    assert found["exceptions"]["subject", "code"].rows() == [("LINE", "shares_not_begun")]

@@ -7,7 +7,7 @@ from caiso_mpm.definitions.hourly import SETTLED_RUNS
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome, once_finished
 from caiso_mpm.jobs.mitigation.pre_market import day_network
-from caiso_mpm.rules.market_prices.congestion_offsets import congestion_offsets
+from caiso_mpm.rules.market_prices.congestion_offsets import congestion_offsets, unshared
 
 _TABLE = "congestion_offsets"
 
@@ -24,14 +24,16 @@ def compute(context: Context) -> Outcome:
         )
         error = exception("shadow_prices", "no_offset", "error", message)
         return Outcome({_TABLE: pl.DataFrame()}, [error], is_provisional=True)
+    network, shares = day_network(inputs, day, runs), inputs.in_effect("intertie_shares", day)
     offsets, errors = congestion_offsets(
-        day_network(inputs, day, runs),
+        network,
         imbalance,
         inputs.read("constraints", None, None),
-        inputs.in_effect("intertie_shares", day),
+        shares,
         inputs.read("virtual_bid_adjustments", day, day),
     )
-    return Outcome({_TABLE: offsets}, [errors], is_provisional=errors.height > 0)
+    warnings = unshared(network, inputs.read("intertie_shares", day, day), shares)
+    return Outcome({_TABLE: offsets}, [errors, warnings], is_provisional=errors.height > 0)
 
 
 JOB = Job(

@@ -59,6 +59,23 @@ def congestion_offsets(
     return pl.DataFrame(offsets, schema, orient="row"), errors
 
 
+def unshared(network: Network, listed: pl.DataFrame, shares: pl.DataFrame) -> pl.DataFrame:
+    """Warn of each binding intertie that is `listed` in `intertie_shares` only for later days."""
+    later = (
+        listed.with_columns(CONSTRAINT_KEY)
+        .join(shares.select(CONSTRAINT_KEY), on="constraint_key", how="anti")
+        .join(network.binding, on="constraint_key", how="semi")
+        .group_by("constraint_id")
+        .agg(pl.col("effective_from").min())
+    )
+    message = pl.format(
+        "Its intertie_shares begin on {}, so all of this day's revenue went to its area in "
+        "constraints, or to CISO without one. If it was shared already, load the earlier shares.",
+        "effective_from",
+    )
+    return exceptions_for(later, "constraint_id", "shares_not_begun", "warning", message)
+
+
 def _gaps(network: Network, imbalance: pl.DataFrame) -> pl.DataFrame:
     """Return the binding intervals whose revenue cannot be known, each with a message."""
     held = imbalance.select(*_INTERVAL, is_held=True).unique()
