@@ -7,7 +7,7 @@ x-airflow: &airflow
   environment:
     MPM_HOME: /srv/mpm
     AIRFLOW__CORE__EXECUTOR: ${MPM_EXECUTOR:-LocalExecutor}
-    AIRFLOW__CORE__PARALLELISM: ${MPM_PARALLELISM:-8}
+    AIRFLOW__CORE__PARALLELISM: ${MPM_PARALLELISM:-4}
     AIRFLOW__CORE__LOAD_EXAMPLES: "False"
     AIRFLOW__CORE__EXECUTION_API_SERVER_URL: http://api-server:8080/execution/
     AIRFLOW__CORE__FERNET_KEY: ${FERNET_KEY:?Run make .env}
@@ -17,8 +17,8 @@ x-airflow: &airflow
     AIRFLOW__DATABASE__SQL_ALCHEMY_CONN: postgresql+psycopg2://airflow:${POSTGRES_PASSWORD:?Run make .env}@postgres:5432/airflow
     AIRFLOW__CELERY__RESULT_BACKEND: db+postgresql+psycopg2://airflow:${POSTGRES_PASSWORD:?Run make .env}@postgres:5432/airflow
     AIRFLOW__CELERY__BROKER_URL: redis://:${REDIS_PASSWORD:?Run make .env}@redis:6379/0
-    # A task uses every core, so more of them on one worker only take more memory.
-    AIRFLOW__CELERY__WORKER_CONCURRENCY: "2"
+    # One worker has room for all that Airflow starts, so no task waits in the queue until it fails.
+    AIRFLOW__CELERY__WORKER_CONCURRENCY: ${MPM_PARALLELISM:-4}
   volumes:
     - ${MPM_HOME:?Set MPM_HOME in .env to the folder of your home}:/srv/mpm
     # Task logs are read from here, so no log server has to listen.

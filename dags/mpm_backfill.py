@@ -1,5 +1,6 @@
 """The Airflow DAG that publishes a range of days, in chunks that any worker may take."""
 
+import os
 from datetime import timedelta
 
 from airflow.sdk import DAG, Param, chain, task
@@ -13,6 +14,11 @@ from caiso_mpm.scheduling.wiring import (
     fail_with_any_task,
 )
 
+# Chunks beyond this wait in the scheduler. In a worker's queue they would stand before the night's
+# tasks, and Airflow would fail them for waiting too long.
+AT_ONCE = max(1, int(os.environ.get("MPM_BACKFILL_TASKS") or 1))
+YIELDING = {"priority_weight": 0, "weight_rule": "absolute"}
+
 with DAG(
     "mpm_backfill",
     description="Publish a range of days from the inputs that the home holds",
@@ -24,7 +30,8 @@ with DAG(
         "market": Param("both", enum=["both", "DAM", "RTM"], title="Market"),
         "days_per_task": Param(14, type="integer", minimum=1, title="Days for each task"),
     },
-    default_args=DEFAULT_ARGS | {"execution_timeout": timedelta(hours=3)},
+    default_args=DEFAULT_ARGS | YIELDING | {"execution_timeout": timedelta(hours=3)},
+    max_active_tasks=AT_ONCE,
     **DAG_ARGS,
 ) as dag:
     chunks = task(tasks.split_range)()

@@ -6,14 +6,22 @@ import sys
 from base64 import urlsafe_b64encode
 from pathlib import Path
 
+HOME = os.environ.get("MPM_HOME", "").replace("'", "\\'")
 TEXT = f"""\
+# Put each value that you add between single quotes. Without them, Compose drops a $ and its word.
+
 # The home's folder on this machine, made with `mpm init`, and the account that owns it.
-MPM_HOME={os.environ.get("MPM_HOME", "")}
+MPM_HOME='{HOME}'
 MPM_USER={os.getuid()}:{os.getgid()}
 # CeleryExecutor goes with `--profile celery`.
 MPM_EXECUTOR=LocalExecutor
-# Optional: where failed tasks are posted. Vendors' tokens go in this file too.
-MPM_ALERT_WEBHOOK=
+# How many tasks run at once, and how many of them a backfill may take.
+MPM_PARALLELISM=4
+MPM_BACKFILL_TASKS=1
+# Optional: where failed tasks are posted.
+MPM_ALERT_WEBHOOK=''
+# Vendors' tokens and the keys for delivery go in this file too:
+# NGI_TOKEN=''
 
 POSTGRES_PASSWORD={secrets.token_hex(24)}
 REDIS_PASSWORD={secrets.token_hex(24)}

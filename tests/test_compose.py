@@ -65,3 +65,19 @@ def test_secrets_are_private_and_never_overwritten(tmp_path):
     assert new_secrets(tmp_path).returncode != 0
     assert (tmp_path / ".env").read_text() == first
     assert (tmp_path / ".env").stat().st_mode & 0o077 == 0
+
+
+@pytest.mark.parametrize("given", [{}, {"MPM_PARALLELISM": "7"}])
+def test_a_worker_has_a_slot_for_every_task_and_a_backfill_leaves_some(config, given):
+    worker = yaml.safe_load(config(**given).stdout)["services"]["worker"]["environment"]
+    slots = int(worker["AIRFLOW__CELERY__WORKER_CONCURRENCY"])
+    assert slots == int(worker["AIRFLOW__CORE__PARALLELISM"]) > int(worker["MPM_BACKFILL_TASKS"])
+
+
+def test_a_dollar_sign_survives_in_the_places_that_the_file_offers(config, tmp_path):
+    file = tmp_path / ".env"
+    text = file.read_text().replace("# NGI_TOKEN='", "NGI_TOKEN='a$b")
+    file.write_text(text.replace("WEBHOOK='", "WEBHOOK='c$d"))
+    worker = yaml.safe_load(config().stdout)["services"]["worker"]["environment"]
+    # `config` writes a dollar sign twice.
+    assert (worker["NGI_TOKEN"], worker["MPM_ALERT_WEBHOOK"]) == ("a$$b", "c$$d")

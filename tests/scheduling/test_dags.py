@@ -1,3 +1,4 @@
+import runpy
 import shutil
 import subprocess
 import sys
@@ -123,6 +124,18 @@ def test_the_bids_wait_only_for_what_they_need_and_all_else_waits_for_them(dags)
     needed = {"net_buyers", "bid_adders", "opportunity_costs"}
     assert before == {"begin", "load_inbox", *(f"fetch_{each}" for each in SOURCES), *needed}
     assert set(tasks) == {*before, "reference_levels", *after} and "fetch_rest" in after
+
+
+def test_a_backfill_takes_one_slot_unless_it_is_given_more_and_yields_to_the_night(
+    dags, monkeypatch
+):
+    backfill, night = dags["mpm_backfill"], dags["mpm_nightly"]
+    assert backfill.max_active_tasks == backfill.max_active_runs == 1
+    assert max(e.priority_weight for e in backfill.tasks) < min(
+        e.priority_weight for e in night.tasks
+    )
+    monkeypatch.setenv("MPM_BACKFILL_TASKS", "3")
+    assert runpy.run_path(str(DAGS / "mpm_backfill.py"))["dag"].max_active_tasks == 3
 
 
 def test_the_dag_files_import_nothing_heavy(airflow):
