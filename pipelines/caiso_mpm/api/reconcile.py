@@ -21,11 +21,12 @@ class Reconcile(Base):
         market: str | None = None,
         column: str | None = None,
         tolerance: float = 0.01,
+        sheet: str | None = None,
     ) -> Reconciliation:
         """Return our figures beside those of a file. A mismatch is a result, not an error."""
         check_output(table)
         options, chosen = ReadOptions(None, dict(map or {}), dict(fill or {})), parse_market(market)
         with self._open() as store:
             return reconcile(
-                store, table, Path(file), options, column, chosen, tolerance, self._progress
+                store, table, Path(file), options, column, chosen, tolerance, self._progress, sheet
             )

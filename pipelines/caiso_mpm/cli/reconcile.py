@@ -12,6 +12,7 @@ from caiso_mpm.cli.options import (
     HomeOption,
     MapOption,
     OutputArgument,
+    SheetOption,
     open_home,
     pairs,
 )
@@ -25,6 +26,7 @@ def reconcile(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The ISO's figures.")],
     mapping: MapOption = None,
     fill: FillOption = None,
+    sheet: SheetOption = None,
     market: Annotated[
         str | None, typer.Option(help="DAM or RTM, to compare one or to name the file's.")
     ] = None,
@@ -50,6 +52,7 @@ def reconcile(
             market=market,
             column=column,
             tolerance=tolerance,
+            sheet=sheet,
         )
     for note in found.notes:
         warn(note)

@@ -8,6 +8,7 @@ from caiso_mpm.cli.console import print_table, say, some
 from caiso_mpm.contracts import contract
 from caiso_mpm.market_time import INSTANT, PACIFIC_NAME
 from caiso_mpm.review.reconcile import Reconciliation
+from caiso_mpm.review.reconcile.causes import OR
 
 _SHOWN_ROWS = 10
 _SHOWN_IDS = 5
@@ -57,7 +58,10 @@ def _print_misses(rows: pl.DataFrame, subject: str | None) -> None:
     _print_rows(shown, f"Worst misses, of {rows.height:,}", subject)
     say("\nLikely causes", "bold")
     for cause, count, ids in causes.head(_SHOWN_ROWS).rows():
-        say(f"{count:6,}  {cause}")
+        first, *others = cause.split(OR)
+        say(f"{count:6,}  {first}")
+        for other in others:
+            say(f"        or {other}")
         if subject:
             say(f"        {some(ids, _SHOWN_IDS)}", "dim")
     if causes.height > _SHOWN_ROWS:

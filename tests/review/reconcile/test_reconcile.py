@@ -4,7 +4,8 @@ import polars as pl
 import pytest
 
 from caiso_mpm import InputError, NotFoundError, UsageError
-from tests.review.story import FORMULA, MONDAY, SCRIPT, TUESDAY
+from tests.review.story import FORMULA, MONDAY, SCRIPT, TUESDAY, curve
+from tests.tables import GAS_UNIT, new_home, one_unit_market, rows
 
 BIDS = "default_energy_bids"
 BY_MW, BY_SEGMENT = "resource_id,from_mw,to_mw,price", "resource_id,segment,price"
@@ -123,9 +124,19 @@ def test_rows_on_one_side_are_mismatches_unless_the_file_never_names_the_resourc
     ("low", "high", "cause"),
     [
         (42.02, 53.02, "their figure implies gas at 5 $/MMBtu; ours is 4"),
-        (38.17, 48.07, "theirs equals our figure of the day after"),
+        (
+            38.17,
+            48.07,
+            "theirs equals our figure of the day after; or "
+            "their figure implies gas at 4.5 $/MMBtu; ours is 4",
+        ),
         (31.20, 39.20, "their figure is ours without the multiplier, as for an RMR resource"),
-        (36.32, 45.12, "every segment is off by 2 $/MWh: look at VOM, GMC and the adders"),
+        (
+            36.32,
+            45.12,
+            "every segment is off by 2 $/MWh: look at VOM, GMC and the adders "
+            "(a VOM of 4.62 would fit; ours is 2.8)",
+        ),
         # 1.1 x (13.667 x 4 + 3.2), with no limit on a segment that ends above 80% of PMax.
         (34.32, 63.65, "the other reading of an assumed rule: variable_cost.limit_judged_at=end"),
         (90.00, 91.00, None),
@@ -135,6 +146,60 @@ def test_a_miss_gets_the_cause_that_accounts_for_its_whole_curve(monday, low, hi
     found = monday(BY_SEGMENT, f"{SCRIPT},1,{low}", f"{SCRIPT},2,{high}")
 
     assert set(found.mismatches["cause"]) == {cause}
+
+
+def test_another_vom_is_not_blamed_on_gas_alone(tmp_path, file, mpm):
+    """Their VOM is 1.8, not 2.8. At 8 MMBtu and 0.425 t a MWh, so are 0.125 $/MMBtu or 2.35 $/t."""
+    market = one_unit_market() | {
+        "resources": rows("resources", **GAS_UNIT | {"has_ghg_obligation": True}),
+        "posted_ghg_prices": rows(
+            "posted_ghg_prices", trading_day="2020-06-01", price_usd_per_tonne=20
+        ),
+    }
+    home = new_home(tmp_path, **market)
+    home.run("2020-06-02", market="DAM")
+    # 1.1 x (8 x 4 + 0.42532 x 20 + 0.4 + 1.8)
+    theirs = file(f"date,market,{BY_SEGMENT}", "2020-06-02,DAM,UNIT,1,46.977")
+
+    printed = mpm("reconcile", BIDS, theirs, "--home", home.path).out
+
+    assert "2  their figure implies gas at 3.875 $/MMBtu; ours is 4\n" in printed
+    assert "or their figure implies allowances at 17.649 $/tonne; ours is 20\n" in printed
+    assert "(a VOM of 1.8 would fit; ours is 2.8)" in printed
+
+
+def test_a_configuration_column_is_empty_for_simple_units(tmp_path, file):
+    rates = {"UNIT": 8000, "CC_1x1": 7000, "CC_2x1": 9000}
+    units = (
+        {"resource_id": name, "parent_resource_id": "CC" if "x" in name else None} for name in rates
+    )
+    market = one_unit_market() | {
+        "resources": rows("resources", *units, **GAS_UNIT),
+        "operating_points": pl.concat(curve(n, {50: rate, 100: rate}) for n, rate in rates.items()),
+    }
+    home = new_home(tmp_path, **market)
+    home.run("2020-06-02", market="DAM")
+    lines = [
+        "Resource,Config ID,DEB",
+        "UNIT,,38.72",
+        "CC,CC_1x1,34.32",
+        "CC,2X1,43.12",
+        "CC,UNIT,9",
+    ]
+    options = {"fill": {"trading_day": "2020-06-02", "time_of_use": "on_peak"}, "market": "DAM"}
+    book = tmp_path / "iso.xlsx"
+    pl.read_csv(file(*lines)).write_excel(book, "Bids")
+
+    for found in (
+        home.reconcile(BIDS, file(*lines), **options),
+        home.reconcile(BIDS, book, sheet="bids", **options),
+    ):
+        assert dict(found.rows.drop_nulls("theirs")["resource_id", "status"].rows()) == {
+            **dict.fromkeys(rates, "agrees"),
+            "CC_UNIT": "only_theirs",
+        }
+    with pytest.raises(InputError, match="names CC_2x1 in two ways"):
+        home.reconcile(BIDS, file(*lines, "CC_2x1,,50"), **options)
 
 
 def test_the_oasis_report_of_default_designations_is_compared_flag_by_flag(story, file):

@@ -55,6 +55,7 @@ def reconcile(
     market: str | None,
     tolerance: float,
     progress: Progress,
+    sheet: str | None = None,
 ) -> Reconciliation:
     """Compare one figure of a table, for the periods that a file has."""
     definition = contract(table)
@@ -63,7 +64,8 @@ def reconcile(
         raise UsageError(f"--tolerance cannot be {tolerance}. Give 0 or more.")
     if market and "market" in definition.key and "market_run" not in definition.key:
         options = replace(options, fill={"market": market, **options.fill})
-    theirs, notes = their_rows(path, definition, column, options)
+    resources = store.snapshot().scan("resources").collect()
+    theirs, notes = their_rows(path, definition, column, options.for_sheet(sheet), resources)
     if market and "market" in theirs:
         theirs = theirs.filter(market=market)
         if theirs.is_empty():

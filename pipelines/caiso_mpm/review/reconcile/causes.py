@@ -1,4 +1,4 @@
-"""Find the likely cause of each mismatch. A cause must account for the whole curve."""
+"""Find every cause that fits a mismatch. A cause must account for the whole curve."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -16,12 +16,15 @@ from caiso_mpm.review.scenarios import scratch
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.runs import Run
 
+OR = "; or "
+"""What stands between the causes of one row."""
+
 _SEARCHED_RUNS = 2
 """Every other reading is tried on the runs with most misses; on the rest, those that fitted."""
 
 
 class Causes:
-    """Tries each cause in turn on the groups that none has accounted for."""
+    """Tries every cause on every group that differs."""
 
     def __init__(self, store: Store, comparison: Comparison, rows: pl.DataFrame) -> None:
         self._store, self._comparison = store, comparison
@@ -30,7 +33,7 @@ class Causes:
         self._found = [pl.DataFrame(schema={GROUP: pl.String, "cause": pl.String})]
 
     def find(self, runs: Sequence[Run], progress: Progress) -> pl.DataFrame:
-        """Return the `cause` of each group for which one fits."""
+        """Return the `cause` of each group for which any fits: all that do, the narrowest first."""
         table, tolerance = self._comparison.table.name, self._comparison.tolerance
         is_bid = (table, self._comparison.column) == (BIDS, "price_usd_per_mwh")
         # Two verdicts are equal too often for that to mean anything.
@@ -42,14 +45,13 @@ class Causes:
             self._accept(bid_causes.left_out_terms(self._open, tolerance))
         self._try_readings(self._with_misses(runs), progress)
         if is_bid:
-            self._accept(bid_causes.implied_gas_prices(self._open, tolerance))
+            self._accept(bid_causes.implied_prices(self._open, tolerance))
             self._accept(bid_causes.flat_offsets(self._open, tolerance))
-        return pl.concat(self._found)
+        return pl.concat(self._found).group_by(GROUP).agg(pl.col("cause").str.join(OR))
 
     def _accept(self, causes: pl.DataFrame) -> bool:
         causes = causes.join(self._open, on=GROUP, how="semi")
         self._found.append(causes)
-        self._open = self._open.join(causes, on=GROUP, how="anti")
         return not causes.is_empty()
 
     def _try(self, cause: str, ours: pl.DataFrame) -> bool:
@@ -57,7 +59,9 @@ class Causes:
         return self._accept(groups.to_frame().with_columns(cause=pl.lit(cause)))
 
     def _with_misses(self, runs: Sequence[Run]) -> list[Run]:
-        counts = dict(self._open["run_id"].value_counts().iter_rows())
+        """Return the runs that have misses, led by those with most that nothing has explained."""
+        unexplained = ~pl.col(GROUP).is_in(pl.concat(self._found)[GROUP].implode())
+        counts = dict(self._open.group_by("run_id").agg(unexplained.sum()).iter_rows())
         return sorted(
             (run for run in runs if run.run_id in counts), key=lambda e: -counts[e.run_id]
         )
@@ -87,8 +91,7 @@ class Causes:
             progress("Trying other readings", position, len(runs))
             others = other_readings(self._store, run) if position < _SEARCHED_RUNS else []
             for reading in [*fitting, *(each for each in others if each not in fitting)]:
-                is_open = run.run_id in self._open["run_id"]
-                if is_open and self._fits(run, reading) and reading not in fitting:
+                if self._fits(run, reading) and reading not in fitting:
                     fitting.append(reading)
         progress("Trying other readings", len(runs), len(runs))
 

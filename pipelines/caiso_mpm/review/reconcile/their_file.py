@@ -8,6 +8,7 @@ import polars as pl
 from caiso_mpm.contracts import Column, Contract, RowRule
 from caiso_mpm.errors import InputError, UsageError, nearest
 from caiso_mpm.market_time import MARKET_RUNS, trading_day_of
+from caiso_mpm.review.reconcile.configurations import CONFIGURATION, by_our_ids
 from caiso_mpm.sources.files import ReadOptions, read_table
 
 RANGE = ("from_mw", "to_mw")
@@ -57,7 +58,7 @@ def compared_column(table: Contract, column: str | None) -> str:
 
 
 def their_rows(
-    path: Path, table: Contract, column: str, options: ReadOptions
+    path: Path, table: Contract, column: str, options: ReadOptions, resources: pl.DataFrame
 ) -> tuple[pl.DataFrame, list[str]]:
     """Return the file's key and its figure as `theirs`, with the reader's warnings."""
     if not path.is_file():
@@ -66,6 +67,8 @@ def their_rows(
     rows = extract.rows.rename({column: "theirs"})
     if rows.is_empty():
         raise InputError(f"{path}: it has no rows, so there is nothing to reconcile.")
+    if CONFIGURATION.name in rows:
+        rows = by_our_ids(rows, resources, path)
     if "trading_day" in table.key and "trading_day" not in rows:
         rows = rows.with_columns(trading_day=trading_day_of(pl.col("interval_start")))
     if "market_run" in rows:
@@ -91,6 +94,8 @@ def _readable(table: Contract, column: str) -> Contract:
         for name in (*table.key, *ranges)
         if name not in implied
     }
+    if "resource_id" in columns and CONFIGURATION.name not in table.columns:
+        columns[CONFIGURATION.name] = CONFIGURATION
     figure = _with_other_words(table.columns[column])
     dtype = figure.dtype if figure.dtype == pl.Boolean else pl.Float64()
     columns[column] = replace(figure, dtype=dtype, is_required=True, minimum=None, maximum=None)
