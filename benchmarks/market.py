@@ -42,7 +42,7 @@ class Market:
             shutil.rmtree(root, ignore_errors=True)
             home = Home(root).init()
             days = days_between(LAST_DAY - DAY * self.metered_days, LAST_DAY - DAY * 3)
-            load_tables(home, self._standing_tables())
+            load_tables(home, self.standing_tables())
             for start in range(0, len(days), _DAYS_A_LOAD):
                 load_tables(home, self.tables_of(days[start : start + _DAYS_A_LOAD]))
             if then:
@@ -110,7 +110,8 @@ class Market:
     def _grid(self, first: date, last: date, minutes: int) -> pl.DataFrame:
         return self._ids().join(interval_starts(first, last, minutes).to_frame(), how="cross")
 
-    def _standing_tables(self) -> Iterator[tuple[str, pl.DataFrame]]:
+    def standing_tables(self) -> Iterator[tuple[str, pl.DataFrame]]:
+        """Yield, by file name, the tables that hold on every day."""
         random, ids = np.random.default_rng(1), self._ids()
         yield (
             "resources",
@@ -159,7 +160,6 @@ def scratch_copy(root: Path) -> Path:
 
 def load_tables(home: Home, tables: Iterator[tuple[str, pl.DataFrame]]) -> None:
     """Load frames, each as a file of its name."""
-    """Load frames as parquet files of these names."""
     folder = home.path / "generated"
     folder.mkdir()
     for name, rows in tables:

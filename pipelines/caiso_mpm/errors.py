@@ -40,6 +40,10 @@ class ContractError(RunError):
     """An output broke its contract, so nothing of that run was published."""
 
 
+class NothingInEffectError(RunError):
+    """No row of a table that a job needs applies to its period, so the period can be withdrawn."""
+
+
 class FetchError(MpmError):
     """A download failed."""
 

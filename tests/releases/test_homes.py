@@ -15,6 +15,7 @@ from caiso_mpm import Home, HomeError
 from caiso_mpm.store import published
 from tests.operations.destinations import assert_delivered, deliver_to, files_in
 from tests.releases.make_home import DAY, shown
+from tests.tables import load
 
 ARCHIVES = sorted(Path(__file__).parent.glob("*.zip"))
 
@@ -60,6 +61,23 @@ def test_it_verifies_and_shows_the_same_rows_now_and_as_of_each_step(old):
 def test_it_holds_no_path_of_the_machine_that_wrote_it(old):
     path = re.compile(rb"/(tmp|home|root|work|Users)/")
     assert [name for name, data in contents(old.home.path).items() if path.search(data)] == []
+
+
+def test_it_stays_as_it_is_while_read_and_takes_the_new_format_with_its_next_commit(old):
+    before = contents(old.home.path)
+    old.home.status()
+    old.home.prune(0, dry_run=True)
+    assert contents(old.home.path) == before
+    gas = old.home.show("posted_gas_prices").drop("load_id")
+    later = gas.tail(1).with_columns(pl.col("trading_day").dt.offset_by("2mo"))
+    load(old.home, posted_gas_prices=later)
+    assert (old.home.path / "format_version").read_text() == "2\n"
+    assert old.home.show("posted_gas_prices").drop("load_id").equals(pl.concat([gas, later]))
+    assert old.home.prune(0).freed_bytes
+    shutil.rmtree(old.home.path / "inputs" / "posted_gas_prices")
+    old.home.verify(repair=True)
+    assert old.home.show("posted_gas_prices").drop("load_id").equals(pl.concat([gas, later]))
+    assert old.home.explain("default_energy_bids", f"{DAY}_DAM", resource="CT1")
 
 
 def test_it_unloads_and_runs_on_with_its_override(old):

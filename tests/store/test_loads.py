@@ -152,7 +152,7 @@ def test_init_keeps_what_a_home_holds(home):
 
 
 def test_a_newer_format_and_a_plain_folder_are_refused(home, tmp_path):
-    (home.path / "format_version").write_text("2")
+    (home.path / "format_version").write_text("3")
     for command in (home.status, home.init):
         with pytest.raises(HomeError, match="Upgrade"):
             command()

@@ -8,6 +8,7 @@ from pathlib import Path
 from caiso_mpm.api.base import Base, Day, PathLike, as_range
 from caiso_mpm.errors import UsageError
 from caiso_mpm.review.extract import Extract
+from caiso_mpm.store.home import Store
 
 
 class Report(Base):
@@ -51,6 +52,13 @@ class Report(Base):
             if out is None:
                 write_index(store)
         return path
+
+    def _list_reports(self, store: Store) -> None:
+        """Write the index again, if there is one, after pages were deleted."""
+        from caiso_mpm.review.report.nights import INDEX, REPORTS, write_index
+
+        if (self.path / REPORTS / INDEX).exists():
+            write_index(store)
 
     def export(
         self, day: Day, out: PathLike, *, coordinator: str | None = None, to: Day | None = None

@@ -45,15 +45,23 @@ class Run(Deliver, Report):
         dry_run: bool = False,
         from_day: Day | None = None,
         to: Day | None = None,
+        withdraw: bool = False,
     ) -> Restatement:
-        """List the periods that changes have touched, or republish them and their reports."""
+        """List the periods that changes have touched, or republish them and their reports.
+
+        `withdraw` takes back those whose inputs are gone, which would otherwise fail.
+        """
         if not dry_run and not (reason and reason.strip()):
             raise UsageError("Give --reason, which the log keeps, or --dry-run to look first.")
         first = as_period(from_day).first if from_day else None
         last = as_range(from_day or to, to)[1] if to else None
         with self._open() as store:
-            done = restate(store, None if dry_run else reason, first, last, self._progress)
+            done = restate(
+                store, None if dry_run else reason, first, last, self._progress, withdraw
+            )
             if not dry_run:
                 rewrite_reports(done, self.path / "reports", self.report, self._progress)
+                if done.withdrawn:
+                    self._list_reports(store)
                 self._conclude(store, done.runs, done)
         return done

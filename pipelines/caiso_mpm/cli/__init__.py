@@ -16,6 +16,7 @@ from caiso_mpm.cli import (
     fetch,
     load,
     nightly,
+    prune,
     reconcile,
     report,
     run,
@@ -47,6 +48,7 @@ app = typer.Typer(
 for module in (demo, load, run, show, status, fetch, nightly, explain, diff, reconcile, report):
     app.add_typer(module.app)
 app.add_typer(deliver.app)
+app.add_typer(prune.app)
 
 
 def _print_version(is_asked: bool) -> None:

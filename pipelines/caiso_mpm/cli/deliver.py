@@ -29,10 +29,12 @@ def deliver(
 
 
 def print_deliveries(results: Sequence["DeliveryResult"]) -> None:
-    """Print a line for each run that was sent or held back."""
+    """Print a line for each run that was sent, withdrawn or held back."""
     for each in results:
         if each.status == "delivered":
             say(f"delivered {each.job} {each.period}")
+        elif each.status == "withdrawn":
+            say(f"withdrew {each.job} {each.period}")
         else:
             warn(
                 f"{each.job} {each.period} was not sent, because the destination holds a later "

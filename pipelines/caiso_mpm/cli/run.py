@@ -56,6 +56,9 @@ def restate(
         str | None, typer.Option("--from", metavar="DAY", help="The first day.")
     ] = None,
     to: ToOption = None,
+    withdraw: Annotated[
+        bool, typer.Option("--withdraw", help="Take back the periods whose inputs are gone.")
+    ] = False,
     home: HomeOption = None,
 ) -> None:
     """Republish the periods whose inputs, parameters or upstream runs have changed."""
@@ -65,7 +68,10 @@ def restate(
             say("Nothing is stale.")
         elif dry_run:
             print_stale(done.stale)
-            say('Republish them with: mpm restate --reason "..."')
+            say(f'Republish them with: mpm restate{" --withdraw" * withdraw} --reason "..."')
+        for each in done.withdrawn:
+            did = "would withdraw" if dry_run else "withdrew"
+            say(f"{did} {each.job} {each.period}: {each.reasons[0]}")
         print_runs(done.runs)
         for page in done.reports:
             say(f"rewrote {page}")
@@ -74,7 +80,9 @@ def restate(
 
     with open_home(home) as opened:
         report(
-            lambda: opened.restate(reason, dry_run=dry_run, from_day=from_day, to=to),
+            lambda: opened.restate(
+                reason, dry_run=dry_run, from_day=from_day, to=to, withdraw=withdraw
+            ),
             show_restatement,
         )
 

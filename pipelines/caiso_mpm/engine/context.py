@@ -82,7 +82,7 @@ class Inputs:
 
     def has_any(self, table: str) -> bool:
         """Tell whether a table has any rows. The read is recorded only if it has none."""
-        if not (found := bool(self._snapshot.files(table))):
+        if not (found := self._snapshot.has_rows(table)):
             self._record(table, None, None, None)
         return found
 

@@ -12,7 +12,7 @@ from caiso_mpm.engine.staleness import Staleness
 from caiso_mpm.errors import HomeError
 from caiso_mpm.market_time import Period, now
 from caiso_mpm.store.disk import has_hash, put_in_place, write_parquet
-from caiso_mpm.store.entries import Basis, Confirmed, Entry, Published, Read, Span
+from caiso_mpm.store.entries import Basis, Confirmed, Entry, Published, Read, Span, Withdrawn
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.published import is_true_copy
 from caiso_mpm.store.runs import VALIDATION, Manifest, Run, published_path
@@ -164,9 +164,9 @@ def _caught_up(basis: Basis, store: Store, position: int, own: set[str]) -> Basi
 
     def is_undisturbed(read: Read) -> bool:
         return contract(read.table).kind == "outputs" and not any(
-            isinstance(entry, Published)
+            isinstance(entry, Published | Withdrawn)
             and entry.run_id not in own
-            and read.table in entry.changed
+            and read.table in (entry.changed if isinstance(entry, Published) else entry.tables)
             and read.overlaps(Span.of(read.table, Period.parse(entry.period)))
             for entry in store.log.entries[read.position :]
         )

@@ -1,38 +1,53 @@
 """Which published runs rest on something that has changed since, and what."""
 
-from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
-
-import numpy as np
-from numpy.typing import NDArray
+from functools import cached_property
 
 from caiso_mpm.engine.evaluation import package_version
 from caiso_mpm.engine.job import job_named
+from caiso_mpm.engine.spans import Spans
 from caiso_mpm.market_time import Period
 from caiso_mpm.parameters import Overrides, Parameters, definitions, digest
-from caiso_mpm.store.entries import InputsChanged, Load, Published, Read, Span
+from caiso_mpm.store.entries import InputsChanged, Load, Published, Read, Span, Withdrawn
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.runs import Run
 
-_FIRST, _LAST = date(2000, 1, 1).toordinal(), date(2100, 1, 1).toordinal()
+MOST_REASONS = 10
+"""How many changes to one read are named. The rest are counted."""
 
 
 @dataclass(frozen=True)
 class _Change:
-    """A span changed by a log entry. `causes` has the part of it that each file changed."""
+    """A span changed by a log entry. `unloaded` names the load that the entry took back."""
 
-    position: int
     span: Span
-    causes: list[tuple[Span, str]]
+    entry: InputsChanged | Published | Withdrawn
+    unloaded: str = ""
 
     def causes_for(self, read: Read) -> list[str]:
-        if not self.span.overlaps(read):
-            return []
-        own = [cause for span, cause in self.causes if span.overlaps(read)]
-        return own or [f"{_described(self.span)} changed"]
+        entry, what = self.entry, _described(self.span)
+        if not isinstance(entry, InputsChanged):
+            return [f"{self.span.table} of {entry.period} was {entry.kind} since"]
+        if self.unloaded:
+            return [f"{what} changed when {self.unloaded} was taken back"]
+        if entry.rebuilt:
+            return [f"{what} had to be rebuilt from raw/"]
+        causes, more = self._by_load.overlapping(read, MOST_REASONS)
+        if more:
+            causes.append(f"{what} changed by {more:,} more files")
+        return causes or [f"{what} changed"]
+
+    @cached_property
+    def _by_load(self) -> Spans[str]:
+        """The part of the span that each file changed."""
+        causes = Spans[str]()
+        for load in self.entry.loads if isinstance(self.entry, InputsChanged) else ():
+            for own in _changed_by(load, self.span):
+                if own.overlaps(self.span):
+                    causes.add(own, f"{_described(own)} changed by {load.name} ({load.load_id})")
+        return causes
 
 
 class Staleness:
@@ -41,10 +56,7 @@ class Staleness:
     def __init__(self, store: Store, overrides: Overrides) -> None:
         self._store, self._overrides, self._digest = store, overrides, digest(overrides)
         self._position = 0
-        self._changes: dict[str, list[_Change]] = defaultdict(list)
-        # By table and scope, the log position of each day's last change: years of runs are
-        # cleared with one look each.
-        self._latest: dict[str, dict[str | None, NDArray[np.int32]]] = defaultdict(dict)
+        self._changes: dict[str, Spans[_Change]] = defaultdict(Spans)
         self._names: dict[str, str] = {}
 
     def reasons(self, run: Run) -> list[str]:
@@ -62,15 +74,10 @@ class Staleness:
         return run.basis.version == package_version() and not self.reasons(run)
 
     def _changes_to(self, read: Read) -> Iterator[str]:
-        days = _days(read)
-        if any(
-            latest[days].max(initial=-1) >= read.position
-            for scope, latest in self._latest[read.table].items()
-            if scope == read.scope or None in (scope, read.scope)
-        ):
-            changes = self._changes[read.table]
-            start = bisect_left(changes, read.position, key=lambda change: change.position)
-            yield from (cause for each in changes[start:] for cause in each.causes_for(read))
+        changes, more = self._changes[read.table].overlapping(read, MOST_REASONS, read.position)
+        yield from (cause for each in changes for cause in each.causes_for(read))
+        if more:
+            yield f"{read.table} has had {more:,} more changes"
 
     def _parameter_changes(self, run: Run) -> Iterator[str]:
         for used in run.confirmed_parameters or run.manifest().parameters:
@@ -87,35 +94,16 @@ class Staleness:
             entry = entries[position]
             if isinstance(entry, InputsChanged):
                 self._names.update((load.load_id, load.name) for load in entry.loads)
-                for commit in entry.commits:
-                    for span in commit.changes:
-                        self._add(position, span, self._causes(entry, span))
-            elif isinstance(entry, Published):
+                taken = entry.unloaded
+                unloaded = f"{self._names[taken]} ({taken})" if taken else ""
+                for span in (span for commit in entry.commits for span in commit.changes):
+                    self._changes[span.table].add(span, _Change(span, entry, unloaded), position)
+            elif isinstance(entry, Published | Withdrawn):
                 period = Period.parse(entry.period)
-                for table in entry.changed:
+                for table in entry.changed if isinstance(entry, Published) else entry.tables:
                     span = Span.of(table, period)
-                    self._add(position, span, [(span, f"{table} of {period} was published since")])
+                    self._changes[table].add(span, _Change(span, entry), position)
         self._position = len(entries)
-
-    def _add(self, position: int, span: Span, causes: list[tuple[Span, str]]) -> None:
-        self._changes[span.table].append(_Change(position, span, causes))
-        scopes = self._latest[span.table]
-        if span.scope not in scopes:
-            scopes[span.scope] = np.full(_LAST - _FIRST + 1, -1, np.int32)
-        scopes[span.scope][_days(span)] = position
-
-    def _causes(self, entry: InputsChanged, span: Span) -> list[tuple[Span, str]]:
-        if entry.unloaded:
-            load = f"{self._names[entry.unloaded]} ({entry.unloaded})"
-            return [(span, f"{_described(span)} changed when {load} was taken back")]
-        if entry.rebuilt:
-            return [(span, f"{_described(span)} had to be rebuilt from raw/")]
-        return [
-            (own, f"{_described(own)} changed by {load.name} ({load.load_id})")
-            for load in entry.loads
-            for own in _changed_by(load, span)
-            if own.overlaps(span)
-        ]
 
 
 def _changed_by(load: Load, span: Span) -> list[Span]:
@@ -123,12 +111,6 @@ def _changed_by(load: Load, span: Span) -> list[Span]:
     if load.changes is not None:
         return load.changes
     return [span] if span.table in load.tables else []
-
-
-def _days(span: Span) -> slice:
-    first, last = (span.first or date.min).toordinal(), (span.last or date.max).toordinal()
-    first, last = (min(max(day, _FIRST), _LAST) - _FIRST for day in (first, last))
-    return slice(first, last + 1)
 
 
 def _described(span: Span) -> str:

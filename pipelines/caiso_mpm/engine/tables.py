@@ -1,7 +1,7 @@
 """Read any table of a home, for people."""
 
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import polars as pl
 
@@ -11,7 +11,8 @@ from caiso_mpm.definitions.plants import named_by
 from caiso_mpm.engine.evaluation import EXCEPTIONS
 from caiso_mpm.engine.job import Job, job_of, jobs
 from caiso_mpm.errors import NotFoundError, UsageError, nearest
-from caiso_mpm.market_time import MARKET_RUNS, Period, trading_day_of
+from caiso_mpm.market_time import MARKET_RUNS, PACIFIC, Period, trading_day_of
+from caiso_mpm.store.entries import Span
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.runs import Catalogue, Run, scan_runs
 from caiso_mpm.store.snapshot import Snapshot
@@ -42,6 +43,7 @@ def read_table(
         owners = (job.name for job in jobs_of(table))
         found = [run for name in owners for run in catalogue.between(name, first, last, market)]
         if not found:
+            _refuse_withdrawn(catalogue, table, period, market)
             job = job_of("default_energy_bids") if table == EXCEPTIONS else job_of(table)
             raise not_published(job, table, period, market, as_of)
         rows = scan_runs(found, table)
@@ -67,6 +69,7 @@ def published_runs(
     job, market = job_of(table), market or period.market
     if runs := catalogue.between(job.name, period.first, period.last, market):
         return runs
+    _refuse_withdrawn(catalogue, table, period, market)
     raise not_published(job, table, period, market, as_of)
 
 
@@ -86,6 +89,19 @@ def run_command(job: Job, period: Period | None) -> str:
     command = f"mpm run {period.label if period else 'DAY'}"
     command += f" --market {period.market}" if period and period.market and job.has_markets else ""
     return command + (f" --job {job.name}" if job.name != "reference_levels" else "")
+
+
+def _refuse_withdrawn(
+    catalogue: Catalogue, table: str, period: Period | None, market: str | None
+) -> None:
+    wanted = Span(table, period.first, period.last, market) if period else Span(table, scope=market)
+    for (_, own), entry in catalogue.withdrawn.items():
+        if table in entry.tables and Span.of(table, own).overlaps(wanted):
+            before = (entry.at - timedelta(microseconds=1)).astimezone(PACIFIC)
+            raise NotFoundError(
+                f"{table} of {own} was withdrawn on {before:%Y-%m-%d}, for this reason: "
+                f"{entry.reason}. To read it as it was, add --as-of {before.isoformat()}"
+            )
 
 
 def _in_effect(table: str, rows: pl.DataFrame, first: date, last: date) -> pl.DataFrame:

@@ -55,7 +55,7 @@ def verify(store: Store, repair: bool, progress: Progress) -> Verification:
         progress("Checking files", done, len(entries))
         if isinstance(entry, InputsChanged):
             audit.archive(entry)
-        elif isinstance(entry, Published):
+        elif isinstance(entry, Published) and entry.run_id not in store.pruned().runs:
             audit.run(entry)
     progress("Checking files", len(entries), len(entries))
     audit.delta_logs()
@@ -149,14 +149,17 @@ class _Audit:
         root = self._store.root
         found = sorted((root / "published").glob("*/*.parquet"))
         self._store.refresh()
+        withdrawn = {(e.job, e.period) for e in self._store.catalogue().withdrawn.values()}
         known = {
             published_path(root, table, entry.job, entry.period)
             for entry in self._store.log.entries
-            if isinstance(entry, Published)
+            if isinstance(entry, Published) and (entry.job, entry.period) not in withdrawn
             for table in entry.tables
         }
         for path in (each for each in found if each not in known):
-            self._note(path, "was not published by any run", "Move it out of published/.")
+            self._note(
+                path, "was not published by any run, or was withdrawn", "Move it out of published/."
+            )
 
     def contracts(self, table: str, files: list[tuple[Run, Path, int]]) -> None:
         definition = contract(table)

@@ -16,7 +16,7 @@ from caiso_mpm.review.moves import BIDS
 from caiso_mpm.sources.arguments import as_instant, as_period
 from caiso_mpm.store.entries import Published
 from caiso_mpm.store.home import Store
-from caiso_mpm.store.runs import Catalogue, Run
+from caiso_mpm.store.runs import Run
 
 _RUN_ID = re.compile(r"\d{8}T\d{6}.*")
 _LEADING_TABLES = {"day": BIDS, "month": "bid_adders", "quarter": "net_buyer_flags"}
@@ -90,13 +90,13 @@ def _side(store: Store, name: str) -> _Side:
         if not named:
             known = (each.run_id for each in published)
             raise NotFoundError(f"No run {name!r} was published. {nearest(name, known)}")
-        (run,) = Catalogue(store.root / "runs", named)
+        (run,) = store.catalogue_of(named)
         return _Side(name, run.period, [run], job=run.job)
     label, is_past, when = name.partition("@")
     period, moment = as_period(label), None
     if when.lower() == "first":
         # A catalogue keeps the entry that it meets last.
-        catalogue = Catalogue(store.root / "runs", published[::-1])
+        catalogue = store.catalogue_of(published[::-1])
     else:
         moment = as_instant(when) if is_past else None
         catalogue = store.catalogue(store.position_at(moment))

@@ -171,7 +171,7 @@ def _offer_tables(
 
 def _input_files(store: Store, table: str, position: int | None) -> Files:
     files: Files = {}
-    for (day, run), path in store.snapshot(position).files(table).items():
+    for (day, run, _), path in store.snapshot(position).files(table).items():
         files[path] = [ds.field("market_run") == run] if run else []
         if day:
             start = ds.field("interval_start")

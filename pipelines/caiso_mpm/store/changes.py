@@ -13,7 +13,7 @@ from caiso_mpm.store.entries import Span
 
 def of_partitions(table: Contract, partitions: Iterable[Partition]) -> list[Span]:
     """Return the spans of an interval table's changed partitions."""
-    return _joined(Span(table.name, day, day, run) for day, run in partitions)
+    return _joined(Span(table.name, day, day, run) for day, run, _ in partitions)
 
 
 def of_rows(table: Contract, before: pl.DataFrame, after: pl.DataFrame) -> list[Span]:

@@ -1,6 +1,7 @@
-"""Input tables as Delta Lake tables, with one parquet file for each partition."""
+"""Input tables as Delta Lake tables, with one parquet file for each partition or month."""
 
 import json
+import re
 import time
 from datetime import date
 from pathlib import Path
@@ -14,31 +15,43 @@ from caiso_mpm.contracts import Contract, contract
 from caiso_mpm.errors import HomeError
 from caiso_mpm.store.entries import TableCommit
 
-# Old versions must stay readable, so that any run can be repeated.
+# Old versions must stay readable, so that any run that is kept can be repeated.
 _KEEP_FOR_EVER = {
     "delta.enableExpiredLogCleanup": "false",
     "delta.checkpointInterval": "20",
 }
 _NO_CLEANUP = PostCommitHookProperties(cleanup_expired_logs=False)
+MONTH_PREFIX = re.compile(r"^(\d{4}-\d\d)_")
+"""Starts the name of a file that holds one month of its table."""
 
 
 class Partition(NamedTuple):
-    """A trading day and market run of an interval table. Other tables are one partition."""
+    """A trading day and market run of an interval table. Other tables are one partition.
+
+    A table that `is_kept_by_month` has a file for each month of that one partition.
+    """
 
     trading_day: date | None = None
     market_run: str | None = None
+    month: str = ""
 
     @classmethod
     def of(cls, path: str) -> "Partition":
         """Return the partition of a data file."""
-        values = dict(part.split("=") for part in path.split("/")[:-1])
-        day = values.get("trading_day")
-        return cls(date.fromisoformat(day) if day else None, values.get("market_run"))
+        *folders, name = path.split("/")
+        values, month = dict(part.split("=") for part in folders), MONTH_PREFIX.match(name)
+        day, run = values.get("trading_day"), values.get("market_run")
+        return cls(date.fromisoformat(day) if day else None, run, month[1] if month else "")
+
+    @property
+    def whole(self) -> "Partition":
+        """The partition with all of its months."""
+        return Partition(self.trading_day, self.market_run)
 
     @property
     def values(self) -> dict[str, str]:
         """The partition as Delta writes it."""
-        return {name: str(value) for name, value in self._asdict().items() if value}
+        return {name: str(value) for name, value in self.whole._asdict().items() if value}
 
     def path(self, name: str) -> str:
         """Return the path of a file of this partition, within its table."""
@@ -51,6 +64,11 @@ def partition_columns(table: Contract) -> list[str]:
         return []
     has_runs = "market_run" in table.key and table.columns["market_run"].is_required
     return ["trading_day", "market_run"] if has_runs else ["trading_day"]
+
+
+def is_kept_by_month(table: Contract) -> bool:
+    """Tell whether a table grows at its end, as prices do, so that most months never change."""
+    return not partition_columns(table) and table.row_key[0] == table.day_column
 
 
 def stored_schema(table: Contract) -> pl.Schema:

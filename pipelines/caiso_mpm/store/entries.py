@@ -174,4 +174,32 @@ class Confirmed:
     kind: Literal["confirmed"] = "confirmed"
 
 
-Entry = Annotated[InputsChanged | Published | Confirmed, Field(discriminator="kind")]
+@dataclass(frozen=True)
+class Withdrawn:
+    """A period's inputs are gone, so its run is no longer current, and no other takes its place.
+
+    `tables` has those of every run that the period has had.
+    """
+
+    at: datetime
+    run_id: str
+    job: str
+    period: str
+    reason: str
+    tables: list[str]
+    kind: Literal["withdrawn"] = "withdrawn"
+
+
+@dataclass(frozen=True)
+class Pruned:
+    """Earlier runs, by id, and earlier input files, by path within `inputs/`, were deleted."""
+
+    at: datetime
+    runs: list[str]
+    inputs: list[str]
+    kind: Literal["pruned"] = "pruned"
+
+
+Entry = Annotated[
+    InputsChanged | Published | Confirmed | Withdrawn | Pruned, Field(discriminator="kind")
+]

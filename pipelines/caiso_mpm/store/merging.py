@@ -16,7 +16,7 @@ import polars as pl
 from caiso_mpm.contracts import Contract
 from caiso_mpm.market_time import trading_day_of
 from caiso_mpm.store import changes, succession
-from caiso_mpm.store.delta import Partition, partition_columns, stored_schema
+from caiso_mpm.store.delta import Partition, is_kept_by_month, partition_columns, stored_schema
 from caiso_mpm.store.disk import sha256, token, write_parquet
 from caiso_mpm.store.entries import DataFile, Span, TableCommit
 from caiso_mpm.store.snapshot import Snapshot, scan_files
@@ -67,7 +67,8 @@ def replaced_rows(folder: Path, table: str, parts: Iterable[Partition]) -> pl.La
 class Merge:
     """One table's next version, staged under `inputs/` and `replaced/` of a folder.
 
-    A rebuild gives the `name` that the files had, and the `only` partitions that it needs.
+    A rebuild gives the `name` that the files had, the `only` partitions that it needs, and
+    whether they were written `by_month`, as they were not before format 2.
     """
 
     def __init__(
@@ -77,9 +78,13 @@ class Merge:
         folder: Path,
         name: str | None = None,
         only: Collection[Partition] | None = None,
+        by_month: bool = True,
     ) -> None:
         self._table, self._snapshot, self._folder, self._only = table, snapshot, folder, only
-        self._current = snapshot.files(table.name)
+        self._by_month = by_month and is_kept_by_month(table)
+        self._current: dict[Partition, dict[str, Path]] = {}
+        for part, path in snapshot.files(table.name).items():
+            self._current.setdefault(part.whole, {})[part.month] = path
         self._empty = stored_schema(table).to_frame()
         self._name = name or f"{token()}{token()}.parquet"
         self._added: list[DataFile] = []
@@ -137,7 +142,7 @@ class Merge:
                 self._write(part, before, kept)
 
         loaded = loads[load_id].tables[name]
-        parts = set(self._snapshot.files(name, loaded.first, loaded.last))
+        parts = {part.whole for part in self._snapshot.files(name, loaded.first, loaded.last)}
         if was_whole:
             files = (file.relative_to(folder) for file in folder.rglob("*.parquet"))
             parts.update(Partition.of(str(file)) for file in files if file.parts[0] != GIVEN)
@@ -228,18 +233,31 @@ class Merge:
     def _read(self, part: Partition) -> pl.DataFrame:
         if part not in self._current:
             return self._empty.clone()
-        return scan_files(self._table.name, [self._current[part]]).collect()
+        return scan_files(self._table.name, [*self._current[part].values()]).collect()
 
     def _write(self, part: Partition, before: pl.DataFrame, after: pl.DataFrame) -> None:
-        if part in self._current:
-            self._removed.append(part.path(self._current[part].name))
-        if after.height:
-            folder = self._folder / "inputs" / self._table.name
-            self._added.append(_save(folder, part.path(self._name), after))
+        stored, files = self._current.get(part, {}), self._split(after)
+        held = self._split(before) if self._by_month and "" not in stored else {}
+        same = {month for month in held.keys() & files if held[month].equals(files[month])}
+        self._removed.extend([part.path(stored[month].name) for month in stored.keys() - same])
+        folder = self._folder / "inputs" / self._table.name
+        for month in files.keys() - same:
+            name = f"{month}_{self._name}" if month else self._name
+            self._added.append(_save(folder, part.path(name), files[month]))
         if part.trading_day is None:
             self._spans = changes.of_rows(self._table, before, after)
         elif not _same_values(before, after):
             self._changed.append(part)
+
+    def _split(self, rows: pl.DataFrame) -> dict[str, pl.DataFrame]:
+        """Return the rows of each file of a partition, by month or under an empty name."""
+        if not self._by_month:
+            return {"": rows} if rows.height else {}
+        month = pl.col(str(self._table.day_column)).cast(pl.String).str.head(7)
+        months = rows.with_columns(_month=month).partition_by(
+            "_month", as_dict=True, include_key=False
+        )
+        return {key[0]: own for key, own in months.items()}
 
     def _write_replaced(self, part: Partition, rows: pl.DataFrame) -> None:
         if rows.height:

@@ -9,7 +9,7 @@ from caiso_mpm.contracts import contract
 from caiso_mpm.errors import HomeError
 from caiso_mpm.market_time import now
 from caiso_mpm.store import delta
-from caiso_mpm.store.delta import Partition
+from caiso_mpm.store.delta import MONTH_PREFIX, Partition
 from caiso_mpm.store.disk import put_in_place, sha256
 from caiso_mpm.store.entries import DataFile, InputsChanged, Load, Span, TableCommit
 from caiso_mpm.store.home import Store
@@ -21,13 +21,14 @@ Reader = Callable[[Load], Arrival]
 
 
 def recorded_files(store: Store) -> dict[str, DataFile]:
-    """Return every file of `inputs/` and `replaced/` that the log names, by its path."""
+    """Return every file of `inputs/` and `replaced/` that the log names and has not pruned."""
     files: dict[str, DataFile] = {}
     for entry in _changes(store):
         files.update(_files_of(entry))
         for path, digest in entry.rebuilt.items():
             files[path] = replace(files[path], sha256=digest)
-    return files
+    pruned = {f"inputs/{path}" for path in store.pruned().inputs}
+    return {path: file for path, file in files.items() if path not in pruned}
 
 
 def rebuild_delta_log(store: Store, table: str) -> None:
@@ -58,7 +59,7 @@ def rebuild_files(store: Store, table: str, paths: Collection[str], read: Reader
         added = [file for path, file in others.items() if str(store.root / path) in current]
         if others:
             parts = (Partition.of(file.path) for file in added)
-            spans = [Span(table, day, day, run) for day, run in parts]
+            spans = [Span(table, day, day, run) for day, run, _ in parts]
             commits = [TableCommit(table, 0, added, [], spans)] if added else []
             hashes = {path: sha256(folder / path) for path in others}
             commit_inputs(store, folder, InputsChanged(now(), commits, rebuilt=hashes))
@@ -76,8 +77,10 @@ def _replay(
     made: dict[str, DataFile] = {}
     for entry in _changes(store):
         own = (Path(path) for path, _ in _files_of(entry) if Path(path).parts[1] == table)
-        name = next((path.name for path in own if path.parent.name != GIVEN), None)
-        merge = Merge(contract(table), snapshot, folder, name, only)
+        # An entry's files of `inputs/` come first.
+        first = next((path.name for path in own if path.parent.name != GIVEN), "")
+        name = MONTH_PREFIX.sub("", first)
+        merge = Merge(contract(table), snapshot, folder, name, only, by_month=name != first)
         if loads := [each for each in entry.loads if _reaches(each, table, only)]:
             given = {each.load_id: read(each).stored_rows(table) for each in loads}
             merge.upsert(given, table in loads[0].whole)
@@ -103,11 +106,11 @@ def _files_of(entry: InputsChanged) -> Iterator[tuple[str, DataFile]]:
 
 def _partition(path: str) -> Partition:
     within = path.split("/", 2)[2]
-    return Partition() if within.startswith(f"{GIVEN}/") else Partition.of(within)
+    return Partition() if within.startswith(f"{GIVEN}/") else Partition.of(within).whole
 
 
 def _reaches(load: Load, table: str, parts: Collection[Partition]) -> bool:
     if (loaded := load.tables.get(table)) is None:
         return False
     span = Span(table, loaded.first, loaded.last)
-    return table in load.whole or any(span.overlaps(Span(table, day, day)) for day, _ in parts)
+    return table in load.whole or any(span.overlaps(Span(table, day, day)) for day, *_ in parts)

@@ -16,7 +16,8 @@ from caiso_mpm.errors import HomeError
 from caiso_mpm.market_time import Period
 from caiso_mpm.parameters import Overrides, Used
 from caiso_mpm.store.disk import scan_parquet
-from caiso_mpm.store.entries import Basis, Confirmed, Entry, Published, Span
+from caiso_mpm.store.entries import Basis, Confirmed, Entry, Published, Span, Withdrawn
+from caiso_mpm.store.pruned import NOTHING_GONE, Gone, pruned_error
 
 
 @dataclass(frozen=True)
@@ -72,10 +73,11 @@ class Run:
     confirmed_parameters: list[Used] | None = None
     tables: list[str] | None = None
     """The tables that it published, where known. Its job may have gained others since."""
+    pruned_at: datetime | None = None
 
     def path(self, table: str) -> Path:
         """Return the file of one table."""
-        return self.folder / f"{table}.parquet"
+        return self._file(f"{table}.parquet")
 
     def read(self, table: str) -> pl.DataFrame:
         """Return one table."""
@@ -89,9 +91,15 @@ class Run:
         """Return the contract checks of each table."""
         return self._json("validation.json", VALIDATION)
 
+    def _file(self, name: str) -> Path:
+        if self.pruned_at:
+            what = f"The earlier run {self.run_id} of {self.job} for {self.period}"
+            raise pruned_error(what, self.pruned_at)
+        return self.folder / name
+
     def _json(self, name: str, form: TypeAdapter[T]) -> T:
         try:
-            return form.validate_json((self.folder / name).read_bytes())
+            return form.validate_json(self._file(name).read_bytes())
         except (FileNotFoundError, ValidationError):
             raise HomeError(
                 f"{self.folder / name} is missing or damaged. "
@@ -102,8 +110,12 @@ class Run:
 class Catalogue:
     """The current run of each job and period, at one position of the log."""
 
-    def __init__(self, folder: Path, entries: Sequence[Entry] = ()) -> None:
-        self._folder = folder
+    def __init__(
+        self, folder: Path, entries: Sequence[Entry] = (), pruned: Gone = NOTHING_GONE
+    ) -> None:
+        self._folder, self._pruned = folder, pruned
+        self.withdrawn: dict[tuple[str, Period], Withdrawn] = {}
+        """By job and period, the withdrawals after which nothing was published."""
         self._runs: dict[str, dict[Period, Run]] = defaultdict(dict)
         self.position = 0
         self.follow(entries)
@@ -116,7 +128,12 @@ class Catalogue:
                 run = Run(
                     entry.run_id, entry.job, period, folder, entry.is_provisional, entry.basis
                 )
-                self.put(replace(run, tables=entry.tables))
+                pruned_at = self._pruned.runs.get(entry.run_id)
+                self.put(replace(run, tables=entry.tables, pruned_at=pruned_at))
+                self.withdrawn.pop((entry.job, period), None)
+            elif isinstance(entry, Withdrawn):
+                self.drop(entry.job, Period.parse(entry.period))
+                self.withdrawn[entry.job, Period.parse(entry.period)] = entry
             elif isinstance(entry, Confirmed):
                 run = self._runs[entry.job][Period.parse(entry.period)]
                 self.put(replace(run, basis=entry.basis, confirmed_parameters=entry.parameters))
@@ -125,13 +142,17 @@ class Catalogue:
     def copy(self) -> "Catalogue":
         """Return a catalogue into which unpublished runs can be put."""
         other = Catalogue(self._folder)
-        other.position = self.position
+        other.position, other.withdrawn = self.position, dict(self.withdrawn)
         other._runs.update((job, dict(runs)) for job, runs in self._runs.items())
         return other
 
     def put(self, run: Run) -> None:
         """Make a run the current one, in this catalogue only."""
         self._runs[run.job][run.period] = run
+
+    def drop(self, job: str, period: Period) -> None:
+        """Leave a period without a run, in this catalogue only."""
+        self._runs[job].pop(period, None)
 
     def get(self, job: str, period: Period) -> Run | None:
         """Return the current run, if there is one."""

@@ -14,7 +14,6 @@ from caiso_mpm.errors import InputError, nearest
 from caiso_mpm.parameters import Overrides, parse_overrides
 from caiso_mpm.store.entries import Published
 from caiso_mpm.store.home import Store
-from caiso_mpm.store.runs import Catalogue
 
 SETTINGS_FILE = "mpm.toml"
 OVERRIDES_FILE = "parameters.yaml"
@@ -81,7 +80,7 @@ def overrides_at(store: Store, moment: datetime | None = None) -> Overrides:
     if moment and not (path.exists() and path.stat().st_mtime <= moment.timestamp()):
         # Confirming a run renews its basis, but not the overrides in its manifest.
         earlier = store.log.entries[: store.position_at(moment)]
-        runs = Catalogue(store.root / "runs", [e for e in earlier if isinstance(e, Published)])
+        runs = store.catalogue_of([e for e in earlier if isinstance(e, Published)])
         latest = max(runs, key=lambda run: (run.basis.started_at, run.run_id), default=None)
         return latest.manifest().overrides if latest else {}
     return parse_overrides(text_of(path), str(path))

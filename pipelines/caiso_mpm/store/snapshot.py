@@ -12,13 +12,14 @@ from caiso_mpm.store import delta
 from caiso_mpm.store.delta import Partition, partition_columns, stored_schema
 from caiso_mpm.store.disk import scan_parquet
 from caiso_mpm.store.entries import Entry, InputsChanged, Load
+from caiso_mpm.store.pruned import NOTHING_GONE, Gone, pruned_error
 
 
 class Snapshot:
     """Reads pinned Delta versions, whatever is loaded meanwhile."""
 
-    def __init__(self, folder: Path, entries: Sequence[Entry]) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, entries: Sequence[Entry], pruned: Gone = NOTHING_GONE) -> None:
+        self.folder, self._pruned = folder, pruned.inputs
         self.position = 0
         """The log's length after the last change of inputs."""
         self.versions: dict[str, int] = {}
@@ -39,7 +40,7 @@ class Snapshot:
         changed.loads = self.loads | {load.load_id: load for load in entry.loads}
         changed.loads.pop(entry.unloaded or "", None)
         for commit in entry.commits:
-            files = changed._files[commit.table] = dict(self.files(commit.table))
+            files = changed._files[commit.table] = dict(self._listed(commit.table))
             for path in commit.removed:
                 del files[Partition.of(path)]
             files.update(
@@ -56,6 +57,24 @@ class Snapshot:
         market_runs: Collection[str] | None = None,
     ) -> dict[Partition, Path]:
         """Return the file of each partition that can hold such rows, in order of day."""
+        files = self._listed(table, first, last, market_runs)
+        for part, path in files.items() if self._pruned else ():
+            if at := self._pruned.get(f"{table}/{part.path(path.name)}"):
+                day = f" for {part.trading_day}" if part.trading_day else ""
+                raise pruned_error(f"That earlier version of {table}{day}", at)
+        return files
+
+    def has_rows(self, table: str) -> bool:
+        """Tell whether a table has any row. It opens no file of the table."""
+        return bool(self._listed(table))
+
+    def _listed(
+        self,
+        table: str,
+        first: date | None = None,
+        last: date | None = None,
+        market_runs: Collection[str] | None = None,
+    ) -> dict[Partition, Path]:
         if table not in self._files:
             version, folder = self.versions.get(table), self.folder / table
             paths = delta.files_at(folder, version) if version else {}
@@ -82,7 +101,7 @@ class Snapshot:
         if column and column != "month" and not partition_columns(contract(table)):
             dates = self.scan(table, first, last).select(pl.col(column).unique().sort())
             return dates.collect()[column].to_list()
-        parts = self.files(table, first, last, market_runs)
+        parts = self._listed(table, first, last, market_runs)
         return sorted({part.trading_day for part in parts if part.trading_day})
 
     def scan(
@@ -94,13 +113,17 @@ class Snapshot:
     ) -> pl.LazyFrame:
         """Return the rows dated `first` through `last`. A table without dates comes whole."""
         definition = contract(table)
-        rows = scan_files(table, list(self.files(table, first, last, market_runs).values()))
+        low, high = first or date.min, last or date.max
+        start, end = (day.isoformat()[:7] for day in (low, high))
+        files = self.files(table, first, last, market_runs)
+        paths = [
+            path for part, path in files.items() if not part.month or start <= part.month <= end
+        ]
+        rows = scan_files(table, paths)
         if (column := definition.day_column) is None or not (first or last):
             return rows
-        low, high = first or date.min, last or date.max
         if column == "month":
-            start, end = (pl.lit(day.isoformat()[:7]) for day in (low, high))
-            return rows.filter(pl.col(column).is_between(start, end))
+            return rows.filter(pl.col(column).is_between(pl.lit(start), pl.lit(end)))
         return rows.filter(pl.col(column).is_between(low, high))
 
 

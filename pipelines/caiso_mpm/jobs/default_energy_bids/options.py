@@ -6,7 +6,7 @@ import polars as pl
 
 from caiso_mpm.definitions.deb_options import ranks
 from caiso_mpm.engine.context import Context
-from caiso_mpm.errors import RunError
+from caiso_mpm.errors import NothingInEffectError
 from caiso_mpm.jobs.default_energy_bids.lmp_history import HISTORY_RUNS, lmp_quartiles, lmp_window
 from caiso_mpm.jobs.default_energy_bids.storage import batteries, storage_lmp_day, storage_prices
 from caiso_mpm.jobs.opportunity_costs.adders import opportunity_adders
@@ -42,7 +42,7 @@ def energy_bids(
     """Return the day's Default Energy Bids and their exceptions."""
     resources = context.inputs.in_effect("resources", context.day)
     if resources.is_empty():
-        raise RunError(
+        raise NothingInEffectError(
             "No resource is in effect on that day. Check effective_from and effective_to."
         )
     choice, exceptions = choice_of(context, resources, prices, read_quartiles)

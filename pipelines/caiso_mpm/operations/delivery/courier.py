@@ -58,6 +58,10 @@ class _Folder:
         self._check_mark()  # A share can also go between two files.
         self._replace(name, content)
 
+    def delete(self, name: str) -> None:
+        self._check_mark()
+        (self._root / name).unlink(missing_ok=True)
+
     def _held_mark(self) -> str:
         return self.read(_MARK).decode().strip() if (self._root / _MARK).is_file() else ""
 
@@ -113,6 +117,10 @@ class _Bucket:
         self._upload = self._files.open_output_stream(f"{self._root}/{name}")
         self._upload.write(content)
         self._upload.close()
+
+    def delete(self, name: str) -> None:
+        if self._files.get_file_info(f"{self._root}/{name}").is_file:
+            self._files.delete_file(f"{self._root}/{name}")
 
 
 class _Courier:

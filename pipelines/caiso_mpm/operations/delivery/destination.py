@@ -80,6 +80,10 @@ class Destination:
         seconds = self._patience + len(content) // _SLOWEST_BYTES_PER_SECOND
         self._ask(seconds, "write", name, content)
 
+    def delete(self, name: str) -> None:
+        """Delete a file, if it is there."""
+        self._ask(self._patience, "delete", name)
+
     def _ask(self, seconds: float, *request: Any) -> Any:
         try:
             self._connection.send(request)

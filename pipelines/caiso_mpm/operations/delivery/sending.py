@@ -28,7 +28,7 @@ from caiso_mpm.operations.delivery.settings import DeliverySettings, delivery_se
 from caiso_mpm.progress import Progress, silent
 from caiso_mpm.sources.web.deadline import Deadline, OutOfTimeError
 from caiso_mpm.store.disk import put_in_place
-from caiso_mpm.store.entries import Published
+from caiso_mpm.store.entries import Published, Withdrawn
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.published import is_true_copy
 from caiso_mpm.store.runs import published_path
@@ -42,12 +42,13 @@ class DeliveryResult:
     """What became of one published run.
 
     `superseded` means not sent, because the destination holds a later publication of the period.
+    `withdrawn` means that its files were deleted there.
     """
 
     job: str
     period: str
     run_id: str
-    status: Literal["delivered", "superseded"]
+    status: Literal["delivered", "superseded", "withdrawn"]
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,7 @@ class _Manifest:
     files: dict[str, _File]
     errors: dict[str, int] = field(default_factory=dict)
     warnings: dict[str, int] = field(default_factory=dict)
+    is_withdrawn: bool = False
 
 
 _MANIFEST = TypeAdapter(_Manifest)
@@ -82,7 +84,7 @@ def undelivered(store: Store) -> list[str]:
     if not settings.url:
         return []
     notes = _Notes(store.root, settings)
-    return [f"{each.job} {each.period}" for each in _current(store) if notes.unsent(each)]
+    return [f"{each.job} {each.period}" for each in notes.due(store)]
 
 
 def deliver(
@@ -179,11 +181,17 @@ class _Notes:
         sent = self._sent.get(entry.run_id, {})
         return {table for table, stamp in self.stamps(entry).items() if sent.get(table) != stamp}
 
-    def add(self, entry: Published, stamps: dict[str, str]) -> None:
-        """Note that a run has been sent."""
+    def due(self, store: Store) -> list[Published | Withdrawn]:
+        """Return the withdrawals and the current runs that the destination does not know of."""
+        withdrawn = store.catalogue().withdrawn.values()
+        untold = [each for each in withdrawn if _key(each) not in self._sent]
+        return [*untold, *filter(self.unsent, _current(store))]
+
+    def add(self, entry: Published | Withdrawn, stamps: dict[str, str]) -> None:
+        """Note that a run has been sent, or withdrawn."""
         self._path.parent.mkdir(0o750, exist_ok=True)
         with self._path.open("a") as file:
-            file.write("\n" + json.dumps({entry.run_id: stamps}))
+            file.write("\n" + json.dumps({_key(entry): stamps}))
 
 
 class _Delivery:
@@ -200,16 +208,20 @@ class _Delivery:
         self._deadline = deadline
         self._store, self._settings, self._results = store, settings, results
         self._notes = _Notes(store.root, settings)
-        self._known = {_manifest_name(e) for e in store.log.entries if isinstance(e, Published)}
+        told = (each for each in store.log.entries if isinstance(each, Published | Withdrawn))
+        self._known = set(map(_manifest_name, told))
 
     def send_all(self, progress: Progress, compare: bool, anew: bool) -> list[str]:
         """Send each run that needs it, and return those whose files in the home are damaged."""
-        if not (compare or any(map(self._notes.unsent, _current(self._store)))):
+        if not (compare or self._notes.due(self._store)):
             return []
         from caiso_mpm.operations.delivery.destination import Destination  # Slow to import.
 
         with Destination(self._settings, self._store.root, self._deadline) as destination:
             self._notes.recognise(destination, anew)
+            untold = [e for e in self._notes.due(self._store) if isinstance(e, Withdrawn)]
+            for entry in self._store.catalogue().withdrawn.values() if compare else untold:
+                self._withdraw(destination, entry, entry in untold)
             return self._send_due(destination, progress, compare)
 
     def _send_due(self, destination: "Destination", progress: Progress, compare: bool) -> list[str]:
@@ -279,14 +291,33 @@ class _Delivery:
             )
         )
 
+    def _withdraw(self, destination: "Destination", entry: Withdrawn, is_news: bool) -> None:
+        """Delete a period's files, whichever tables are chosen now, and say so in a manifest."""
+        name = _manifest_name(entry)
+        held = destination.sizes(dirname(name))
+        is_superseded = self._holds_later(destination, entry, held)
+        if not is_superseded:
+            for path in self._paths(entry).values():
+                destination.delete(_name(path))
+            if held and name not in held:
+                manifest = _Manifest(
+                    entry.run_id, entry.job, entry.period, entry.at, entry.reason, False, {}
+                )
+                manifest = replace(manifest, is_withdrawn=True)
+                destination.write(name, _MANIFEST.dump_json(manifest, indent=1))
+        if is_news:
+            self._notes.add(entry, {})
+            result = DeliveryResult(entry.job, entry.period, entry.run_id, "withdrawn")
+            self._results.append(replace(result, status="superseded") if is_superseded else result)
+
     def _holds_later(
-        self, destination: "Destination", entry: Published, manifests: Iterable[str]
+        self, destination: "Destination", entry: Published | Withdrawn, manifests: Iterable[str]
     ) -> bool:
         """A home restored from a backup does not know the runs that it delivered afterwards."""
         others = (e for e in manifests if e.endswith(".json") and e not in self._known)
         return any(_published_at(destination, each) > entry.at for each in others)
 
-    def _paths(self, entry: Published) -> dict[str, Path]:
+    def _paths(self, entry: Published | Withdrawn) -> dict[str, Path]:
         root = self._store.root
         return {e: published_path(root, e, entry.job, entry.period) for e in entry.tables}
 
@@ -308,8 +339,12 @@ def _name(published: Path) -> str:
     return f"{published.parent.name}/{published.name}"
 
 
-def _manifest_name(entry: Published) -> str:
-    return f"{MANIFESTS}/{entry.job}/{entry.period}/{entry.run_id}.json"
+def _key(entry: Published | Withdrawn) -> str:
+    return f"{entry.run_id}.withdrawn" if isinstance(entry, Withdrawn) else entry.run_id
+
+
+def _manifest_name(entry: Published | Withdrawn) -> str:
+    return f"{MANIFESTS}/{entry.job}/{entry.period}/{_key(entry)}.json"
 
 
 def _manifest(entry: Published, files: dict[str, _File], counts: Counts) -> bytes:

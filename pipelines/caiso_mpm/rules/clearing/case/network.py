@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from caiso_mpm.definitions.exceptions import exception, exceptions_for
-from caiso_mpm.errors import RunError
+from caiso_mpm.errors import NothingInEffectError, RunError
 from caiso_mpm.names import unspaced
 from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats, Ints
 from caiso_mpm.rules.mitigation.sums import positions
@@ -167,7 +167,7 @@ def connected(branches: pl.DataFrame, used: pl.Series) -> tuple[pl.DataFrame, li
     One energy price holds for the whole network (27.1.1.1), so two islands in use are refused.
     """
     if branches.is_empty():
-        raise RunError(
+        raise NothingInEffectError(
             "No row of branches is in effect on this day. Load the day's network, or correct its "
             "effective_from and effective_to."
         )
