@@ -91,6 +91,21 @@ def test_a_dispatch_balances_is_secure_and_is_supported_by_its_prices(seed):
                 assert mw > high - 1e-5 or price >= lmp - 1e-5
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_round_numbers_that_fill_lines_and_bids_exactly_are_priced_at_the_next_mw(seed):
+    """Each later hour adds one MW at one PNode, where the price is then beyond doubt."""
+    random, nodes = np.random.default_rng(seed), list("ABCD")
+    lines = [(ends, *ends, 50.0 * random.integers(1, 4)) for ends in ("AB", "BC", "BD")]
+    units = [unit(f"P{node}", (0, 500, 100 + n), node=node) for n, node in enumerate(nodes)]
+    for n, node in enumerate(random.choice(nodes, 4).tolist()):
+        bid = 0, 50.0 * random.integers(1, 4), 10.0 * random.integers(1, 9)
+        units.append(unit(f"G{n}", bid, node=node))
+    demand = 50.0 * random.integers(1, 4, (4, 1)) + np.eye(4, 5, 1)
+    found = cleared(units, dict(zip(nodes, demand.tolist(), strict=True)), lines)
+    lmps = np.array([found.lmp(node) for node in nodes])
+    assert lmps[:, 0] == pytest.approx(lmps.diagonal(1))
+
+
 def keeps_minimum_times(each, on):
     runs = [(state, len(list(run))) for state, run in itertools.groupby(on)]
     least = {1: each["min_up_minutes"], 0: each["min_down_minutes"]}

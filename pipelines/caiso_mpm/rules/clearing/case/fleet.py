@@ -57,6 +57,13 @@ class Fleet:
         """Whether a resource is one of several configurations of a plant."""
         return np.asarray(np.bincount(self.plants)[self.plants] > 1)
 
+    def most_in_plant(self, values: Floats | Flags) -> Floats:
+        """Give each configuration the highest value among those of its plant, in each interval."""
+        most = values.astype(np.float64)
+        for plant in np.unique(self.plants[self.is_multi_stage]):
+            most[self.plants == plant] = most[self.plants == plant].max(axis=0)
+        return most
+
 
 def costs_used(case: Case) -> pl.DataFrame:
     """Return each commitment cost as it was bid, or else as it is in force (30.4)."""

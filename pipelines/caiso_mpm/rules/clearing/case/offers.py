@@ -8,6 +8,7 @@ import polars as pl
 from caiso_mpm.definitions.exceptions import exceptions_for, instant_text
 from caiso_mpm.market_time import RUN_MINUTES
 from caiso_mpm.rules.clearing.case.fleet import Fleet
+from caiso_mpm.rules.clearing.case.ranges import Ranges, ranges
 from caiso_mpm.rules.clearing.case.self_schedules import cuttable
 from caiso_mpm.rules.clearing.case.tables import PRODUCTS, Case, by_interval, grid, ranked
 from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats
@@ -46,12 +47,12 @@ class Offers:
     @property
     def lowest_mw(self) -> Floats:
         """The bottom, once any Self-Schedule is cut as far as it may be."""
-        return self.bottom_mw - self.cuttable_mw.clip(0)
+        return np.asarray(self.bottom_mw - self.cuttable_mw.clip(0))
 
     @property
     def highest_mw(self) -> Floats:
         """The top, once any Self-Schedule to charge is cut as far as it may be."""
-        return self.top_mw - self.cuttable_mw.clip(max=0)
+        return np.asarray(self.top_mw - self.cuttable_mw.clip(max=0))
 
     def __getitem__(self, steps: slice) -> "Offers":
         return Offers(*(getattr(self, each.name)[:, steps] for each in fields(self)))
@@ -84,88 +85,66 @@ def submitted_segments(case: Case, starts: pl.Series) -> pl.DataFrame:
 
 
 def offers(case: Case, fleet: Fleet, starts: pl.Series) -> tuple[Offers, list[pl.DataFrame]]:
-    """Work out the range in which each resource can run, and warn of what cannot be used."""
-
-    def hourly(rows: pl.DataFrame, value: str, absent: float) -> Floats:
-        return grid(by_interval(rows, starts), value, absent, fleet.ids, starts)
-
-    levels, pmin, pmax = case.bids.levels(), fleet.pmin_mw[:, None], fleet.pmax_mw[:, None]
-    low, high, placed = (
-        hourly(levels, name, np.nan) for name in ("bottom_mw", "top_mw", "self_scheduled_mw")
-    )
-    placed[placed == 0] = np.nan
-    # A plant's Self-Schedule can run in any configuration whose bid reaches it (27.8).
-    of_plant = _most_in_plant(fleet, hourly(case.plant_schedules, "self_scheduled_mw", 0))
-    wanted = np.where((of_plant > 0) & (high >= of_plant), of_plant, placed)
-    has_curve, has_schedule = ~np.isnan(low), ~np.isnan(wanted)
-    available = grid(case.availability, "available_mw", np.inf, fleet.ids, starts)
+    """Work out which resources can and must run, and warn of what cannot be used."""
     reserve_mw, prices = _capacity_steps(case, fleet, starts)
+    bid = ranges(case, fleet, starts, np.asarray(reserve_mw.any(axis=(2, 3))))
+    can_run, must_run, is_scheduled, is_assumed_on = _commitment(case, fleet, starts, bid)
 
-    # A Self-Schedule to generate is the least that the resource gives, and one to charge the most.
-    scheduled = wanted.clip(-available, available)
-    bottom = np.where(wanted < 0, np.fmin(low, scheduled), np.fmax(low, scheduled))
-    bottom = np.where(low <= wanted, np.minimum(bottom, scheduled), bottom).clip(-available)
-    top = np.where(wanted < 0, scheduled, np.minimum(np.fmax(high, scheduled), available))
-    # A resource that can be on at 0 MW needs no energy bid to hold reserves (27.1.2.2).
-    only_reserves = reserve_mw.any(axis=(2, 3)) & ~has_curve & ~has_schedule
-    can_idle = grid(case.resources, "pmin_mw", 0, fleet.ids)[:, None] <= 0
-    bottom, top = (np.where(only_reserves & can_idle, 0, each) for each in (bottom, top))
-    is_derated_away = (available == 0) | (available < pmin) & (available < wanted)
-    can_run = (bottom <= top) & ~is_derated_away
-    can_start = fleet.can_start & (fleet.start_up_minutes <= case.settings.reserve_minutes)
-    is_ready = can_start[:, None] & (can_run | ~has_curve & (available >= pmin))
-
-    candidates = can_run & has_schedule
-    is_scheduled = candidates & (of_plant > 0) | _one_per_plant(fleet, candidates, np.abs(wanted))
-    is_sole = _one_per_plant(fleet, is_scheduled, -pmax + np.zeros(wanted.shape))
-    has_choice = _most_in_plant(fleet, 1.0 * (is_scheduled & ~is_sole)) > 0
-    must_run = is_scheduled & ~has_choice | can_run & ~fleet.is_committed[:, None]
-    offered_mw = np.where(can_run, top.clip(0), 0)
-    warnings = []
-    if case.run != "DAM":
-        was_on = hourly(case.day_ahead, "is_on", 0) > 0
-        was_cleared = hourly(case.day_ahead.with_columns(is_on=1), "is_on", 0).any(axis=0)
-        is_scheduled = _one_per_plant(fleet, is_scheduled, 2.0 * was_on + is_sole)
-        must_run |= is_scheduled
-        kept = can_run & np.where(was_cleared, was_on, True) | must_run
-        unknown = kept & ~must_run & ~was_cleared
-        can_run = must_run = _one_per_plant(fleet, kept, np.where(is_scheduled, np.inf, top))
-        warnings.append(_warn(fleet, starts, unknown & must_run, "no_day_ahead_commitment"))
-
-    reserve_top = np.minimum(np.fmax(np.where(has_curve, high, pmax), top), available)
-    reserve_bottom = np.where(has_curve, bottom, np.fmin(pmin, bottom).clip(-available))
     ramp = fleet.ramp_mw_per_min[:, None] * case.settings.reserve_minutes
-    offline = np.minimum(np.minimum(reserve_top, ramp), reserve_mw[:, :, NON_SPINNING].sum(axis=2))
-    is_ready = _one_per_plant(fleet, is_ready & ~must_run & (offline > 0), offline)
+    non_spinning = reserve_mw[:, :, NON_SPINNING].sum(axis=2)
+    offline = np.minimum(np.minimum(bid.reserve_top_mw, ramp), non_spinning)
+    is_ready = _one_per_plant(fleet, bid.can_start_in_time & ~must_run & (offline > 0), offline)
 
-    runs_in_full = is_scheduled & (scheduled == wanted)
-    runs_in_full |= (of_plant > 0) & (_most_in_plant(fleet, 1.0 * runs_in_full) > 0)
-    can_hold = _most_in_plant(fleet, 1.0 * (can_run | is_ready)) > 0
-    warnings += [
-        _warn(fleet, starts, ~np.isnan(placed) & ~runs_in_full, "self_schedule_unavailable"),
-        _warn(fleet, starts, only_reserves & ~can_idle & ~can_hold, "reserve_without_energy_bid"),
-    ]
-    bottom, top = np.where(can_run, bottom, 0), np.where(can_run, top, 0)
-    scheduled = np.where(is_scheduled, scheduled, 0)
+    bottom, top = np.where(can_run, bid.bottom_mw, 0), np.where(can_run, bid.top_mw, 0)
+    scheduled = np.where(is_scheduled, bid.scheduled_mw, 0)
+    length_hours, share = RUN_MINUTES[case.run] / 60, case.settings.storage_share
     found = Offers(
         can_run=can_run,
         must_run=must_run,
         is_self_scheduled=is_scheduled,
         bottom_mw=bottom,
         top_mw=top,
-        unbid_mw=(bottom - np.maximum(pmin, scheduled).clip(0)).clip(0),
-        cuttable_mw=cuttable(
-            fleet, scheduled, bottom, top, RUN_MINUTES[case.run] / 60, case.settings.storage_share
-        ),
-        available_mw=offered_mw,
+        unbid_mw=(bottom - np.maximum(fleet.pmin_mw[:, None], scheduled).clip(0)).clip(0),
+        cuttable_mw=cuttable(fleet, scheduled, bottom, top, length_hours, share),
+        available_mw=np.where(bid.can_run, bid.top_mw.clip(0), 0),
         reserve_mw=reserve_mw,
         reserve_usd_per_mw=prices,
-        has_curve=has_curve,
-        reserve_bottom_mw=np.where(can_run, reserve_bottom, 0),
-        reserve_top_mw=np.where(can_run, reserve_top, 0),
+        has_curve=bid.has_curve,
+        reserve_bottom_mw=np.where(can_run, bid.reserve_bottom_mw, 0),
+        reserve_top_mw=np.where(can_run, bid.reserve_top_mw, 0),
         offline_mw=np.where(is_ready, offline, 0),
     )
-    return found, warnings
+    runs_in_full = scheduled == bid.wanted_mw
+    runs_in_full |= bid.has_plant_schedule & (fleet.most_in_plant(runs_in_full) > 0)
+    can_hold = fleet.most_in_plant(can_run | is_ready) > 0
+    return found, [
+        _warn(fleet, starts, is_assumed_on, "no_day_ahead_commitment"),
+        _warn(fleet, starts, bid.has_own_schedule & ~runs_in_full, "self_schedule_unavailable"),
+        _warn(fleet, starts, bid.lacks_energy_bid & ~can_hold, "reserve_without_energy_bid"),
+    ]
+
+
+def _commitment(
+    case: Case, fleet: Fleet, starts: pl.Series, bid: Ranges
+) -> tuple[Flags, Flags, Flags, Flags]:
+    """Return where each resource can run, must run, is self-scheduled, and is assumed to be on."""
+    candidates = bid.can_run & ~np.isnan(bid.wanted_mw)
+    is_scheduled = _one_per_plant(fleet, candidates, np.abs(bid.wanted_mw))
+    is_scheduled |= candidates & bid.has_plant_schedule
+    is_smallest = _one_per_plant(fleet, is_scheduled, -fleet.pmax_mw[:, None])
+    needs_no_commitment = bid.can_run & ~fleet.is_committed[:, None]
+    if case.run == "DAM":
+        has_choice = fleet.most_in_plant(is_scheduled & ~is_smallest) > 0
+        must_run = is_scheduled & ~has_choice | needs_no_commitment
+        return bid.can_run, must_run, is_scheduled, np.zeros_like(must_run)
+
+    state = grid(by_interval(case.day_ahead, starts), "is_on", np.nan, fleet.ids, starts)
+    was_on, is_unknown = state > 0, np.isnan(state).all(axis=0)
+    is_scheduled = _one_per_plant(fleet, is_scheduled, 2.0 * was_on + is_smallest)
+    is_forced = is_scheduled | needs_no_commitment
+    kept = bid.can_run & (was_on | is_unknown) | is_forced
+    runs = _one_per_plant(fleet, kept, np.where(is_scheduled, np.inf, bid.top_mw))
+    return runs, runs, is_scheduled, runs & ~is_forced & is_unknown
 
 
 def _capacity_steps(case: Case, fleet: Fleet, starts: pl.Series) -> tuple[Floats, Floats]:
@@ -174,13 +153,6 @@ def _capacity_steps(case: Case, fleet: Fleet, starts: pl.Series) -> tuple[Floats
     steps, ranks = ranked(bids, [*CURVE, "product"], "price_usd_per_mw", "capacity_mw")
     axes = fleet.ids, starts, pl.Series("product", PRODUCTS), ranks
     return grid(steps, "capacity_mw", 0, *axes), grid(steps, "price_usd_per_mw", 0, *axes)
-
-
-def _most_in_plant(fleet: Fleet, values: Floats) -> Floats:
-    """Give each configuration the highest value among those of its plant, in each interval."""
-    most = np.full(values.shape, -np.inf)
-    np.maximum.at(most, fleet.plants, values)
-    return np.asarray(most[fleet.plants])
 
 
 def _one_per_plant(fleet: Fleet, chosen: Flags, priority: Floats) -> Flags:
