@@ -63,7 +63,9 @@ def day_of(path: Path) -> tuple[Case, dict[str, pl.DataFrame]]:
             **spinning, minimum_mw=pl.Series(data["reserves"][: hours.height])
         ),
         "lap_demand": hours.with_columns(
-            lap=pl.lit("ALL"), pnode=pl.lit("B"), demand_mw=pl.Series(data["demand"][: hours.height])
+            lap=pl.lit("ALL"),
+            pnode=pl.lit("B"),
+            demand_mw=pl.Series(data["demand"][: hours.height]),
         ),
     }
     before = units.with_columns(interval_start=hours[0, 0] - timedelta(hours=1))

@@ -5,7 +5,7 @@ version: 1.0.0
 status: active
 domain: clearing
 description:
-  purpose: What each set of bids costs over the day.
+  purpose: What each set of bids costs over the day, what mitigation saved, and the mark-up.
 servers:
   - {server: home, type: local, format: parquet, path: published/clearing_totals/*.parquet}
 schema:
@@ -14,7 +14,8 @@ schema:
     customProperties:
       - {property: tariffSection, value: '27.4'}
       - {property: classification, value: public}
-      - {property: mainColumns, value: [bid_cost_usd, demand_payment_usd, congestion_rent_usd, unserved_mwh, gap]}
+      - {property: mainColumns, value: [bid_cost_usd, demand_payment_usd, unserved_mwh, gap, saving_usd, saving_status,
+          mark_up_usd, mark_up_status]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.
@@ -39,7 +40,7 @@ schema:
           - {value: RTD}
       - name: bid_set
         description: 'The bids that were cleared: as submitted (the pre-market run), as mitigated (the
-          market''s result), or held to their Default Energy Bids (the benchmark).'
+          market''s result), or held to their Default Energy Bids and commitment costs (the benchmark).'
         logicalType: string
         primaryKey: true
         required: true
@@ -76,6 +77,31 @@ schema:
         logicalTypeOptions: {minimum: 0}
         customProperties:
           - {property: unit, value: share}
+      - name: saving_usd
+        description: In the mitigated row, how much less demand pays than with the submitted bids, for
+          the MWh that both sets serve.
+        logicalType: number
+      - name: saving_status
+        description: The saving is proven if both sets have a gap of 0 or the same bids. An estimate can
+          be wrong by far more than the gap, and even in its sign.
+        logicalType: string
+        enum:
+          - {value: proven}
+          - {value: estimate}
+      - name: mark_up_usd
+        description: In the submitted and mitigated rows, how much more demand pays than with the competitive
+          bids, for the MWh that both sets serve.
+        logicalType: number
+      - name: mark_up_status
+        description: Whether the mark-up is proven or an estimate, in the same way as the saving.
+        logicalType: string
+        enum:
+          - {value: proven}
+          - {value: estimate}
+      - name: hours_covered
+        description: The intervals that were cleared, in Pacific time, such as 00:00 to 24:00. The row's
+          figures cover no others.
+        logicalType: string
       - name: run_id
         description: The run that published the row.
         logicalType: string

@@ -7,7 +7,7 @@ from datetime import date, datetime
 from pathlib import Path
 
 from caiso_mpm.errors import UsageError
-from caiso_mpm.progress import Progress, silent
+from caiso_mpm.progress import Progress, showing, silent
 from caiso_mpm.sources.arguments import as_instant
 from caiso_mpm.sources.arguments import as_period as as_period
 from caiso_mpm.store.disk import plain_disk_errors
@@ -32,7 +32,7 @@ class Base:
 
     @contextmanager
     def _open(self) -> Iterator[Store]:
-        with plain_disk_errors(self.path):
+        with plain_disk_errors(self.path), showing(self._progress):
             yield Store(self.path)
 
 

@@ -82,7 +82,7 @@ def progress_display() -> Iterator[Progress]:
             nonlocal last
             if done < total and time.monotonic() - last >= _SECONDS_BETWEEN_LINES:
                 last = time.monotonic()
-                errors.print(f"{task}: {done} of {total}")
+                errors.print(task if total == 1 else f"{task}: {done} of {total}")
 
         yield line
         return

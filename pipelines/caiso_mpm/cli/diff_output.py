@@ -8,7 +8,7 @@ from caiso_mpm.market_time import INSTANT, PACIFIC_NAME
 from caiso_mpm.review.caveats import caveats
 from caiso_mpm.review.changes import Changes, counted_changes, has_changed, without_unchanged
 from caiso_mpm.review.moves import BIDS, MOVE, PARTS
-from caiso_mpm.rules.clearing.worth import changes_in_dollars
+from caiso_mpm.rules.clearing.wording import changes_in_dollars
 
 _SHOWN_ROWS = 10
 _ROWS_OF_ONE = 60

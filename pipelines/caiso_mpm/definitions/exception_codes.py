@@ -68,6 +68,7 @@ outside_trade_period
 oversupply
 own_limit_relaxed
 pending_opportunity_cost
+pre_market_improved
 price_history_gap
 price_jump
 provisional

@@ -80,3 +80,11 @@ clearing.max_nodes:
   status: assumed
   minimum: 1
   maximum: 1000000000
+
+clearing.exact_choices:
+  description: A market with no more than this many choices, such as one unit being on in one hour, is solved exactly, whatever the gap. In a larger one, this many are searched again at a time.
+  unit: choices
+  section: 27.4.1
+  value: 600
+  status: assumed
+  maximum: 1000000000

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from caiso_mpm.rules.clearing.solver import search
 from tests.rules.clearing.markets import CAP, cleared, contingencies, regions, requirements, unit
 
 
@@ -141,7 +140,7 @@ def dispatch_cost(units, pattern, demand, limits, needs):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_commitment_with_contingencies_and_nested_regions_equals_brute_force(seed, monkeypatch):
+def test_commitment_with_contingencies_and_nested_regions_equals_brute_force(seed):
     random, count, hours = np.random.default_rng(seed), 4, 3
     lines = random_network(random, count)
     lines = [(*line[:3], line[3] + 30, line[4] + 30, line[5]) for line in lines]
@@ -194,7 +193,6 @@ def test_commitment_with_contingencies_and_nested_regions_equals_brute_force(see
 
     assert total().total() == pytest.approx(best, abs=0.01)
     # The search that large markets get must keep the gap that it reports.
-    monkeypatch.setattr(search, "_FEW_VARIABLES", 0)
-    rough = total("clearing.gap: 0.05")
+    rough = total("clearing.gap: 0.05\nclearing.exact_choices: 0")
     assert rough.total("gap") <= 0.05
     assert best - 0.01 <= rough.total() <= best / (1 - rough.total("gap")) + 0.01

@@ -1,11 +1,13 @@
 """The pre-market run (31.2): the clearing of the bids as submitted, which two jobs use."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import polars as pl
 
 from caiso_mpm.engine.context import Context
 from caiso_mpm.jobs.clearing.case import has_case, read_case
+from caiso_mpm.jobs.clearing.watching import watching
 from caiso_mpm.rules.clearing.case.market import Market, market
 from caiso_mpm.rules.clearing.case.tables import Case
 from caiso_mpm.rules.clearing.optimisation import Cleared, clear
@@ -34,6 +36,8 @@ def pre_market_run(context: Context) -> PreMarket | None:
     key = f"pre-market {case.run}"
     if key not in context.cache or not context.cache[key][0].equals(case):
         ready = market(case)
-        context.cache[key] = case, ready, clear(ready, ready.segments)
+        with watching(context) as watch:
+            cleared = clear(ready, ready.segments, partial(watch, "submitted"))
+        context.cache[key] = case, ready, cleared
     _, ready, cleared = context.cache[key]
     return PreMarket(case, ready, cleared, [*left_out, *ready.exceptions])

@@ -6,6 +6,7 @@ import polars as pl
 from caiso_mpm.market_time import day_start
 from caiso_mpm.review.extract import Extract
 from caiso_mpm.review.report.charts import BLUE, GREY, INK, RED, ROWS, Spec, styled
+from caiso_mpm.rules.clearing.wording import worth_of_mitigation
 
 _BID_SETS = ["submitted", "mitigated", "competitive"]
 _HOUR = alt.X("hour:O", title="Hour ending").axis(labelAngle=0, grid=False)
@@ -30,6 +31,12 @@ def hourly_prices(extract: Extract) -> pl.DataFrame:
         .with_columns(mark_up=(price - benchmark).round(2))
         .sort("market", "bid_set", "hour")
     )
+
+
+def worth(extract: Extract) -> str:
+    """Say what the saving and the mark-up come to, and whether they are proven."""
+    totals = extract.scan("clearing_totals").collect().sort("market_run")
+    return " ".join(map(worth_of_mitigation, totals.partition_by("market_run")))
 
 
 def prices() -> Spec:

@@ -89,5 +89,5 @@ def _drawings(extract: Extract) -> tuple[dict[str, Any], dict[str, Any]]:
     if extract.runs_of("cleared_lmps"):
         prices = clearing.hourly_prices(extract)
         add("cleared", clearing.prices(), prices)
-        add("markup", clearing.mark_up(), prices)
+        add("markup", clearing.mark_up(), prices, worth=clearing.worth(extract))
     return drawn, captions

@@ -1,13 +1,16 @@
 """The bids as mitigated (31.2.3), and as they would be if every supplier bid competitively."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.definitions.mw_ranges import extended
+from caiso_mpm.definitions.plants import for_configurations
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.clearing.case.market import Market
+from caiso_mpm.rules.clearing.case.fleet import COST_KEY
 from caiso_mpm.rules.clearing.case.offers import CURVE, SEGMENT
-from caiso_mpm.rules.clearing.optimisation import Cleared, clear
+from caiso_mpm.rules.clearing.case.tables import Case
 
 _PRICE = pl.col("price_usd_per_mwh")
 
@@ -43,20 +46,15 @@ def competitive(
     )
 
 
-def clear_in_turn(
-    market: Market, submitted: Cleared, others: dict[str, pl.DataFrame]
-) -> dict[str, Cleared]:
-    """Clear each further set of bids, starting from the commitment of the one before.
-
-    The results then differ because the bids do, and not because two searches ended at different
-    commitments within the gap.
-    """
-    found, last, last_bids = {"submitted": submitted}, submitted, market.segments
-    for name, bids in others.items():
-        if not bids.sort(SEGMENT).equals(last_bids.sort(SEGMENT)):
-            last, last_bids = clear(market, bids, last), bids
-        found[name] = last
-    return found
+def at_cost(case: Case) -> Case:
+    """Hold each start-up, minimum load and transition bid to the cost in force, if it has one."""
+    bids = for_configurations(case.commitment_bids, case.resources, ["component"])
+    costs = case.commitment_costs.select(*COST_KEY, pl.col("cost_usd").cast(pl.Float64))
+    bids = bids.join(costs, COST_KEY, "left", nulls_equal=True, maintain_order="left")
+    if not (bids["bid_usd"] > bids["cost_usd"]).any():
+        return case
+    held = bids.with_columns(bid_usd=pl.min_horizontal("bid_usd", "cost_usd")).drop("cost_usd")
+    return replace(case, commitment_bids=held)
 
 
 def _held_to(segments: pl.DataFrame, ceilings: pl.DataFrame) -> pl.DataFrame:

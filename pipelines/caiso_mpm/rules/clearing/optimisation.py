@@ -17,8 +17,9 @@ from caiso_mpm.rules.clearing.constraints.storage import Batteries
 from caiso_mpm.rules.clearing.constraints.transmission import Binding, Transmission
 from caiso_mpm.rules.clearing.pricing import price
 from caiso_mpm.rules.clearing.solver.algebra import Floats
-from caiso_mpm.rules.clearing.solver.programme import Programme
-from caiso_mpm.rules.clearing.solver.search import Choices, schedule
+from caiso_mpm.rules.clearing.solver.basis import Basis
+from caiso_mpm.rules.clearing.solver.programme import Programme, columns_of
+from caiso_mpm.rules.clearing.solver.search import Owners, Search, Watch, unwatched
 
 
 @dataclass(frozen=True)
@@ -46,17 +47,22 @@ class Cleared:
     binding: list[Binding]
     broken: list[tuple[str, int, int]]
     gap: float
+    bound: float | None = None
+    basis: Basis | None = None
+    """With `bound`, what a later search needs to go on from this one."""
 
 
-def clear(market: Market, segments: pl.DataFrame, similar: Cleared | None = None) -> Cleared:
-    """Clear one set of energy bids. The commitment of a `similar` result is tried first."""
-    curves = Curves.of(segments, market.day.fleet.ids, market.starts)
+def clear(market: Market, segments: pl.DataFrame, watch: Watch = unwatched) -> Cleared:
+    """Clear one set of energy bids."""
     if market.run == "DAM":
-        return solve(market.day, curves, similar, pays_for_starts=True)
+        problem = Problem.of_day(market, segments, watch)
+        problem.commit()
+        return problem.cleared()
+    curves = Curves.of(segments, market.day.fleet.ids, market.starts)
     day, state, turns = market.day, market.day.past, []
     count = day.settings.look_ahead
     for step in range(len(day.hours)):
-        turns.append(solve(day.window(step, count, state), curves[step : step + count]))
+        turns.append(solve(day.window(step, count, state), curves[step : step + count], watch))
         state = _after_first_interval(day, state, turns[-1].figures)
     names = [each.name for each in fields(Figures)]
     return Cleared(
@@ -77,57 +83,122 @@ def clear(market: Market, segments: pl.DataFrame, similar: Cleared | None = None
     )
 
 
-def solve(
-    horizon: Horizon,
-    curves: Curves,
-    similar: Cleared | None = None,
-    *,
-    pays_for_starts: bool = False,
-) -> Cleared:
-    """Schedule and price the intervals of one horizon together. Costs are rates, in $ an hour."""
-    model = Programme()
-    state = commitment.states(model, horizon)
-    if pays_for_starts:
-        commitment.pay_for_starts(model, horizon, state)
-    keep_minimum_times(model, horizon, state)
-    output = energy.output(model, horizon, curves, state.on)
-    keep_ramps(model, horizon, state, output.net)
-    batteries = Batteries(model, horizon, output)
-    reserves = Reserves(model, horizon, state.on, output)
-    balance = Balance(model, horizon, output.net)
-    transmission = Transmission(model, horizon, balance)
+def solve(horizon: Horizon, curves: Curves, watch: Watch = unwatched) -> Cleared:
+    """Schedule and price the intervals of one horizon together, with no start paid."""
+    problem = Problem(horizon, curves, watch)
+    problem.commit()
+    return problem.cleared()
 
-    is_choice = state.on.varies
-    choices = Choices(
-        horizon.fleet.plants[np.nonzero(is_choice)[0]],
-        similar.figures.on.T[is_choice] if similar else None,
-    )
-    screens = transmission.screen, batteries.screen
-    gap, broken = schedule(model, screens, choices, horizon.settings.effort)
-    scheduled = model.solution
-    transmission.keep_only_binding()
-    price(model, output, balance, reserves, transmission, horizon.settings.shortage.pricing)
 
-    costs = sum(each.value(scheduled).sum(axis=0) for each in model.bid_costs)
-    figures = Figures(
-        on=state.on.value(scheduled).round().T,
-        dispatch_mw=balance.supply.value(scheduled).T,
-        cut_mw=output.cut.value(scheduled).T,
-        awards_mw=reserves.awards.value(scheduled).swapaxes(0, 1),
-        served_mw=balance.served(scheduled).T,
-        unserved_mw=balance.unserved.value(scheduled),
-        surplus_mw=balance.surplus.value(scheduled),
-        shortfall_mw=reserves.shortfall.value(scheduled).swapaxes(0, 1),
-        bid_cost_usd=np.asarray(costs) * horizon.length_hours,
-        energy_price=model.dual(balance.rows),
-        reserve_prices=reserves.prices().swapaxes(0, 1),
-    )
-    breaches = [
-        (each.rule, unit, step)
-        for each in broken
-        for unit, step in zip(each.owners.tolist(), each.steps.tolist(), strict=True)
-    ]
-    return Cleared(figures, transmission.binding(), breaches, gap)
+class Problem:
+    """The model of one horizon and set of bids, with its search. Costs are rates, in $ an hour.
+
+    A commitment is passed between problems as an array by resource and interval.
+    """
+
+    def __init__(
+        self, horizon: Horizon, curves: Curves, watch: Watch, *, pays_for_starts: bool = False
+    ) -> None:
+        model = Programme()
+        state = commitment.states(model, horizon)
+        if pays_for_starts:
+            commitment.pay_for_starts(model, horizon, state)
+        keep_minimum_times(model, horizon, state)
+        output = energy.output(model, horizon, curves, state.on)
+        keep_ramps(model, horizon, state, output.net)
+        batteries = Batteries(model, horizon, output)
+        reserves = Reserves(model, horizon, state.on, output)
+        first_shared_row = model.row_count
+        balance = Balance(model, horizon, output.net)
+        transmission = Transmission(model, horizon, balance)
+
+        self._horizon, self._model, self._on, self._output = horizon, model, state.on, output
+        self._reserves, self._balance, self._transmission = reserves, balance, transmission
+        plants = horizon.fleet.plants
+        owners = Owners(
+            plants[np.nonzero(state.on.varies)[0]],
+            columns_of(output.net),
+            plants[np.nonzero(output.net.weights)[0]],
+            first_shared_row,
+        )
+        screens = transmission.screen, batteries.screen
+        self.search = Search(model, screens, owners, horizon.settings.effort, watch)
+
+    @classmethod
+    def of_day(cls, market: Market, segments: pl.DataFrame, watch: Watch) -> "Problem":
+        """Return the problem of a whole day, in which starts are paid."""
+        curves = Curves.of(segments, market.day.fleet.ids, market.starts)
+        return cls(market.day, curves, watch, pays_for_starts=True)
+
+    @property
+    def on(self) -> Floats:
+        """The best commitment so far."""
+        assert self.search.best is not None
+        return self._laid_out(self.search.best)
+
+    @property
+    def fractional_on(self) -> Floats:
+        """The best commitment if a resource could be partly on."""
+        return self._laid_out(self.search.fractional)
+
+    def commit(
+        self, on: Floats | None = None, basis: Basis | None = None, bound: float | None = None
+    ) -> None:
+        """Search until the gap is reached, going on from what another search found.
+
+        Give its `bound` only if it had the same bids.
+        """
+        if basis:
+            self._model.start_from(basis)
+        self.search.run(None if on is None else on[self._on.varies], bound)
+
+    def offer(self, on: Floats) -> None:
+        """Take another problem's commitment, if it is cheaper than the best so far."""
+        if not np.array_equal(on, self.on):
+            self.search.offer(on[self._on.varies])
+
+    def binding_factors(self) -> list[Floats]:
+        """Return the shift factors, by PNode, of each limit that binds in the best commitment."""
+        self.search.settle()
+        return self._transmission.priced_factors()
+
+    def cleared(self) -> Cleared:
+        """Dispatch and price the best commitment. The search cannot go on after this."""
+        horizon, model, search = self._horizon, self._model, self.search
+        reserves, balance, transmission = self._reserves, self._balance, self._transmission
+        search.settle()
+        scheduled = model.solution
+        transmission.keep_only_binding()
+        price(
+            model, self._output, balance, reserves, transmission, horizon.settings.shortage.pricing
+        )
+
+        costs = sum(each.value(scheduled).sum(axis=0) for each in model.bid_costs)
+        figures = Figures(
+            on=self._on.value(scheduled).round().T,
+            dispatch_mw=balance.supply.value(scheduled).T,
+            cut_mw=self._output.cut.value(scheduled).T,
+            awards_mw=reserves.awards.value(scheduled).swapaxes(0, 1),
+            served_mw=balance.served(scheduled).T,
+            unserved_mw=balance.unserved.value(scheduled),
+            surplus_mw=balance.surplus.value(scheduled),
+            shortfall_mw=reserves.shortfall.value(scheduled).swapaxes(0, 1),
+            bid_cost_usd=np.asarray(costs) * horizon.length_hours,
+            energy_price=model.dual(balance.rows),
+            reserve_prices=reserves.prices().swapaxes(0, 1),
+        )
+        breaches = [
+            (each.rule, unit, step)
+            for each in search.broken
+            for unit, step in zip(each.owners.tolist(), each.steps.tolist(), strict=True)
+        ]
+        binding = transmission.binding()
+        return Cleared(figures, binding, breaches, search.gap, search.bound, search.basis)
+
+    def _laid_out(self, values: Floats) -> Floats:
+        on, is_choice = self._on.constant.copy(), self._on.varies
+        on[is_choice] = values[: is_choice.sum()]
+        return on
 
 
 def _after_first_interval(day: Horizon, state: Past, figures: Figures) -> Past:

@@ -29,15 +29,14 @@ def tables(market: Market, cleared: Cleared) -> dict[str, pl.DataFrame]:
     """Return the six tables of the subject, without the name of the set of bids."""
     check_flows(market, cleared)
     day, starts, figures = market.day, market.starts, cleared.figures
-    congestion = np.zeros_like(figures.served_mw)
-    for each in cleared.binding:
-        congestion[each.step] -= each.shadow_price * each.factors
+    congestion = _congestion(cleared)
     energy = np.broadcast_to(figures.energy_price[:, None], congestion.shape)
-    lmps = energy + congestion
     rent = sum(each.shadow_price * each.flow_mw for each in cleared.binding)
     totals = {
         "bid_cost_usd": round(figures.bid_cost_usd.sum(), 2),
-        "demand_payment_usd": round((lmps * figures.served_mw).sum() * day.length_hours, 2),
+        "demand_payment_usd": round(
+            (lmps(cleared) * figures.served_mw).sum() * day.length_hours, 2
+        ),
         "congestion_rent_usd": round(rent * day.length_hours, 2),
         "served_mwh": round(figures.served_mw.sum() * day.length_hours, _PLACES),
         "unserved_mwh": round(figures.unserved_mw.clip(0).sum() * day.length_hours, _PLACES),
@@ -73,6 +72,18 @@ def tables(market: Market, cleared: Cleared) -> dict[str, pl.DataFrame]:
         "clearing_totals": pl.DataFrame({name: [value + 0.0] for name, value in totals.items()}),
     }
     return {name: rows.with_columns(market_run=pl.lit(market.run)) for name, rows in found.items()}
+
+
+def lmps(cleared: Cleared) -> Floats:
+    """Return the LMPs, by interval and PNode."""
+    return cleared.figures.energy_price[:, None] + _congestion(cleared)
+
+
+def _congestion(cleared: Cleared) -> Floats:
+    congestion = np.zeros_like(cleared.figures.served_mw)
+    for each in cleared.binding:
+        congestion[each.step] -= each.shadow_price * each.factors
+    return congestion
 
 
 def listed(axes: list[pl.Series], places: int = _PLACES, **columns: Floats) -> pl.DataFrame:

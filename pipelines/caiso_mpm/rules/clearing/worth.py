@@ -1,45 +1,53 @@
-"""Say in dollars what mitigation was worth, and what a change does to the cleared market."""
+"""Work out what mitigation saved demand, and the mark-up over competitive bids."""
 
+from datetime import timedelta
+
+import numpy as np
 import polars as pl
 
-_PAYMENT, _COST = "demand_payment_usd", "bid_cost_usd"
+from caiso_mpm.market_time import DAY, PACIFIC, day_start
+from caiso_mpm.rules.clearing.case.market import Market
+from caiso_mpm.rules.clearing.optimisation import Cleared
+from caiso_mpm.rules.clearing.results import lmps
 
 
-def worth_of_mitigation(totals: pl.DataFrame) -> str:
-    """Sum up one market run's `clearing_totals` in a sentence."""
-    paid = dict(totals["bid_set", _PAYMENT].rows())
-    saved, above = paid["submitted"] - paid["mitigated"], paid["mitigated"] - paid["competitive"]
-    effect = f"saved demand {_usd(saved)}" if saved >= 0 else f"cost demand {_usd(-saved)}"
-    return (
-        f"Mitigation {effect} in {totals['market_run'][0]}: it paid {_usd(paid['mitigated'])}, "
-        f"{_usd(abs(above))} {'more' if above >= 0 else 'less'} than with competitive bids."
-    )
+def worth(market: Market, cleared: dict[str, Cleared]) -> pl.DataFrame:
+    """Return the columns of `clearing_totals` that compare one set of bids with another.
+
+    Two sets are compared on the demand that both serve, so that demand which clears only at the
+    lower price does not count as a cost. A figure is proven if both commitments are the cheapest.
+    """
+
+    def compared(name: str, dearer: Cleared, cheaper: Cleared) -> dict[str, object]:
+        served_mw = np.minimum(dearer.figures.served_mw, cheaper.figures.served_mw)
+        usd = ((lmps(dearer) - lmps(cheaper)) * served_mw).sum() * market.day.length_hours
+        is_proven = dearer is cheaper or dearer.gap == cheaper.gap == 0
+        status = "proven" if is_proven else "estimate"
+        return {f"{name}_usd": round(usd, 2) + 0.0, f"{name}_status": status}
+
+    submitted, mitigated = cleared["submitted"], cleared["mitigated"]
+    rows = {
+        "submitted": compared("mark_up", submitted, cleared["competitive"]),
+        "mitigated": compared("mark_up", mitigated, cleared["competitive"])
+        | compared("saving", submitted, mitigated),
+        "competitive": {},
+    }
+    found = pl.DataFrame([{"bid_set": name} | row for name, row in rows.items()])
+    return found.with_columns(hours_covered=pl.lit(_hours_covered(market)))
 
 
-def changes_in_dollars(totals: pl.DataFrame) -> list[str]:
-    """Return a sentence for each market run and set of bids whose `clearing_totals` moved."""
-
-    def change(column: str) -> pl.Expr:
-        return (pl.col(f"{column}_after") - pl.col(f"{column}_before")).sum().alias(column)
-
-    moves = (
-        totals.filter(change="moved")
-        .group_by("market_run", "bid_set")
-        .agg(change(_PAYMENT), change(_COST))
-        .sort("market_run", pl.col("bid_set") != "mitigated", "bid_set")
-    )
-    return [
-        f"With the {bid_set} bids in {run}, demand pays {_against(payment)}, and the bids taken "
-        f"cost {_against(cost)}."
-        for run, bid_set, payment, cost in moves.rows()
+def _hours_covered(market: Market) -> str:
+    """Write each unbroken run of intervals in Pacific time, with its zone if the clocks change."""
+    length = timedelta(hours=market.day.length_hours)
+    starts = set(market.starts)
+    ends = {start + length for start in starts}
+    edges = [edge.astimezone(PACIFIC) for edge in sorted(starts ^ ends)]
+    day = edges[0].date()
+    is_long_day = day_start(day + DAY) - day_start(day) > DAY
+    times = [
+        "24:00" if edge.date() > day else f"{edge:%H:%M}" + f" {edge:%Z}" * is_long_day
+        for edge in edges
     ]
-
-
-def _against(change: float) -> str:
-    if round(change, 2) == 0:
-        return "the same"
-    return f"${abs(change):,.2f} {'more' if change > 0 else 'less'}"
-
-
-def _usd(amount: float) -> str:
-    return f"{'-' * (amount < 0)}${abs(amount):,.0f}"
+    return ", ".join(
+        f"{start} to {end}" for start, end in zip(times[::2], times[1::2], strict=True)
+    )

@@ -4,14 +4,10 @@ import numpy as np
 import polars as pl
 
 from caiso_mpm.market_time import RUN_MINUTES, interval_starts
-from caiso_mpm.rules.clearing.worth import worth_of_mitigation
+from caiso_mpm.rules.clearing.wording import worth_of_mitigation
 from caiso_mpm.sample.market import HOUR, SampleMarket, Show
 
 AFTER = ("default_energy_bids.hydro", "default_energy_bids.storage")
-OVERRIDES = """
-# The demo accepts a commitment within 2% of the best, to be quick. The default is 0.1%.
-clearing.gap: 0.02
-"""
 
 PEAK_LOAD_MW = {"NORTH": 2100, "VALLEY": 2000, "SOUTH": 2100, "COAST": 3000}
 """Each zone is a bus. A resource's id starts with its zone."""
@@ -27,12 +23,14 @@ _LINES = (
     ("COAST_IMPORT", "SOUTH", "COAST", 0.01, 1150),
 )
 _PEAK_HOUR = 19
+_COMMITTED_BY_THE_MARKET = "^COAST_(CT|ENG|ST|CC1)"
+_PEAKERS, _PEAKERS_HOURS = "_(CT|ENG)", (16, 21)
 _SPINNING_MW = {"SYSTEM": 90, "COAST": 15}
 _TIME_OF_DAY = HOUR + pl.col("interval_start").dt.minute() / 60
 
 
 def add(market: SampleMarket) -> None:
-    """Add the network, `lap_demand`, the reserves, and the weather as `outages`."""
+    """Add the network, `lap_demand`, the reserves, the weather as `outages`, and Self-Schedules."""
     units = market.tables["resources"].filter(ZONE.is_in(list(PEAK_LOAD_MW)))
     columns = ["branch_id", "from_pnode", "to_pnode", "reactance_pu", "limit_mw"]
     lines = pl.DataFrame(_LINES, columns, orient="row")
@@ -56,6 +54,7 @@ def add(market: SampleMarket) -> None:
     hours = interval_starts(market.day, market.day).to_frame()
     _reserves(market, units, hours)
     _weather(market, units, hours)
+    _self_commitments(market, units, hours)
 
 
 def highlights(show: Show) -> list[str]:
@@ -91,6 +90,22 @@ def _reserves(market: SampleMarket, units: pl.DataFrame, hours: pl.DataFrame) ->
     market.add(
         "capacity_bids",
         offers.with_columns(spinning, market=pl.lit("DAM"), capacity_mw=30, price_usd_per_mw=2),
+    )
+
+
+def _self_commitments(market: SampleMarket, units: pl.DataFrame, hours: pl.DataFrame) -> None:
+    """Most units schedule their own minimum load, and peakers do so in the evening.
+
+    That leaves few enough choices for the day to be solved exactly, so the saving is a proven one.
+    """
+    name = pl.col("resource_id").str
+    own = units.filter(pl.col("pmin_mw") > 0, ~name.contains("_COG"))
+    market.add(
+        "self_schedules",
+        own.filter(~name.contains(_COMMITTED_BY_THE_MARKET))
+        .join(hours, how="cross")
+        .filter(~name.contains(_PEAKERS) | HOUR.is_between(*_PEAKERS_HOURS))
+        .with_columns(market=pl.lit("DAM"), self_scheduled_mw="pmin_mw"),
     )
 
 

@@ -10,7 +10,7 @@ from caiso_mpm.definitions.dated import in_effect
 from caiso_mpm.definitions.hourly import HOUR_START
 from caiso_mpm.definitions.outages import availability
 from caiso_mpm.market_time import RUN_MINUTES, day_start, interval_starts
-from caiso_mpm.parameters import Parameters, parse_overrides
+from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.clearing import results
 from caiso_mpm.rules.clearing.case.market import market as laid_out
 from caiso_mpm.rules.clearing.case.offers import Curves
@@ -66,7 +66,8 @@ def _case(market: SampleMarket, name: str, given: dict[str, pl.DataFrame]) -> Ca
     tables, run = market.tables, CLEARED_RUNS[name]
     given |= {table: in_effect(table, tables[table], market.day) for table in _DATED}
     given |= {
-        table: tables[table].filter(market=name) for table in ("energy_bids", "capacity_bids")
+        table: tables[table].filter(market=name)
+        for table in ("energy_bids", "self_schedules", "capacity_bids")
     }
     given["ancillary_requirements"] = tables["ancillary_requirements"].filter(market_run=run)
     is_posted = HOUR.is_between(*_REAL_TIME_HOURS) | (run == "DAM")
@@ -81,7 +82,7 @@ def _case(market: SampleMarket, name: str, given: dict[str, pl.DataFrame]) -> Ca
         bid_usd=pl.col("from_mw").clip(0) * pl.col("price_usd_per_mwh"),
     )
     left = availability(tables["outages"], given["resources"], market.day, RUN_MINUTES[run])
-    parameters = Parameters(market.day, parse_overrides(clearing.OVERRIDES, "the sample"))
+    parameters = Parameters(market.day)
     return Case.of(run, parameters, commitment_bids=costs, availability=left, **given)
 
 

@@ -3,7 +3,7 @@
 import polars as pl
 
 from caiso_mpm.review.report.notices import summary
-from caiso_mpm.rules.clearing.worth import worth_of_mitigation
+from caiso_mpm.rules.clearing.wording import worth_of_mitigation
 
 
 def _worth(totals: pl.LazyFrame) -> pl.LazyFrame:

@@ -13,7 +13,7 @@ from caiso_mpm.rules.clearing.case.tables import Case, grid
 from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats, Ints
 from caiso_mpm.rules.mitigation.sums import positions
 
-_COST_KEY = ["resource_id", "component", "step", "from_resource_id"]
+COST_KEY = ["resource_id", "component", "step", "from_resource_id"]
 _STEPS = pl.Series("step", [1, 2, 3])
 
 
@@ -67,8 +67,8 @@ class Fleet:
 
 def costs_used(case: Case) -> pl.DataFrame:
     """Return each commitment cost as it was bid, or else as it is in force (30.4)."""
-    bids = case.commitment_bids.select(*_COST_KEY, cost_usd="bid_usd")
-    in_force = case.commitment_costs.select(*_COST_KEY, pl.col("cost_usd").cast(pl.Float64))
+    bids = case.commitment_bids.select(*COST_KEY, cost_usd="bid_usd")
+    in_force = case.commitment_costs.select(*COST_KEY, pl.col("cost_usd").cast(pl.Float64))
     step = pl.col("down_time_minutes").rank("ordinal").over("resource_id").cast(pl.Int64)
     times = pl.concat(
         [
@@ -80,7 +80,7 @@ def costs_used(case: Case) -> pl.DataFrame:
     )
     return (
         pl.concat([for_configurations(bids, case.resources, ["component"]), in_force])
-        .unique(_COST_KEY, keep="first")
+        .unique(COST_KEY, keep="first")
         .join(times.unique(["resource_id", "step"], keep="first"), ["resource_id", "step"], "left")
     )
 

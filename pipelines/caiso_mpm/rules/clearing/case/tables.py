@@ -55,7 +55,11 @@ class Settings:
             reserve_minutes=number("clearing.reserve_ramp_minutes"),
             storage_share=number("clearing.storage_start_share"),
             look_ahead=parameters.integer("clearing.look_ahead_intervals"),
-            effort=Effort(number("clearing.gap"), parameters.integer("clearing.max_nodes")),
+            effort=Effort(
+                number("clearing.gap"),
+                parameters.integer("clearing.max_nodes"),
+                parameters.integer("clearing.exact_choices"),
+            ),
         )
 
 

@@ -54,8 +54,12 @@ def states(model: Programme, horizon: Horizon) -> States:
 
 
 def pay_for_starts(model: Programme, horizon: Horizon, state: States) -> None:
-    """Charge each start as a cold one, less what a recent stop saves (30.7.9)."""
-    fleet = horizon.fleet
+    """Charge each start as a cold one, less what a recent stop saves (30.7.9).
+
+    A start is matched with a stop, and each is matched at most once. Otherwise a fraction of a stop
+    could warm several fractions of starts, and the bound would be far below the least cost.
+    """
+    fleet, hours = horizon.fleet, horizon.hours
     model.pay(state.start * fleet.start_usd[:, -1:])
     model.pay(state.moves * fleet.moves.cost_usd[:, None])
     savings = fleet.start_usd[:, -1:] - fleet.start_usd[:, :-1]
@@ -63,15 +67,21 @@ def pay_for_starts(model: Programme, horizon: Horizon, state: States) -> None:
     if not len(units):
         return
     stops, ago = plant_stops(horizon, state)
-    plants, after = fleet.plants[units], fleet.start_after_hours[units]
-    warm_starts = Linear.of(0)
+    plants, starts, after = fleet.plants[units], state.start[units], fleet.start_after_hours[units]
+    # The axes are the resource, its start and the stop. The first stop is the one before the day.
+    stopped_at = np.column_stack([-ago[plants], np.tile(hours, (len(units), 1))])
+    down = hours[:, None] - stopped_at[:, None, :]
+    saved = np.zeros(down.shape)
     for step, saving in enumerate(savings[units].T):
-        warm = model.variables((saving > 0)[:, None] & horizon.offers.can_run[units], 1)
-        stopped = recent(horizon, stops[plants], ago[plants], after[:, step + 1], after[:, step])
-        model.at_most(warm, stopped, warm.varies)
-        model.pay(warm * -saving[:, None])
-        warm_starts += warm
-    model.at_most(warm_starts, state.start[units], warm_starts.varies)
+        is_due = (down >= after[:, step, None, None]) & (down < after[:, step + 1, None, None])
+        saved = np.maximum(saved, is_due * saving[:, None, None])
+    can_start = (starts.varies | (starts.constant > 0)) & horizon.offers.can_run[units]
+    warm = model.variables((saved > 0) & (down > 0) & can_start[..., None], 1)
+    model.pay((warm * -saved).sum(2))
+    by_start, by_stop = warm.sum(2), warm.sum(1).grouped(plants, len(ago))
+    model.at_most(by_start, starts, by_start.varies)
+    model.at_most(by_stop[:, 0], 1)
+    model.at_most(by_stop[:, 1:], stops, by_stop[:, 1:].varies)
 
 
 def plant_stops(horizon: Horizon, state: States) -> tuple[Linear, Floats]:
@@ -83,15 +93,12 @@ def plant_stops(horizon: Horizon, state: States) -> tuple[Linear, Floats]:
     return state.stop.grouped(plants, len(ago)), ago
 
 
-def recent(
-    horizon: Horizon, events: Linear, ago: Floats, hours: Floats, least: Floats | float = 0
-) -> Linear:
-    """Count, for each interval, the events at least `least` and less than `hours` before it.
+def recent(horizon: Horizon, events: Linear, ago: Floats, hours: Floats) -> Linear:
+    """Count, for each interval, the events in it and less than `hours` before it.
 
     `ago` says how long before the first interval each row last had such an event.
     """
-    low, high = np.reshape(least, (-1, 1)), hours[:, None]
     since = horizon.hours[:, None] - horizon.hours
-    is_counted = (since >= low[..., None]) & (since < high[..., None])
-    since_past = ago[:, None] + horizon.hours
-    return (events[:, None, :] * is_counted).sum(2) + ((since_past >= low) & (since_past < high))
+    is_counted = (since >= 0) & (since < hours[:, None, None])
+    is_past_counted = ago[:, None] + horizon.hours < hours[:, None]
+    return (events[:, None, :] * is_counted).sum(2) + is_past_counted

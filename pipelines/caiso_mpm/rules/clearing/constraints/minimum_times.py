@@ -23,16 +23,17 @@ def keep_minimum_times(model: Programme, horizon: Horizon, state: States) -> Non
     was_on, ago = past.was_on[units], past.hours_in_state[units]
     ups = recent(horizon, entered, np.where(was_on, ago, np.inf), fleet.min_up_hours[units])
     downs = recent(horizon, left, np.where(was_on, np.inf, ago), fleet.min_down_hours[units])
-    model.may_break("minimum up time", model.at_most(ups, on), units)
-    model.may_break("minimum down time", model.at_most(downs + on, 1), units)
-
-    # These follow from the rows above, unless a Self-Schedule or the day before breaks those.
-    is_forced = (horizon.offers.must_run | horizon.offers.is_self_scheduled).any(
-        axis=1
-    ) | past.is_known
+    offers = horizon.offers
+    is_forced = (offers.must_run | offers.is_self_scheduled).any(axis=1) | past.is_known
     may_break = np.isin(fleet.plants[units], fleet.plants[is_forced])[:, None]
-    model.at_most(entered, on, may_break)
-    model.at_most(left + on, 1, may_break)
+    for rule, hours, lately, now, most in (
+        ("minimum up time", fleet.min_up_hours, ups, entered, on),
+        ("minimum down time", fleet.min_down_hours, downs, left, on * -1 + 1),
+    ):
+        is_long = hours[units, None] > horizon.length_hours
+        model.may_break(rule, model.at_most(lately, most, is_long), units)
+        # This follows from the row above, unless a Self-Schedule or the day before breaks that.
+        model.at_most(now, most, may_break | ~is_long)
 
     # A configuration that cannot start is reached and left only by transitions.
     direct = model.at_most(state.start[units] + state.stop[units], 0, ~fleet.can_start[units, None])

@@ -101,6 +101,11 @@ class Transmission:
             if (price := -float(self._model.duals[self._rows[limit, step]])) > NEGLIGIBLE
         ]
 
+    def priced_factors(self) -> list[Floats]:
+        """Return the shift factors of each limit that has a dual in the last solution."""
+        steps = {limit: step for (limit, step), row in self._rows.items() if self._model.duals[row]}
+        return [self._referred(step, [limit])[0] for limit, step in steps.items()]
+
     def _relaxed(self, limit: Limit, step: int) -> float:
         column = self._relaxations.get(_key(limit, step))
         return 0 if column is None else float(self._model.solution[column])

@@ -1,20 +1,24 @@
 """A mixed-integer programme that grows between solves, and is solved again from its last basis."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from caiso_mpm.errors import RunError
 from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats, Ints, Linear
+from caiso_mpm.rules.clearing.solver.basis import Basis, Layout
+from caiso_mpm.rules.clearing.solver.highs import new_highs, run, solution, status
 
 NEGLIGIBLE = 1e-6
 """A quantity or a price below this is the solver's rounding."""
 
-
-class InfeasibleError(Exception):
-    """No values of the variables meet all the constraints."""
+_THOROUGH = (
+    *("mip_heuristic_run_rins", "mip_heuristic_run_rens", "mip_heuristic_run_root_reduced_cost"),
+    *("mip_allow_restart", "mip_allow_cut_separation_at_nodes", "mip_find_analytic_centre"),
+)
+"""Parts of HiGHS that cost more than they save where plain branching soon settles every choice."""
 
 
 @dataclass(frozen=True)
@@ -45,9 +49,10 @@ class Breakable:
 
 @dataclass(frozen=True)
 class Found:
-    """The best solution of a search, and a cost that no solution of that search can beat."""
+    """The best whole values that a search found, their cost, and a cost that it could not beat."""
 
-    solution: Floats
+    commitment: Floats
+    cost: float
     bound: float
 
 
@@ -55,10 +60,10 @@ class Programme:
     """A cost to minimise. The bounds and costs of variables are arrays that may be changed."""
 
     def __init__(self) -> None:
-        self._highs = _new_highs()
+        self._highs = new_highs()
         self._highs.setOptionValue("presolve", "off")
         self._pending: list[tuple[Ints, Ints, Floats, Floats, Floats]] = []
-        self._row_count = 0
+        self.row_count = 0
         self.lower, self.upper, self.cost = np.zeros(0), np.zeros(0), np.zeros(0)
         self._constant = 0.0
         self.excused = 0.0
@@ -68,21 +73,28 @@ class Programme:
         self.relaxations: list[tuple[Ints, Penalty]] = []
         self.breakable: list[Breakable] = []
         self.solution, self.duals = np.zeros(0), np.zeros(0)
+        self.tick: Callable[[], None] = lambda: None
+        """Called at the start of each solve, and a few times a second while it lasts."""
+        self._layout = Layout()
+        self._matrices: list[tuple[int, Any]] = []
+        self._solved: list[Floats] = []
+        """The bounds and costs of the last solution, unless a row has changed since."""
 
     def variables(self, where: Flags, upper: ArrayLike = np.inf, *, whole: bool = False) -> Linear:
         """Return a variable from 0 to `upper` for each true element, and 0 for the others."""
-        if not where.any():
-            return Linear.of(np.zeros(where.shape))
         new = len(self.cost) + np.arange(where.sum())
-        columns = np.zeros(where.shape, np.int64)
+        columns = np.full(where.shape, -1)
         columns[where] = new
+        self._layout.columns.append(columns)
+        if not len(new):
+            return Linear.of(np.zeros(where.shape))
         self.lower = np.append(self.lower, np.zeros(len(new)))
         self.cost = np.append(self.cost, np.zeros(len(new)))
         self.upper = np.append(self.upper, np.broadcast_to(upper, where.shape)[where])
         if whole:
             self.whole = np.append(self.whole, new)
         return Linear(
-            columns[..., None], where[..., None].astype(np.float64), np.zeros(where.shape)
+            columns.clip(0)[..., None], where[..., None].astype(np.float64), np.zeros(where.shape)
         )
 
     def relaxation(self, where: Flags, penalty: Penalty, upper: ArrayLike = np.inf) -> Linear:
@@ -115,6 +127,7 @@ class Programme:
 
     def set_limits(self, rows: Ints, limits: Floats) -> None:
         """Give rows of `at_most` new right-hand sides."""
+        self._solved = []
         self._highs.changeRowsBounds(len(rows), rows, np.full(len(rows), -np.inf), limits)
 
     def move_away_slack_limits(self, distance: float) -> None:
@@ -134,40 +147,74 @@ class Programme:
         """The cost of the last solution, with its penalties."""
         return float(self.cost @ self.solution) + self._constant - self.excused
 
+    def margins(self, first_row: int) -> Floats:
+        """Return each variable's cost, less its worth at the duals of the rows from one on."""
+        margins = self.cost.copy()
+        for offset, rows in self._matrices:
+            places = offset + np.arange(rows.shape[0])
+            margins[: rows.shape[1]] -= rows.T @ (self.duals[places] * (places >= first_row))
+        return margins
+
+    def basis(self) -> Basis:
+        """Return the basis of the last solution."""
+        return Basis.of(self._highs, self._layout)
+
+    def start_from(self, basis: Basis) -> None:
+        """Begin the first solve from the basis of a similar programme."""
+        basis.give_to(self._updated(), self._layout)
+
+    def release(self) -> None:
+        """Let every whole variable be anything from 0 to 1 again."""
+        self.lower[self.whole], self.upper[self.whole] = 0, 1
+
     def solve(self) -> None:
         """Find the least cost with whole variables free to take fractions."""
+        given = [self.lower.copy(), self.upper.copy(), self.cost.copy()]
+        if self._solved and all(map(np.array_equal, given, self._solved)):
+            return
         highs = self._updated()
-        _run(highs)
-        if _status(highs) not in ("kOptimal", "kInfeasible"):
+        run(highs, self.tick)
+        if status(highs) not in ("kOptimal", "kInfeasible"):
             # The last basis can be too ill-conditioned to go on from.
             highs.clearSolver()
-            _run(highs)
-        _require(highs, "kOptimal")
-        found = highs.getSolution()
+            run(highs, self.tick)
+        found = solution(highs, "kOptimal")
         self.solution, self.duals = np.array(found.col_value), np.array(found.row_dual)
+        self._solved = given
 
     def search(
         self,
         gap: float,
         nodes: int,
-        fixed: Floats | None = None,
+        held: Floats | None = None,
         start: Floats | None = None,
+        *,
+        plainly: bool = False,
         enough: float = -np.inf,
+        note: Callable[[float], None] | None = None,
     ) -> Found:
         """Search for whole values, and stop early at a cost that is low `enough`.
 
-        `fixed` and `start` have a value for each whole variable. In `fixed`, NaN leaves it free.
+        `held` and `start` have a value for each column, and NaN in `held` leaves it free. `note` is
+        told the gap as the search goes on, from another thread. To search `plainly` is to rely on
+        branching, which is several times as quick with few whole variables free.
         """
         highs = self._copy(gap, nodes)
         highs.setOptionValue("objective_target", enough)
-        if fixed is not None:
-            held = ~np.isnan(fixed)
-            highs.changeColsBounds(held.sum(), self.whole[held], fixed[held], fixed[held])
+        for option in _THOROUGH if plainly else ():
+            highs.setOptionValue(option, False)
+        if held is not None:
+            columns = np.flatnonzero(~np.isnan(held))
+            highs.changeColsBounds(len(columns), columns, held[columns], held[columns])
         if start is not None:
-            highs.setSolution(len(self.whole), self.whole.astype(np.int32), start)
-        _run(highs)
-        _require(highs, "kOptimal", "kSolutionLimit", "kObjectiveTarget")
-        return Found(np.array(highs.getSolution().col_value), highs.getInfo().mip_dual_bound)
+            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        if note:
+            highs.cbMipInterrupt.subscribe(lambda event: note(event.data_out.mip_gap))
+        run(highs, self.tick)
+        values = solution(highs, "kOptimal", "kSolutionLimit", "kObjectiveTarget").col_value
+        info = highs.getInfo()
+        commitment = np.array(values)[self.whole].round()
+        return Found(commitment, info.objective_function_value, info.mip_dual_bound)
 
     def give_way(self, nodes: int) -> list[Breakable]:
         """Loosen the breakable rows by as little as allows a solution, and return those rows."""
@@ -177,10 +224,10 @@ class Programme:
         highs.changeObjectiveOffset(0)
         zeros, ones = np.zeros(count), np.ones(count)
         highs.addCols(count, ones, zeros, ones * np.inf, count, np.arange(count), rows, -ones)
-        _run(highs)
-        _require(highs, "kOptimal", "kSolutionLimit")
-        excess = np.zeros(self._row_count)
-        excess[rows] = np.array(highs.getSolution().col_value)[held:]
+        run(highs, self.tick)
+        found = solution(highs, "kOptimal", "kSolutionLimit")
+        excess = np.zeros(self.row_count)
+        excess[rows] = np.array(found.col_value)[held:]
         broken = np.flatnonzero(excess > 0)
         self.set_limits(broken, (np.array(highs.getLp().row_upper_) + excess)[broken])
         return [
@@ -193,9 +240,10 @@ class Programme:
         """An element without a variable gets no row, since nothing could make it hold."""
         kept = excess.varies & np.asarray(where, bool)
         rows = np.full(kept.shape, -1)
+        self._layout.rows.append(rows)
         if kept.any():
-            rows[kept] = self._row_count + np.arange(kept.sum())
-            self._row_count += int(kept.sum())
+            rows[kept] = self.row_count + np.arange(kept.sum())
+            self.row_count, self._solved = self.row_count + int(kept.sum()), []
             is_term = (excess.weights != 0) & kept[..., None]
             limit = -excess.constant[kept]
             places = np.broadcast_to(rows[..., None], is_term.shape)[is_term]
@@ -207,7 +255,7 @@ class Programme:
         """Hand HiGHS what has been added or changed since it last ran."""
         from scipy.sparse import csr_array
 
-        highs, count = self._highs, len(self.cost)
+        highs, count, self._solved = self._highs, len(self.cost), []
         held, columns = highs.getNumCol(), np.arange(count)
         highs.addVars(count - held, self.lower[held:], self.upper[held:])
         highs.changeColsBounds(count, columns, self.lower, self.upper)
@@ -220,14 +268,18 @@ class Programme:
             self._pending = []
             # This also adds up the terms of one row that name the same variable.
             new = csr_array((weights, (rows - highs.getNumRow(), columns)), (len(upper), count))
+            self._matrices.append((highs.getNumRow(), new))
             highs.addRows(len(upper), lower, upper, new.nnz, new.indptr, new.indices, new.data)
         return highs
 
     def _copy(self, gap: float, nodes: int) -> Any:
         """Searching in a copy keeps the basis of the linear programme."""
-        highs = _new_highs()
+        highs = new_highs()
         highs.passModel(self._updated().getLp())
-        highs.changeColsIntegrality(len(self.whole), self.whole, np.ones(len(self.whole), np.uint8))
+        count = len(self.whole)
+        highs.changeColsBounds(count, self.whole, np.zeros(count), np.ones(count))
+        highs.changeColsIntegrality(count, self.whole, np.ones(count, np.uint8))
+        highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
         highs.setOptionValue("mip_rel_gap", gap)
         highs.setOptionValue("mip_max_nodes", nodes)
         return highs
@@ -236,35 +288,3 @@ class Programme:
 def columns_of(variables: Linear) -> Ints:
     """Return the columns that an array of variables holds, in the order of its elements."""
     return np.asarray(variables.columns[variables.weights != 0])
-
-
-def _new_highs() -> Any:
-    # Imported here, so that a home without a network never loads it.
-    import highspy
-
-    highs = highspy.Highs()
-    highs.silent()
-    highs.setOptionValue("threads", 1)
-    return highs
-
-
-def _run(highs: Any) -> None:
-    if highs.run().name == "kError":
-        # HiGHS refuses to run on one thread if it was first used in this process with more.
-        highs.resetGlobalScheduler(True)
-        highs.run()
-
-
-def _status(highs: Any) -> str:
-    return str(highs.getModelStatus().name)
-
-
-def _require(highs: Any, *statuses: str) -> None:
-    if _status(highs) in ("kInfeasible", "kUnboundedOrInfeasible"):
-        raise InfeasibleError
-    if _status(highs) not in statuses or not highs.getSolution().value_valid:
-        raise RunError(
-            "The solver stopped without a schedule "
-            f"({highs.modelStatusToString(highs.getModelStatus())}). Raise clearing.max_nodes in "
-            "parameters.yaml, or look for a reactance, limit or bid that is far out of scale."
-        )

@@ -5,7 +5,8 @@ to the least cost. So cheap searches come first, and HiGHS searches everything o
 to come within the gap of that bound. No step looks at a clock, so a run repeats.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,156 +14,246 @@ import numpy as np
 
 from caiso_mpm.errors import RunError
 from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats, Ints
-from caiso_mpm.rules.clearing.solver.programme import (
-    NEGLIGIBLE,
-    Breakable,
-    InfeasibleError,
-    Programme,
-)
+from caiso_mpm.rules.clearing.solver.basis import Basis
+from caiso_mpm.rules.clearing.solver.highs import InfeasibleError, NoScheduleError
+from caiso_mpm.rules.clearing.solver.programme import NEGLIGIBLE, Breakable, Programme
 
 Screen = Callable[[], bool]
 """Adds the constraints that the programme's solution violates, and tells whether there were any."""
+Watch = Callable[[float], None]
+"""Called often during a search with the gap so far, which is infinite before any solution."""
 
-_FEW_VARIABLES = 500
-"""With no more variables than this, the exact optimum is quickly found, and is sought."""
 _ATTEMPTS = 5
 _ROUNDED_AT_ONCE = 8
 """One in this many of the fractions is rounded up in each turn."""
 _SAFE_SHARE = 0.95
 """A search aims this far into the gap, since limits that it has not seen may add to the cost."""
+_NEAR_THE_MARGIN = 1000
+"""A search of some plants lets this many of the others' segments move, nearest the margin first."""
+_SAME_COST, _SAME_SHARE = 0.005, 1e-9
+"""Costs that differ by less than this amount plus this share differ by the solver's rounding."""
+
+
+def unwatched(gap: float) -> None:
+    """Report nothing."""
 
 
 @dataclass(frozen=True)
 class Effort:
-    """A search ends at this relative gap, or after this many nodes."""
+    """A search ends at this relative gap, or after this many nodes.
+
+    With no more than `exact_choices` whole variables, it goes on to the exact optimum.
+    """
 
     gap: float
     nodes: int
+    exact_choices: int
 
 
 @dataclass(frozen=True)
-class Choices:
-    """What is known of the first whole variables: each one's plant, and any value to try first."""
+class Owners:
+    """The plant of each of the first whole variables, and of each column of output."""
 
-    plants: Ints
-    suggested: Floats | None
+    of_choices: Ints
+    outputs: Ints
+    of_outputs: Ints
+    first_shared_row: int
+    """From here on, rows join the plants to each other, and their duals make up the prices."""
 
 
-def schedule(
-    model: Programme, screens: Sequence[Screen], choices: Choices, effort: Effort
-) -> tuple[float, list[Breakable]]:
-    """Leave the model solved, with its whole variables fixed.
+class Search:
+    """The best commitment so far of one programme, and a cost that none can beat.
 
-    Return the proven gap, and the rows that had to be broken to reach any solution.
+    A commitment has a value for each whole variable. Screens may add such variables at any time,
+    so one that is too short is completed before it is used.
     """
-    broken: list[Breakable] = []
-    for _ in range(_ATTEMPTS):
-        try:
-            return _Search(model, screens, choices, effort).run(), broken
-        except InfeasibleError:
-            _release(model)
-            broken += model.give_way(effort.nodes)
-    raise RunError(
-        "No schedule meets the resources' own limits. Look for Self-Schedules that contradict "
-        "their ramp rates, minimum times or stored energy."
-    )
 
-
-class _Search:
     def __init__(
-        self, model: Programme, screens: Sequence[Screen], choices: Choices, effort: Effort
+        self,
+        model: Programme,
+        screens: Sequence[Screen],
+        owners: Owners,
+        effort: Effort,
+        watch: Watch,
     ) -> None:
-        self._model, self._screens, self._choices, self._effort = model, screens, choices, effort
-        self._best: Floats | None = None
-        self._cost, self._bound = np.inf, -np.inf
-
-    def run(self) -> float:
-        model, effort = self._model, self._effort
-        self._dispatch()
-        if not len(model.whole):
-            return 0
-        # A penalty that no commitment avoids would otherwise make any commitment look close enough.
-        model.excused = sum(
-            float(model.cost[each] @ model.solution[each]) for each, _ in model.relaxations
-        )
-        self._bound = model.total_cost
-        is_small = len(model.cost) <= _FEW_VARIABLES
-        for attempt in () if is_small else self._attempts(model.solution[model.whole]):
-            try:
-                self._try(attempt())
-            except InfeasibleError:
-                _release(model)
-            if self._gap <= effort.gap:
-                break
-        gap = 0 if is_small else effort.gap
-        while self._gap > gap:
-            found = model.search(gap, effort.nodes, start=self._best)
-            self._bound = max(self._bound, found.bound)
-            if self._try(found.solution[model.whole]):
-                break
-        assert self._best is not None
-        model.lower[model.whole] = model.upper[model.whole] = self._best
-        self._dispatch()
-        if len(model.whole) > len(self._best):
-            _release(model)
-            return _Search(model, self._screens, self._choices, effort).run()
-        return self._gap
+        self._model, self._screens, self._owners, self._effort = model, screens, owners, effort
+        self.best: Floats | None = None
+        self.cost, self.bound = np.inf, -np.inf
+        self.fractional = np.zeros(0)
+        """The commitment of least cost if it could be fractional."""
+        self.basis: Basis | None = None
+        """A start for the search of a similar programme, if this one is large."""
+        self.broken: list[Breakable] = []
+        """The rows that had to be broken to reach any solution."""
+        self._gap_in_highs = np.inf
+        model.tick = lambda: watch(min(self.gap, self._gap_in_highs))
 
     @property
-    def _gap(self) -> float:
-        if self._best is None:
+    def gap(self) -> float:
+        """The share of the best cost by which a commitment could still be cheaper."""
+        if self.best is None:
             return np.inf
-        return max(self._cost - self._bound, 0) / max(abs(self._cost), 1)
+        is_open = _is_below(self.bound, self.cost)
+        return (self.cost - self.bound) / max(abs(self.cost), 1) if is_open else 0
 
-    def _attempts(self, relaxed: Floats) -> Iterator[Callable[[], Floats]]:
-        """Yield ways to find a good commitment near the fractional one, the cheapest first."""
-        plants = self._choices.plants
-        if self._choices.suggested is not None:
-            yield partial(self._completed, self._choices.suggested)
-        yield self._rounded_up
-        is_fraction = _is_fraction(relaxed)
-        yield partial(self._completed, np.where(is_fraction, np.nan, relaxed.round()))
-        is_unsettled = np.isin(plants, plants[is_fraction[: len(plants)]])
-        yield partial(
-            self._completed, np.where(is_unsettled, np.nan, relaxed[: len(plants)].round())
+    def run(self, suggested: Floats | None = None, proven: float | None = None) -> None:
+        """Search until the gap is reached. A `suggested` commitment stands unless it is beaten.
+
+        `proven` is the bound of the search that found it, if that was a search of this programme.
+        """
+        for _ in range(_ATTEMPTS):
+            try:
+                return self._run(suggested, proven)
+            except InfeasibleError:
+                self.best, self.cost = None, np.inf
+                self.broken += self._model.give_way(self._effort.nodes)
+        raise RunError(
+            "No schedule meets the resources' own limits. Look for Self-Schedules that contradict "
+            "their ramp rates, minimum times or stored energy."
         )
 
-    def _rounded_up(self) -> Floats:
+    def offer(self, commitment: Floats) -> None:
+        """Keep a commitment if it is feasible and cheaper than the best."""
+        with suppress(InfeasibleError, NoScheduleError):
+            self._try(commitment)
+
+    def search_again(self, plants: Ints, nodes: int) -> None:
+        """Find the best commitment of some plants, while the others keep theirs."""
+        with suppress(InfeasibleError, NoScheduleError):
+            while self.gap > 0:
+                self.settle()
+                held = self._held_except(plants)
+                found = self._model.search(0, nodes, held, self._model.solution, plainly=True)
+                if not _is_below(found.cost, self.cost) or self._try(found.commitment):
+                    break
+
+    def settle(self) -> None:
+        """Leave the programme solved, with its whole variables fixed at the best commitment."""
+        assert self.best is not None
+        self.best, _ = self._dispatch_at(self.best)
+        self.cost = self._model.total_cost
+
+    @property
+    def _is_small(self) -> bool:
+        return len(self._model.whole) <= self._effort.exact_choices
+
+    @property
+    def _aim(self) -> float:
+        return 0 if self._is_small else self._effort.gap
+
+    def _run(self, suggested: Floats | None, proven: float | None) -> None:
+        model = self._model
+        model.release()
+        model.solve()
+        self.basis = None if self._is_small else model.basis()
+        self._screen()
+        if len(model.whole):
+            # A penalty that no commitment avoids would make any commitment look close enough.
+            model.excused = sum(
+                float(model.cost[each] @ model.solution[each]) for each, _ in model.relaxations
+            )
+        self.bound, self.fractional = model.total_cost, model.solution[model.whole]
+        if not len(model.whole):
+            self.best, self.cost = self.fractional, self.bound
+            return
+        plants = self._owners.of_choices
+        near = self._held_except(plants[_is_fraction(self.fractional)[: len(plants)]])
+        if suggested is not None:
+            self.offer(suggested)
+        if proven is not None and self.best is not None:
+            self.bound = max(self.bound, proven)
+            return
+        attempts: list[Callable[[], None]] = [partial(self._search_near, near), self._round_up]
+        if self._is_small:
+            attempts = [partial(self._search_all, plainly=True)]
+        for attempt in attempts:
+            if self.gap > self._aim:
+                with suppress(InfeasibleError, NoScheduleError):
+                    attempt()
+        self._search_all(plainly=False)
+
+    def _search_all(self, *, plainly: bool) -> None:
+        while self.gap > self._aim:
+            found = self._model.search(
+                self._aim, self._effort.nodes, start=self._start(), plainly=plainly, note=self._note
+            )
+            self._note(np.inf)
+            self.bound = max(self.bound, found.bound)
+            if self._try(found.commitment):
+                break
+
+    def _search_near(self, held: Floats) -> None:
+        """Search the plants that the fractional commitment leaves unsettled."""
+        gap, nodes = self._effort.gap, self._effort.nodes
+        enough = self.bound + gap * abs(self.bound) * _SAFE_SHARE
+        for _ in range(_ATTEMPTS):
+            found = self._model.search(gap / 4, nodes, held, plainly=True, enough=enough)
+            if self._try(found.commitment) or self.gap <= gap:
+                break
+
+    def _round_up(self) -> None:
         """Turn on the units that are nearest to being on, a few at a time, and dispatch again."""
         model = self._model
+        model.release()
         self._dispatch()
         while len(left := model.whole[_is_fraction(model.solution[model.whole])]):
             nearest = left[np.argsort(-model.solution[left], kind="stable")]
             model.lower[nearest[: 1 + len(left) // _ROUNDED_AT_ONCE]] = 1
             self._dispatch()
-        return model.solution[model.whole]
+        self._try(model.solution[model.whole])
 
-    def _completed(self, fixed: Floats) -> Floats:
-        """Search for the values that are NaN or missing, keeping the others."""
-        model, effort = self._model, self._effort
-        fixed = np.append(fixed, np.full(len(model.whole) - len(fixed), np.nan))
-        if not np.isnan(fixed).any():
-            return fixed
-        enough = self._bound + effort.gap * abs(self._bound) * _SAFE_SHARE
-        return model.search(effort.gap / 4, effort.nodes, fixed, enough=enough).solution[
-            model.whole
-        ]
+    def _held_except(self, plants: Ints) -> Floats:
+        """Return the value at which the last solution holds each column, or NaN to leave it free.
 
-    def _try(self, values: Floats) -> bool:
+        The other plants keep their commitment, and their segments that are far from the margin.
+        """
+        model, owners = self._model, self._owners
+        held = np.full(len(model.cost), np.nan)
+        choices = model.whole[: len(owners.of_choices)][~np.isin(owners.of_choices, plants)]
+        held[choices] = model.solution[choices].round()
+        if not self._is_small:
+            outputs = owners.outputs[~np.isin(owners.of_outputs, plants)]
+            distance = np.abs(model.margins(owners.first_shared_row)[outputs])
+            far = outputs[np.argsort(distance, kind="stable")[_NEAR_THE_MARGIN:]]
+            held[far] = model.solution[far]
+        return held
+
+    def _start(self) -> Floats | None:
+        if self.best is None:
+            return None
+        self.settle()
+        return self._model.solution
+
+    def _note(self, gap: float) -> None:
+        self._gap_in_highs = gap
+
+    def _try(self, commitment: Floats) -> bool:
         """Dispatch one commitment and keep it if it is the best. Tell whether it broke nothing."""
-        model, values = self._model, values.round()
-        model.lower[model.whole] = model.upper[model.whole] = values
-        was_secure = self._dispatch()
-        if len(model.whole) > len(values):
-            self._best, self._cost = None, np.inf
-        elif model.total_cost < self._cost:
-            self._best, self._cost = values, model.total_cost
-        _release(model)
+        commitment, was_secure = self._dispatch_at(commitment)
+        if _is_below(self._model.total_cost, self.cost):
+            self.best, self.cost = commitment, self._model.total_cost
         return was_secure
 
+    def _dispatch_at(self, commitment: Floats) -> tuple[Floats, bool]:
+        """Return the commitment, completed, and whether its first dispatch violated nothing."""
+        model, commitment, was_secure = self._model, commitment.round(), True
+        while True:
+            if len(commitment) < len(model.whole):
+                held = np.full(len(model.cost), np.nan)
+                known = len(self._owners.of_choices)
+                held[model.whole[:known]] = commitment[:known]
+                commitment = model.search(self._aim / 4, self._effort.nodes, held).commitment
+            model.lower[model.whole] = model.upper[model.whole] = commitment
+            was_secure &= self._dispatch()
+            if len(commitment) == len(model.whole):
+                return commitment, was_secure
+
     def _dispatch(self) -> bool:
-        """Solve until no screen finds a violation. Tell whether the first solution had none."""
         self._model.solve()
+        return self._screen()
+
+    def _screen(self) -> bool:
+        """Solve again until no screen finds a violation. Tell whether there was none at first."""
         was_secure = True
         while any(screen() for screen in self._screens):
             was_secure = False
@@ -174,5 +265,5 @@ def _is_fraction(values: Floats) -> Flags:
     return np.abs(values - values.round()) > NEGLIGIBLE
 
 
-def _release(model: Programme) -> None:
-    model.lower[model.whole], model.upper[model.whole] = 0, 1
+def _is_below(cost: float, other: float) -> bool:
+    return cost < other - _SAME_COST - _SAME_SHARE * abs(cost)
