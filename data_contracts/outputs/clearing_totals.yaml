@@ -15,7 +15,7 @@ schema:
       - {property: tariffSection, value: '27.4'}
       - {property: classification, value: public}
       - {property: mainColumns, value: [bid_cost_usd, demand_payment_usd, unserved_mwh, gap, saving_usd, saving_status,
-          mark_up_usd, mark_up_status]}
+          mark_up_usd, mark_up_status, hours_covered]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.

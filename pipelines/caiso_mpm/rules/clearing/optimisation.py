@@ -169,9 +169,8 @@ class Problem:
         search.settle()
         scheduled = model.solution
         transmission.keep_only_binding()
-        price(
-            model, self._output, balance, reserves, transmission, horizon.settings.shortage.pricing
-        )
+        cap = horizon.settings.shortage.pricing
+        price(model, self._output, balance, reserves, transmission, cap)
 
         costs = sum(each.value(scheduled).sum(axis=0) for each in model.bid_costs)
         figures = Figures(

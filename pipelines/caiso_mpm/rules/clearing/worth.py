@@ -1,6 +1,6 @@
 """Work out what mitigation saved demand, and the mark-up over competitive bids."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import numpy as np
 import polars as pl
@@ -33,15 +33,14 @@ def worth(market: Market, cleared: dict[str, Cleared]) -> pl.DataFrame:
         "competitive": {},
     }
     found = pl.DataFrame([{"bid_set": name} | row for name, row in rows.items()])
-    return found.with_columns(hours_covered=pl.lit(_hours_covered(market)))
+    hours = hours_covered(market.starts.to_list(), timedelta(hours=market.day.length_hours))
+    return found.with_columns(hours_covered=pl.lit(hours))
 
 
-def _hours_covered(market: Market) -> str:
-    """Write each unbroken run of intervals in Pacific time, with its zone if the clocks change."""
-    length = timedelta(hours=market.day.length_hours)
-    starts = set(market.starts)
+def hours_covered(starts: list[datetime], length: timedelta) -> str:
+    """Write each unbroken run of intervals in Pacific time, with its zone if an hour repeats."""
     ends = {start + length for start in starts}
-    edges = [edge.astimezone(PACIFIC) for edge in sorted(starts ^ ends)]
+    edges = [edge.astimezone(PACIFIC) for edge in sorted(set(starts) ^ ends)]
     day = edges[0].date()
     is_long_day = day_start(day + DAY) - day_start(day) > DAY
     times = [

@@ -1,0 +1,134 @@
+"""What mitigation was worth, from loaded files to the published figures and their wording."""
+
+import signal
+import subprocess
+import sys
+import threading
+import time
+
+import numpy as np
+import pytest
+
+from caiso_mpm import Home
+from tests.jobs.test_clearing import MITIGATED, pocket
+from tests.rules.clearing.markets import DAY, cleared, tables_of, unit
+from tests.tables import computed, new_home, rows
+
+
+@pytest.mark.parametrize(
+    ("example", "column", "usd"),
+    [
+        ("saving-wrong-within-gap", "saving", 1_200_000),
+        ("markup-sign-flips", "mark_up", 8011.60),
+        ("saving-sign-with-demand-bids", "saving", 9449.85),
+        ("withholding-by-minimum-load", "mark_up", 12_000),
+        ("stale-warm-start", "saving", 0),
+    ],
+)
+def test_a_market_that_a_release_got_wrong(shared, tmp_path, example, column, usd):
+    home = Home(tmp_path / "home").init()
+    home.load(shared / "faults" / "clearing" / example / "inputs")
+    totals = computed(home, "clearing", f"{DAY}_DAM")["clearing_totals"].filter(bid_set="mitigated")
+    assert totals[f"{column}_usd", f"{column}_status"].rows() == [(usd, "proven")]
+
+
+def test_the_competitive_set_holds_a_minimum_load_bid_to_its_cost(tmp_path):
+    units = [
+        unit("CHEAP", (10, 200, 30), idle=1_000_000, vom_usd_per_mwh=0),
+        unit("DEAR", (0, 300, 150), vom_usd_per_mwh=0),
+    ]
+    points = [
+        {"resource_id": each["resource_id"], "mw": mw, "average_cost_usd_per_mwh": price}
+        for each in units
+        for *ends, price in each["bid"]
+        for mw in ends
+    ]
+    charges = (
+        "market_services_usd_per_mwh",
+        "system_operations_usd_per_mwh",
+        "bid_segment_fee_usd",
+    )
+    tables = tables_of(
+        units,
+        [100],
+        operating_points=points,
+        grid_charges=[{"area": "CISO"} | dict.fromkeys(charges, 0)],
+        start_up_steps=rows(
+            "start_up_steps", {"down_time_minutes": 0, "fuel_cost_usd": 100}, resource_id="CHEAP"
+        ),
+    )
+    home = new_home(tmp_path, **{name: each for name, each in tables.items() if each.height})
+    totals = computed(home, "clearing", f"{DAY}_DAM")["clearing_totals"]
+    assert totals["demand_payment_usd"].to_list() == [15_000, 15_000, 3000]
+
+
+def test_every_place_that_gives_the_saving_says_that_it_is_proven(tmp_path, mpm, monkeypatch):
+    monkeypatch.setattr("caiso_mpm.jobs.clearing.watching._SECONDS_BETWEEN_REPORTS", 0)
+    open_tasks, seen = set(), []
+
+    def progress(task, done, total):
+        seen.append(task)
+        (open_tasks.add if done < total else open_tasks.discard)(task)
+
+    home = Home(new_home(tmp_path, **pocket()).path, progress=progress)
+    home.run(DAY, market="DAM", job="clearing")
+    for name in ("submitted", "mitigated", "competitive"):
+        assert any(task.startswith(f"Clearing the {name} bids of {DAY} DAM: ") for task in seen)
+    assert not open_tasks
+
+    shown = mpm("show", "clearing_totals", DAY, "--home", home.path).out
+    assert "proven" in shown
+    assert "00:00 to 01:00" in shown
+    (found,) = home.explain("clearing_totals", DAY, where={"bid_set": "mitigated"})
+    saving = found.steps[0]
+    assert saving.value == pytest.approx(150 * (200 - MITIGATED))
+    assert saving.value == pytest.approx(sum(each.value for each in saving.steps))
+    assert saving.detail == "proven, from 00:00 to 01:00"
+    page = home.report(DAY).read_text("utf-8")
+    assert page.count("saved demand $17,850 (proven) in DAM from 00:00 to 01:00") == 2
+
+
+def hard_market():
+    """Forty like units, whose exact commitment takes minutes to prove."""
+    random = np.random.default_rng(1)
+    units = [
+        unit(f"G{n}", (0.9 * mw, mw, 30), idle=30 * mw * random.uniform(1, 1.02), start=[500])
+        for n, mw in enumerate(random.uniform(100, 200, 40))
+    ]
+    return units, list(random.uniform(1500, 4500, 24))
+
+
+def solve_for_ever():
+    cleared(*hard_market(), overrides="clearing.gap: 0\nclearing.max_nodes: 100000000")
+
+
+def when_searching(act):
+    """Act once one run of HiGHS has lasted a second."""
+
+    def wait():
+        last = None
+        while not (runs := [each for each in threading.enumerate() if each.name == "HiGHS"]) or (
+            runs != last
+        ):
+            last = runs
+            time.sleep(1)
+        act()
+
+    threading.Thread(target=wait, daemon=True).start()
+
+
+@pytest.mark.parametrize(("number", "code"), [(signal.SIGINT, 130), (signal.SIGALRM, 3)])
+def test_a_long_solve_stops_on_ctrl_c_and_on_a_timeout_like_airflows(number, code):
+    script = f"""
+import os, signal, sys
+from tests.jobs.test_clearing_worth import solve_for_ever, when_searching
+signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGALRM, lambda *_: sys.exit(3))
+when_searching(lambda: os.kill(os.getpid(), {int(number)}))
+try:
+    solve_for_ever()
+except KeyboardInterrupt:
+    sys.exit(130)
+"""
+    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=120)
+    assert (ended.returncode, ended.stderr) == (code, b"")
