@@ -3,6 +3,7 @@ PORT ?= 8080
 BIN := .venv/bin
 # The network on which clearing is compared with PyPSA; without one, the benchmark makes its own.
 export BENCH_MATPOWER ?= $(wildcard ../shared/data/pglib/pglib_opf_case2869_pegase.m)
+export BENCH_PGLIB_UC ?= $(wildcard ../shared/data/pglib/ca_2014-09-01_reserves_3.json)
 # Without bytecode, Great Expectations takes three times as long to import.
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt
 

@@ -142,7 +142,8 @@ def backfill(days: Sequence[str] | None = None) -> None:
         periods = job.periods(*as_range(*days or (form["first_day"], form["last_day"])), market)
         with plain_disk_errors(store.root):
             work = [(job, period) for period in periods]
-            results = run_tasks(store, work, reason="backfill", skip_current=True)
+            with _solves_in_the_log():
+                results = run_tasks(store, work, reason="backfill", skip_current=True)
         print_runs(results)
         try_to_deliver(store)
         raise_if_failed(results)
@@ -170,6 +171,15 @@ def _store() -> "Store":
 
 
 @contextmanager
+def _solves_in_the_log() -> Iterator[None]:
+    from caiso_mpm.cli.console import progress_display
+    from caiso_mpm.progress import showing
+
+    with progress_display() as progress, showing(progress):
+        yield
+
+
+@contextmanager
 def _step() -> Iterator["NightShift"]:
     from caiso_mpm.cli.nightly import print_steps
     from caiso_mpm.operations.nightly import NightShift
@@ -184,7 +194,8 @@ def _step() -> Iterator["NightShift"]:
         shift = NightShift(_store(), night_of(context), silent, name)
     except MpmError as error:
         raise AirflowFailException(str(error)) from None
-    yield shift
+    with _solves_in_the_log():
+        yield shift
     running = get_current_context()["ti"]
     step = f"{running.dag_id}/{running.task_id}"
     record_night(shift.store, shift.night, step, is_last=running.task_id == take_stock.__name__)
