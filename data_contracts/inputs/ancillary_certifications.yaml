@@ -5,8 +5,8 @@ version: 1.0.0
 status: active
 domain: bidding
 description:
-  purpose: Certified Ancillary Service capacity. A resource with any row is certified for those services
-    only.
+  purpose: Certified Ancillary Service capacity. A resource with a row for any day is certified for
+    the services in effect only.
 servers:
   - {server: home, type: local, format: delta, path: inputs/ancillary_certifications}
 schema:

@@ -89,6 +89,9 @@ schema:
           - {value: block_prices_differ}
           - {value: block_outside_dam}
           - {value: wheel_unmatched}
+          - {value: wheel_unbalanced}
+          - {value: not_at_lap}
+          - {value: resource_not_in_effect}
           - {value: path_out_of_service}
           - {value: range_not_covered}
           - {value: steps_differ}

@@ -80,12 +80,12 @@ schema:
           empty for what is self-scheduled or self-provided.
         logicalType: number
       - name: status
-        description: The segment is as submitted, was extended by the ISO, or was inserted by it.
+        description: The segment is as submitted, was modified by the ISO, or was inserted by it.
         logicalType: string
         required: true
         enum: [{value: valid}, {value: modified}, {value: generated}]
       - name: section
-        description: The tariff section under which the segment stands, was extended or was inserted.
+        description: The tariff section under which the segment stands, was modified or was inserted.
         logicalType: string
         required: true
       - name: run_id

@@ -117,8 +117,12 @@ def test_no_bid_is_left_out_in_silence(tmp_path):
             for name, usd in (("FAIR", 900), ("RASH", 9000))
         ],
     )
+    tables["demand_self_schedules"] = table(
+        "demand_self_schedules",
+        [buyer | {"scheduling_coordinator": "FIRM", "self_scheduled_mw": 7}],
+    )
     found = computed(new_home(tmp_path, **tables), "clearing", f"{DAY}_DAM")
-    assert set(found["clearing_totals"]["served_mwh"]) == {510}
+    assert set(found["clearing_totals"]["served_mwh"]) == {517}
     assert found["exceptions"]["subject", "code"].rows() == [
         ("GHOST", "unknown_resource"),
         ("GREEDY", "invalid_bid"),

@@ -14,6 +14,7 @@ from caiso_mpm.definitions.plants import (
     for_configurations,
     placed_in_configuration,
     with_parents,
+    with_plant,
     without_parents,
 )
 from caiso_mpm.exact import exact, to_float
@@ -93,6 +94,17 @@ class Bids:
             for_configurations(self.capacity, units, ["interval_start", "product"]),
         )
 
+    def levels_by_bidder(self, resources: pl.DataFrame) -> pl.DataFrame:
+        """Return the `levels` behind each id that may bid. A plant's span its configurations'."""
+        own = self.by_configuration(resources).levels()
+        of_plants = (
+            with_plant(own, resources)
+            .filter(pl.col("plant") != pl.col("resource_id"))
+            .group_by(pl.col("plant").alias("resource_id"), "interval_start")
+            .agg(pl.min("bottom_mw"), pl.max("top_mw", "top_price", "self_scheduled_mw"))
+        )
+        return pl.concat([own, of_plants])
+
     def energy_hours(self) -> pl.DataFrame:
         """Return each resource and hour that has a Bid: a curve or a Self-Schedule (30.2)."""
         return pl.concat([self.energy.select(HOUR), self.self_schedules.select(HOUR)]).unique()
@@ -122,22 +134,6 @@ class Bids:
         """Return each hour's self-provided upward services together, as `provided_mw`."""
         upward = self.capacity.filter(PRODUCT.is_in(UPWARD), pl.col("price_usd_per_mw").is_null())
         return upward.group_by(HOUR).agg(provided_mw=exact("capacity_mw").sum())
-
-    def after(self, breaches: pl.DataFrame) -> "Bids":
-        """Leave out the invalid bids, and extend the Self-Schedules that stop short (30.7.3.1)."""
-        invalid = breaches.filter(effect="invalid")
-        energy = invalid.filter(product="energy")
-        gaps = breaches.filter(rule="gap_above_self_schedule").select(*HOUR, "found")
-        schedules = (
-            self.self_schedules.join(energy, HOUR, "anti")
-            .join(gaps, HOUR, "left")
-            .with_columns(self_scheduled_mw=pl.coalesce("found", SCHEDULED))
-        )
-        return Bids(
-            self.energy.join(energy, HOUR, "anti"),
-            schedules.drop("found"),
-            self.capacity.join(invalid, BID, "anti"),
-        )
 
     def with_self_schedules(self, more: pl.DataFrame) -> "Bids":
         """Add Self-Schedules for hours that have none."""

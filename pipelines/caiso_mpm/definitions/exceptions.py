@@ -1,5 +1,6 @@
 """Build rows of the `exceptions` table, which say what a rule could not do and why."""
 
+from itertools import combinations
 from typing import Literal
 
 import polars as pl
@@ -32,6 +33,19 @@ def number_text(value: str | pl.Expr) -> pl.Expr:
     """Write a number for a message: at most four places, and none that are zero."""
     column = pl.col(value) if isinstance(value, str) else value
     return column.cast(pl.Float64).round(4).cast(pl.String).str.strip_suffix(".0")
+
+
+def compared_texts(*values: str | pl.Expr) -> list[pl.Expr]:
+    """Write the numbers of one message, in full if two that differ would otherwise look equal."""
+    exact = [(pl.col(each) if isinstance(each, str) else each).cast(pl.Float64) for each in values]
+    look_equal = pl.any_horizontal(
+        False, *((a != b) & (a.round(4) == b.round(4)) for a, b in combinations(exact, 2))
+    )
+    in_full = pl.when(look_equal)
+    return [
+        in_full.then(each.cast(pl.String).str.strip_suffix(".0")).otherwise(number_text(each))
+        for each in exact
+    ]
 
 
 def instant_text(column: str) -> pl.Expr:

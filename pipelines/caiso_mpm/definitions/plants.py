@@ -39,6 +39,24 @@ def for_configurations(rows: Frame, resources: pl.DataFrame, per: Sequence[str] 
     return both if isinstance(rows, pl.LazyFrame) else both.collect()
 
 
+def under_one_id(rows: pl.DataFrame, resources: pl.DataFrame, per: Sequence[str]) -> pl.DataFrame:
+    """Put the rows of a plant that has only one configuration under that configuration's id.
+
+    Where both ids have rows for the same values of `per`, both are kept.
+    """
+    sole = without_parents(resources).filter(pl.len().over(PLANT) == 1, _ID != PLANT)
+    if sole.is_empty():
+        return rows
+    is_plant = _ID.is_in(sole["parent_resource_id"].implode())
+    both = with_plant(rows.filter(_ID.is_in(sole["resource_id"].implode())), sole)
+    taken = both.select(*per, resource_id="plant")
+    stays, moves = (
+        rows.filter(is_plant).join(taken, ["resource_id", *per], how) for how in ("semi", "anti")
+    )
+    moved = moves.with_columns(_ID.replace(sole["parent_resource_id"], sole["resource_id"]))
+    return pl.concat([rows.filter(~is_plant), stays, moved])
+
+
 def with_plant(rows: Frame, resources: pl.DataFrame) -> Frame:
     """Add the `plant` to rows whose `resource_id` names a unit, a configuration or a parent."""
     known = resources.drop_nulls("parent_resource_id").unique("resource_id", keep="last")

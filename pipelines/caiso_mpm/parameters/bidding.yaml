@@ -36,6 +36,21 @@ bid_limit.energy_floor_is_hard:
   changes:
     2014-05-01: {value: true, status: assumed}
 
+bid_limit.justification_days:
+  description: The days after the month of its submission in which a bid below the floor can be justified.
+  unit: days
+  section: 39.6.1.4
+  value: 7
+  status: tariff
+
+bid_limit.rounding_mw:
+  description: A bid that passes a limit by no more than this is held to the limit, and stands.
+  unit: MW
+  section: 30.7.3.1
+  value: 0.005
+  status: assumed
+  maximum: 1
+
 bid_limit.energy_segments:
   description: The most segments of an energy bid curve.
   unit: segments

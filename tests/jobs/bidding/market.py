@@ -54,6 +54,7 @@ class Hour:
     """One market at noon. UNIT costs $35.20 from 50 to 100 MW, and OTHER has bid as well."""
 
     def __init__(self, market="DAM", **unit):
+        self.day = DAY
         self.market, self.tables = market, one_unit_market(**{"start_up_minutes": 300} | unit)
         self.schedule(1, resource_id="OTHER").offer("regulation_up", 0, 0, resource_id="OTHER")
 
@@ -93,15 +94,21 @@ class Hour:
 
     def run(self, job):
         """The job's rows, without OTHER's. Its exceptions are kept as `messages`."""
-        found = outcome(job, Period.parse(f"{DAY}_{self.market}"), self.tables)
+        found = outcome(job, Period.parse(f"{self.day}_{self.market}"), self.tables)
         self.messages = found.messages
         return found.rows.filter(pl.col("resource_id") != "OTHER")
 
     def broken(self, *columns):
         return self.run("bid_checks").select(columns or ("product", "rule")).rows()
 
-    def clean(self, *first):
-        """Noon's Clean Bids: any columns named, and then the MW, price and status."""
+    def ruc(self):
+        """Noon's RUC bids among the Clean Bids."""
         noon = self.tables["self_schedules"]["interval_start"][0]
-        found = self.run("clean_bids").filter(interval_start=noon)
+        found = self.run("clean_bids").filter(product="ruc", interval_start=noon)
+        return found["from_mw", "to_mw", "price_usd_per_mwh", "status"].rows()
+
+    def clean(self, *first):
+        """Noon's Clean Bids but for RUC: any columns named, and then the MW, price and status."""
+        noon = self.tables["self_schedules"]["interval_start"][0]
+        found = self.run("clean_bids").filter(pl.col("product") != "ruc", interval_start=noon)
         return found.select(*first, "from_mw", "to_mw", "price_usd_per_mwh", "status").rows()

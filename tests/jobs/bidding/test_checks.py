@@ -92,7 +92,7 @@ def test_nothing_is_bid_or_generated_across_a_path_rated_at_zero():
     hour.add("intertie_ratings", *points, capability_mw=0, **evening)
     hour.add("intertie_ratings", *points, capability_mw=1)
     assert hour.broken() == [("demand", "path_out_of_service"), ("energy", "path_out_of_service")]
-    utc_hours = hour.run("clean_bids")["interval_start"].dt.hour()
+    utc_hours = hour.run("clean_bids").filter(product="energy")["interval_start"].dt.hour()
     assert utc_hours.to_list() == [19, 23, 1, 2, 3]
 
 

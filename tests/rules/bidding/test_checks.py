@@ -2,8 +2,13 @@ import polars as pl
 import pytest
 
 from caiso_mpm.definitions.bids import Bids
-from caiso_mpm.rules.bidding.checks.capacity import capacity_breaches
+from caiso_mpm.rules.bidding.checks.capacity import (
+    capacity_offers,
+    certified_capacity,
+    checked_offers,
+)
 from caiso_mpm.rules.bidding.checks.energy import energy_breaches
+from caiso_mpm.rules.bidding.standing import within_range
 from tests.tables import GAS_UNIT, none, parameters, rows
 
 HOUR = {"market": "DAM", "interval_start": "2020-07-01T10:00", "resource_id": "UNIT"}
@@ -34,15 +39,16 @@ def capacity(*offers, market="DAM", bidder="UNIT", certified=None, ra_mw=0):
         certifications = rows("ancillary_certifications", certified, resource_id="UNIT")
     contracts = rows("capacity_contracts", month="2020-07", resource_id="UNIT", ra_mw=ra_mw)
     submitted = Bids(curves, none("self_schedules"), bids)
-    found = capacity_breaches(
+    offers = capacity_offers(
+        within_range(submitted, UNIT, parameters()),
         submitted,
-        submitted,
+        none("self_schedules"),
         UNIT,
-        certifications,
+        certified_capacity(certifications, certifications, UNIT),
         contracts,
-        market,
         parameters(),
     )
+    _, found = checked_offers(offers, market, parameters())
     return sorted(found["product", "rule", "section"].rows())
 
 

@@ -170,3 +170,9 @@ def test_the_bids_that_the_iso_accepted_pass_and_those_that_are_then_spoilt_do_n
 def test_rows_that_do_not_say_who_is_a_load_draw_a_warning(extracts):
     (found,) = extracts(HEADER + curve((0, 5), (10, 5), kind=""))
     assert "no RESOURCE_TYPE" in found.notes[0]
+
+
+@pytest.mark.parametrize(("points", "is_merged"), [(11, False), (12, True)])
+def test_more_points_at_one_price_than_a_curve_may_have_are_several_curves(rows, points, is_merged):
+    bids = rows(HEADER + curve(*((50 + 10 * step, 30) for step in range(points))))
+    assert set(bids["is_merged"]) == {is_merged}

@@ -7,7 +7,13 @@ import polars as pl
 from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome
-from caiso_mpm.jobs.bidding.submitted import of_market, on_market_close, unknown_bidders, validated
+from caiso_mpm.jobs.bidding.submitted import (
+    of_market,
+    on_market_close,
+    registered_bidders,
+    unknown_bidders,
+)
+from caiso_mpm.jobs.bidding.validation import DEMAND_TABLES, validated
 from caiso_mpm.rules.bidding.checks.commitment import commitment_breaches
 from caiso_mpm.rules.bidding.checks.ramp_rates import ramp_breaches
 
@@ -33,7 +39,7 @@ def compute(context: Context) -> Outcome:
 def _component_breaches(context: Context) -> Iterator[pl.DataFrame]:
     """Check ramp rates and commitment bids. The Master File stands in for one that is invalid."""
     inputs, day, market = context.inputs, context.day, context.market
-    resources = inputs.in_effect("resources", day)
+    resources = registered_bidders(inputs, day)
     if (ramps := of_market(inputs, "ramp_rate_bids", day, market)).height:
         yield ramp_breaches(ramps, inputs.stated("ramp_rates", day), resources, context.parameters)
     if (offers := of_market(inputs, "commitment_bids", day, market)).height:
@@ -53,7 +59,7 @@ JOB = Job(
     upstream=(_COSTS,),
     requires=(
         (
-            *("energy_bids", "self_schedules", "capacity_bids", "demand_bids", "virtual_bids"),
+            *("energy_bids", "self_schedules", "capacity_bids", *DEMAND_TABLES),
             *("ramp_rate_bids", "commitment_bids"),
         ),
     ),

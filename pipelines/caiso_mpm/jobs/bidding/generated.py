@@ -4,7 +4,9 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
+from caiso_mpm.contracts import contract
 from caiso_mpm.definitions.bids import (
+    BID,
     HOUR,
     REGULATION,
     RESERVES,
@@ -17,7 +19,8 @@ from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome
 from caiso_mpm.exact import to_float
 from caiso_mpm.jobs.bidding.duties import duties_of
-from caiso_mpm.jobs.bidding.submitted import Validated, on_market_close, validated
+from caiso_mpm.jobs.bidding.submitted import of_market, on_market_close
+from caiso_mpm.jobs.bidding.validation import Validated, validated
 from caiso_mpm.jobs.price_indices import cost_prices, price_warnings
 from caiso_mpm.rules.bidding import generated, insertions, obligations
 from caiso_mpm.rules.bidding.clean import numbered
@@ -25,14 +28,20 @@ from caiso_mpm.rules.default_energy_bids.curves import incremental_curves
 from caiso_mpm.rules.default_energy_bids.variable_cost import variable_cost
 
 _COMMITMENT = "commitment_costs"
+_OBLIGATION = pl.col("obligation_mw")
 
 
 @dataclass(frozen=True)
 class Inserted:
-    """The Self-Schedules and the priced segments that the ISO inserts."""
+    """What the ISO inserts."""
 
     self_schedules: pl.DataFrame
     segments: pl.DataFrame
+    """The priced segments of energy and Ancillary Services."""
+    ruc: pl.DataFrame
+    """The contracted capacity that it bids into RUC at $0."""
+    holes: pl.DataFrame
+    """The ranges below a curve that must be covered, but cannot be costed."""
     exceptions: list[pl.DataFrame]
     is_provisional: bool
 
@@ -62,7 +71,12 @@ def inserted(context: Context, validation: Validated) -> Inserted:
     which needs room within the energy bid.
     """
     units = without_parents(context.inputs.in_effect("resources", context.day))
-    duties, exceptions = duties_of(context, units)
+    duties, exceptions = duties_of(context, units, _self_provided_day_ahead(context))
+    # To add to one leg of a wheel would unbalance it again.
+    hours, obliged = (
+        each.join(validation.wheels, HOUR, "anti") for each in (duties.hours, duties.obliged)
+    )
+    duties = replace(duties, hours=hours, obliged=obliged)
     certifications = context.inputs.stated("ancillary_certifications", context.day)
     has_capacity_bids = not validation.submitted.capacity.is_empty()
 
@@ -71,11 +85,20 @@ def inserted(context: Context, validation: Validated) -> Inserted:
             products, duties, bids, certifications, units, context.parameters
         )
 
-    schedules = insertions.self_schedules(duties, validation.standing, units)
-    bids = validation.standing.with_self_schedules(schedules)
+    bids = validation.standing.by_configuration(units)
+    schedules = insertions.self_schedules(hours, duties.schedules, bids, units)
+    bids = insertions.resting_on_energy(
+        bids.with_self_schedules(schedules), validation.standing, units
+    )
     reserves = services(RESERVES, bids)
     covered = reserves if has_capacity_bids else reserves.clear()
-    energy, unpriced = _energy(context, duties, bids, covered, units)
+    flexible = units.filter(~is_constrained_output(context.parameters))
+    owes_ruc = obliged.join(flexible, "resource_id", "semi").filter(context.market == "DAM")
+    if context.market == "DAM":
+        # A priced RUC bid lies above the contracted capacity, so the energy must cover both.
+        priced = bids.capacity.filter(pl.col("price_usd_per_mw") > 0)
+        covered = insertions.contracted_ruc(owes_ruc, bids, _OBLIGATION).join(priced, BID, "semi")
+    energy, holes, unpriced = _energy(context, duties, bids, covered, units)
     curves = energy.with_columns(to_float(pl.col("price_usd_per_mwh"))).select(
         *HOUR, "from_mw", "to_mw", "price_usd_per_mwh"
     )
@@ -96,9 +119,20 @@ def inserted(context: Context, validation: Validated) -> Inserted:
     return Inserted(
         schedules,
         pl.concat([energy, ancillary], how="diagonal_relaxed"),
+        insertions.contracted_ruc(owes_ruc, bids, pl.col("top_mw").clip(None, _OBLIGATION)),
+        holes,
         [*exceptions, *unpriced, silence],
         is_provisional=lacks_capacity_bids or not silence.is_empty(),
     )
+
+
+def _self_provided_day_ahead(context: Context) -> pl.DataFrame:
+    """Return the valid day-ahead capacity bids, if real time has self-provision to cover."""
+    if context.market == "RTM":
+        offers = of_market(context.inputs, "capacity_bids", context.day, "DAM")
+        if offers["price_usd_per_mw"].has_nulls():
+            return validated(context, "DAM").standing.capacity
+    return contract("capacity_bids").empty()
 
 
 def _energy(
@@ -107,8 +141,11 @@ def _energy(
     bids: Bids,
     reserves: pl.DataFrame,
     units: pl.DataFrame,
-) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
-    """Price the energy that is lacking, at the fuel and allowance prices of the day's DEBs."""
+) -> tuple[pl.DataFrame, pl.DataFrame, list[pl.DataFrame]]:
+    """Price the energy that is lacking, at the fuel and allowance prices of the day's DEBs.
+
+    Return it, the holes that could not be priced, and exceptions.
+    """
     day, parameters = context.day, context.parameters
     obliged = obligations.unreflected(duties.obliged, bids, units)
     constrained = units.filter(is_constrained_output(parameters))
@@ -118,8 +155,11 @@ def _energy(
     )
     flexible = obliged.join(constrained, "resource_id", "anti")
     unbid = generated.unbid_ranges(flexible, bids)
-    extensions = insertions.extensions(duties, bids, reserves, unbid, units)
-    ranges = pl.concat([unbid, extensions.join(constrained, "resource_id", "anti")], how="diagonal")
+    holes = insertions.holes(duties, bids, unbid).join(constrained, "resource_id", "anti")
+    below = pl.concat([unbid, holes], how="diagonal")
+    extensions = insertions.extensions(duties, bids, reserves, below, units)
+    extensions = extensions.join(constrained, "resource_id", "anti")
+    ranges = pl.concat([below, extensions], how="diagonal")
     short = units.join(ranges, "resource_id", "semi")
     prices = cost_prices(context, day, context.calculation_day)
     curves = incremental_curves(short, context.inputs.stated("operating_points", day), parameters)
@@ -127,11 +167,12 @@ def _energy(
     energy = generated.generated_energy(ranges, cost, parameters)
     exceptions = [
         *uncalculated,
-        generated.uncosted(ranges, cost),
+        generated.uncosted(pl.concat([unbid, extensions], how="diagonal"), cost),
         generated.unbid_minimum_load(flexible, bids),
         *(price_warnings(context, prices) if short.height else ()),
     ]
-    return pl.concat([energy, calculated], how="diagonal_relaxed"), exceptions
+    unfilled = holes.join(energy, [*HOUR, "from_mw"], "anti")
+    return pl.concat([energy, calculated], how="diagonal_relaxed"), unfilled, exceptions
 
 
 JOB = Job(

@@ -1,38 +1,17 @@
-"""Read the bids of a run's day and market, and find out which of them stand."""
+"""Read the bids of a day and market as they were submitted, and who may make them."""
 
-from dataclasses import dataclass
 from datetime import date
 
 import polars as pl
 
 from caiso_mpm.definitions.bids import Bids, bidders
 from caiso_mpm.definitions.exceptions import exception
-from caiso_mpm.definitions.plants import for_configurations
+from caiso_mpm.definitions.plants import for_configurations, under_one_id
 from caiso_mpm.definitions.use_limits import use_limited
 from caiso_mpm.engine.context import Context, Inputs
 from caiso_mpm.engine.job import on_calculation_day
 from caiso_mpm.market_time import DAY, Period
-from caiso_mpm.rules.bidding.checks.capacity import capacity_breaches
-from caiso_mpm.rules.bidding.checks.demand import demand_breaches, demand_curves
-from caiso_mpm.rules.bidding.checks.energy import energy_breaches
-from caiso_mpm.rules.bidding.checks.submission import (
-    listed_bids,
-    out_of_service,
-    submission_breaches,
-    unmatched_wheels,
-)
 from caiso_mpm.rules.bidding.obligations import contracted_capacity
-
-
-@dataclass(frozen=True)
-class Validated:
-    """One market's bids before and after validation, and the rules that they break."""
-
-    submitted: Bids
-    standing: Bids
-    demand: pl.DataFrame
-    """The demand and virtual bids as submitted, from `demand_curves`."""
-    breaches: pl.DataFrame
 
 
 def on_market_close(period: Period) -> date:
@@ -41,8 +20,12 @@ def on_market_close(period: Period) -> date:
 
 
 def of_market(inputs: Inputs, table: str, day: date, market: str) -> pl.DataFrame:
-    """Return a table's rows for one day and market."""
-    return inputs.scan(table, day, day).filter(market=market).collect()
+    """Return a table's rows for one day and market. A plant of one configuration has one id."""
+    rows = inputs.scan(table, day, day).filter(market=market).collect()
+    if "resource_id" not in rows or rows.is_empty():
+        return rows
+    bid = [name for name in ("interval_start", "product", "component") if name in rows]
+    return under_one_id(rows, inputs.in_effect("resources", day), bid)
 
 
 def submitted_bids(inputs: Inputs, day: date, market: str) -> Bids:
@@ -54,40 +37,6 @@ def submitted_bids(inputs: Inputs, day: date, market: str) -> Bids:
 def registered_bidders(inputs: Inputs, day: date) -> pl.DataFrame:
     """Return a row for each id that may bid on a day."""
     return bidders(inputs.in_effect("resources", day))
-
-
-def validated(context: Context, market: str) -> Validated:
-    """Check the energy bids and each submission, and then the capacity bids that rest on them."""
-    inputs, day, parameters = context.inputs, context.day, context.parameters
-    bids = submitted_bids(inputs, day, market)
-    resources = registered_bidders(inputs, day)
-    is_untouched = pl.col("resource_id").is_in(never_extended(context)["resource_id"].implode())
-    energy = energy_breaches(bids, resources, parameters)
-    demand = demand_curves(
-        of_market(inputs, "demand_bids", day, market),
-        of_market(inputs, "virtual_bids", day, market),
-    )
-    listed = listed_bids(bids, demand, resources, of_market(inputs, "bid_details", day, market))
-    closed = out_of_service(of_market(inputs, "intertie_ratings", day, market))
-    breaches = pl.concat(
-        [
-            energy.filter(~is_untouched | (pl.col("effect") != "modified")),
-            demand_breaches(demand, parameters),
-            submission_breaches(listed, bids, closed, day, market, parameters),
-        ]
-    )
-    breaches = pl.concat([breaches, unmatched_wheels(listed, breaches)])
-    capacity = capacity_breaches(
-        bids,
-        bids.after(breaches),
-        resources,
-        for_configurations(inputs.in_effect("ancillary_certifications", day), resources),
-        inputs.read("capacity_contracts", day, day),
-        market,
-        parameters,
-    )
-    breaches = pl.concat([breaches, capacity])
-    return Validated(bids, bids.after(breaches), demand, breaches)
 
 
 def never_extended(context: Context) -> pl.DataFrame:
@@ -103,11 +52,21 @@ def never_extended(context: Context) -> pl.DataFrame:
     )
 
 
+def not_in_effect(context: Context, bids: Bids) -> tuple[pl.Series, pl.Series]:
+    """Return the bidders that `resources` lacks, and those that it lists only for other days."""
+    current = registered_bidders(context.inputs, context.day)["resource_id"]
+    named = bids.listed()["resource_id"].unique()
+    lacking = named.filter(~named.is_in(current.implode()))
+    if lacking.is_empty():
+        return lacking, lacking
+    ever = bidders(context.inputs.read("resources", None, None))["resource_id"]
+    is_listed = lacking.is_in(ever.implode())
+    return lacking.filter(~is_listed), lacking.filter(is_listed)
+
+
 def unknown_bidders(context: Context, bids: Bids) -> list[pl.DataFrame]:
     """Warn once of all bidders without a Master File row: in public bids, that is every one."""
-    known = registered_bidders(context.inputs, context.day)["resource_id"]
-    named = bids.listed()["resource_id"].unique()
-    unknown = named.filter(~named.is_in(known.implode()))
+    unknown, _ = not_in_effect(context, bids)
     if unknown.is_empty():
         return []
     message = (

@@ -1,18 +1,21 @@
 """Clean Bids (30.7.2, 30.7.3.3): the bids that stand and those inserted, each in a valid form."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from caiso_mpm.definitions.bids import BID, HOUR, PRODUCT, SCHEDULED, Bids
 from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.exact import exact, to_float
 from caiso_mpm.parameters import Parameters
+from caiso_mpm.rules.bidding.standing import modified
 
 _FROM, _TO, _PRICE = pl.col("from_mw"), pl.col("to_mw"), pl.col("price_usd_per_mwh")
 _STATUS, _SECTION = pl.col("status"), pl.col("section")
 _IS_GENERATED = _STATUS == "generated"
-_VALID, _MODIFIED, _GENERATED = map(pl.lit, ("valid", "modified", "generated"))
+_MODIFIED, _GENERATED = pl.lit("modified"), pl.lit("generated")
 _ENERGY = pl.lit("energy")
-_STANDS, _STEP_3 = pl.lit("30.7.3.3"), pl.lit("30.7.3.1")
+_STEP_3 = pl.lit("30.7.3.1")
 _SECTIONS = {
     "resource_adequacy": "30.7.3.4",
     "constrained_output": "27.7.1",
@@ -43,9 +46,12 @@ def clean_bids(
     replaced = generated.filter(basis="constrained_output")
     curves = standing.energy.join(replaced, HOUR, "anti").with_columns(product=_ENERGY)
     submitted = pl.concat(
-        part.select(*BID, _FROM, _TO, _PRICE, status=_VALID, section=_STANDS)
+        part.select(*BID, _FROM, _TO, _PRICE, _STATUS, _SECTION)
         for part in (curves, _stacked(standing.capacity))
     )
+    scheduled = standing.with_self_schedules(
+        schedules.with_columns(status=_GENERATED, section=_STEP_3)
+    ).self_schedules
     inserted = generated.select(
         *BID,
         _FROM,
@@ -61,11 +67,37 @@ def clean_bids(
         submitted.filter(~is_priced),
         submitted.filter(is_priced).join(inserted, BID, "anti"),
         fitted,
-        _self_schedules(standing.self_schedules, breaches, schedules),
-        demand.with_columns(status=_VALID, section=_STANDS),
+        scheduled.select(*HOUR, _STATUS, _SECTION, product=_ENERGY, from_mw=0.0, to_mw=SCHEDULED),
+        demand,
     ]
     mixed = breaches.filter(effect="not_checked")
     return numbered(pl.concat(parts, how="diagonal").join(mixed, HOUR, "anti"))
+
+
+def with_contracted_ruc(standing: Bids, lacking: pl.DataFrame) -> Bids:
+    """Add the RUC capacity that must be bid at $0 to any that was (30.5.2.7)."""
+    is_free = (PRODUCT == "ruc") & (pl.col("price_usd_per_mw") == 0)
+    free = standing.capacity.filter(is_free).join(lacking, BID, "semi")
+    whole = (
+        pl.concat(each.select(*BID, "capacity_mw") for each in (free, lacking))
+        .group_by(BID)
+        .agg(
+            to_float(exact("capacity_mw").sum()),
+            status=pl.when(pl.len() > 1).then(_MODIFIED).otherwise(_GENERATED),
+        )
+        .with_columns(price_usd_per_mw=0.0, section=pl.lit("30.5.2.7"))
+    )
+    others = standing.capacity.join(free, [*BID, "price_usd_per_mw"], "anti")
+    return replace(standing, capacity=pl.concat([others, whole], how="diagonal"))
+
+
+def down_to(standing: Bids, holes: pl.DataFrame) -> Bids:
+    """Extend curves downwards at their own first price, over the holes that nothing else fills."""
+    if holes.is_empty():
+        return standing
+    curves = standing.energy.join(holes.select(*HOUR, start=_FROM), HOUR, "left")
+    start = pl.when(_FROM.min().over(HOUR) == _FROM).then("start")
+    return replace(standing, energy=modified(curves, from_mw=start).drop("start"))
 
 
 def numbered(rows: pl.DataFrame) -> pl.DataFrame:
@@ -94,20 +126,6 @@ def _warned(breaches: pl.DataFrame, code: str) -> pl.DataFrame:
         "message",
     )
     return exceptions_for(bidders, "resource_id", code, "warning", message)
-
-
-def _self_schedules(
-    standing: pl.DataFrame, breaches: pl.DataFrame, generated: pl.DataFrame
-) -> pl.DataFrame:
-    extended = breaches.filter(rule="gap_above_self_schedule")
-    parts = [
-        standing.join(extended, HOUR, "anti").with_columns(status=_VALID, section=_STANDS),
-        standing.join(extended, HOUR, "semi").with_columns(status=_MODIFIED, section=_STEP_3),
-        generated.with_columns(status=_GENERATED, section=_STEP_3),
-    ]
-    return pl.concat(parts, how="diagonal").select(
-        *HOUR, _STATUS, _SECTION, product=_ENERGY, from_mw=0.0, to_mw=SCHEDULED
-    )
 
 
 def _stacked(capacity: pl.DataFrame) -> pl.DataFrame:

@@ -4,7 +4,7 @@ These rules settle quantities only. `generated` puts a price on the energy.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import polars as pl
@@ -65,19 +65,23 @@ def open_hours(
     )
 
 
-def day_ahead_results(
-    dispatch: pl.DataFrame, awards: pl.DataFrame, capacity: pl.DataFrame, units: pl.DataFrame
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Return the schedules and awards that real-time bids must cover.
-
-    `capacity` has the valid day-ahead capacity bids, since self-provision counts as an award. An
-    award to a whole plant goes to the configuration that is scheduled, else to the smallest.
-    """
-    schedules = (
+def day_ahead_schedules(dispatch: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
+    """Return the Day-Ahead Schedules above 0, which real-time bids must cover."""
+    return (
         dispatch_by_configuration(dispatch, units)
         .filter(pl.col("dispatch_mw") > 0)
         .select(*HOUR, day_ahead_mw="dispatch_mw")
     )
+
+
+def day_ahead_awards(
+    schedules: pl.DataFrame, awards: pl.DataFrame, capacity: pl.DataFrame, units: pl.DataFrame
+) -> pl.DataFrame:
+    """Return the awards that real-time bids must cover.
+
+    `capacity` has the valid day-ahead capacity bids, since self-provision counts as an award. An
+    award to a whole plant goes to the configuration that is scheduled, else to the smallest.
+    """
     provided = capacity.filter(pl.col("price_usd_per_mw").is_null())
     awards = pl.concat([awards.select(*BID, _AWARD), provided.select(*BID, award_mw="capacity_mw")])
     configurations = units.select("pmax_mw", resource_id="parent_resource_id", chosen="resource_id")
@@ -87,7 +91,7 @@ def day_ahead_results(
         .sort(_DAY_AHEAD.is_null(), "pmax_mw", "chosen")
         .unique(HOUR, keep="first")
     )
-    return schedules, (
+    return (
         awards.filter(_AWARD > 0)
         .join(chosen.select(*HOUR, "chosen"), HOUR, "left")
         .with_columns(resource_id=pl.coalesce("chosen", "resource_id"))
@@ -96,19 +100,33 @@ def day_ahead_results(
     )
 
 
-def self_schedules(duties: Duties, bids: Bids, units: pl.DataFrame) -> pl.DataFrame:
+def self_schedules(
+    hours: pl.DataFrame, schedules: pl.DataFrame, bids: Bids, units: pl.DataFrame
+) -> pl.DataFrame:
     """Self-schedule a generator at its Day-Ahead Schedule if it has no bid (30.7.3.1, step 3)."""
     headroom = to_float(exact(_CEILING) - pl.col("provided_mw").fill_null(0))
     level = pl.max_horizontal(pl.min_horizontal(_DAY_AHEAD, headroom), "lowest_mw")
     return (
-        duties.hours.filter(~IS_IMPORT)
-        .join(duties.schedules, HOUR)
+        hours.filter(~IS_IMPORT)
+        .join(schedules, HOUR)
         .join(with_plant(bids.energy_hours(), units), _PLANT_HOUR, "anti")
         .join(bids.self_provided(), HOUR, "left")
         .sort(_DAY_AHEAD, "resource_id")
         .unique(_PLANT_HOUR, keep="last")
         .select(*HOUR, self_scheduled_mw=level)
     )
+
+
+def resting_on_energy(bids: Bids, submitted: Bids, units: pl.DataFrame) -> Bids:
+    """Leave a plant's service with the configurations that have an energy bid, if any has one."""
+    energy = with_plant(bids.energy_hours(), units)
+    idle = (
+        with_plant(bids.capacity, units)
+        .join(submitted.capacity, BID, "anti")
+        .join(energy, _PLANT_HOUR, "semi")
+        .join(energy, HOUR, "anti")
+    )
+    return replace(bids, capacity=bids.capacity.join(idle, BID, "anti"))
 
 
 def services(
@@ -127,10 +145,12 @@ def services(
     default_price = exact(min(map(parameters.number, names)))
     offered = bids.offered()
     in_plants = with_plant(offered, units).group_by(*_PLANT_HOUR, "product")
-    awarded = duties.awards.select(HOUR).unique().with_columns(has_award=True)
+    # A reserve that stands on another configuration's energy bid gets one of its own.
+    backed = [duties.awards, offered.filter(PRODUCT.is_in(RESERVES), _OFFERED > 0)]
+    to_back = pl.concat(each.select(HOUR) for each in backed).unique().with_columns(is_backed=True)
     is_obliged = _OBLIGATION.is_not_null()
     is_in_market = pl.any_horizontal(
-        is_obliged, REACH.is_not_null(), _DAY_AHEAD.is_not_null(), pl.col("has_award").is_not_null()
+        is_obliged, REACH.is_not_null(), _DAY_AHEAD.is_not_null(), pl.col("is_backed").is_not_null()
     )
     is_regulating = ~IS_IMPORT & (is_obliged | _AWARD.is_not_null() | _OFFERED.is_not_null())
     is_regulation = PRODUCT.is_in(REGULATION)
@@ -157,8 +177,8 @@ def services(
         .join(duties.obliged.select(*HOUR, _OBLIGATION), HOUR, "left")
         .join(duties.schedules, HOUR, "left")
         .join(duties.awards, BID, "left")
-        .join(awarded, HOUR, "left")
-        .join(bids.levels(), HOUR, "left")
+        .join(to_back, HOUR, "left")
+        .join(bids.levels().with_columns(reach_mw=REACH), HOUR, "left")
         .join(offered, BID, "left")
         .filter(is_wanted_whole | is_obliged, ~IS_BARRED_TO_LOAD)
         .with_columns(
@@ -178,6 +198,67 @@ def services(
             basis=basis,
             price_usd_per_mwh=to_cents(own_price.fill_null(default_price)),
         )
+    )
+
+
+def contracted_ruc(obliged: pl.DataFrame, bids: Bids, top: pl.Expr) -> pl.DataFrame:
+    """Return the contracted capacity up to `top` that lacks its RUC bid of $0 (30.5.2.7).
+
+    RUC capacity lies above the Self-Schedule and PMin. `capacity_mw` is what is lacking, and
+    `to_mw` is the whole RUC bid with it.
+    """
+    size, is_free = exact("capacity_mw"), pl.col("price_usd_per_mw") == 0
+    bid = (
+        bids.capacity.filter(product="ruc")
+        .group_by(HOUR)
+        .agg(free=size.filter(is_free).sum(), whole=size.sum())
+    )
+    owed = exact(top) - exact(pl.max_horizontal("pmin_mw", SCHEDULED, 0.0))
+    lacking = owed - pl.col("free").fill_null(0)
+    return (
+        obliged.join(bids.levels(), HOUR, "left")
+        .join(bid, HOUR, "left")
+        .filter(lacking > 0)
+        .select(
+            *HOUR,
+            product=pl.lit("ruc"),
+            capacity_mw=to_float(lacking),
+            to_mw=to_float(lacking + pl.col("whole").fill_null(0)),
+        )
+    )
+
+
+def holes(duties: Duties, bids: Bids, unbid: pl.DataFrame) -> pl.DataFrame:
+    """Return the range below each curve that starts above what was won day-ahead (30.7.3.1).
+
+    That is a Day-Ahead Schedule, or a RUC Award on top of PMin. A Self-Schedule fills the range
+    in its own way. The `unbid` ranges of an obligation count as part of the curve.
+    """
+    bottom, start = pl.col("bottom_mw"), pl.col("pmin_mw").clip(0)
+    won = pl.concat([duties.schedules.select(HOUR), duties.awards.filter(product="ruc")[HOUR]])
+    curves = (
+        pl.concat([bids.energy.join(won, HOUR, "semi"), unbid], how="diagonal")
+        .group_by(HOUR)
+        .agg(bottom_mw=_FROM.min(), right_price=pl.min("price_usd_per_mwh"))
+    )
+    return (
+        duties.hours.join(won, HOUR, "semi")
+        .join(curves, HOUR)
+        .join(bids.self_schedules.select(*HOUR, SCHEDULED), HOUR, "left")
+        .join(duties.schedules, HOUR, "left")
+        .join(duties.obliged.select(*HOUR, _OBLIGATION), HOUR, "left")
+        .filter(SCHEDULED.fill_null(0) == 0, pl.max_horizontal(start, _DAY_AHEAD) < bottom)
+        .select(
+            *HOUR,
+            _OBLIGATION,
+            "right_price",
+            from_mw=start,
+            to_mw=bottom.clip(None, _CEILING),
+            basis=pl.when(_DAY_AHEAD > 0)
+            .then(pl.lit("day_ahead_schedule"))
+            .otherwise(pl.lit("ruc_award")),
+        )
+        .filter(_TO > _FROM)
     )
 
 
@@ -206,13 +287,15 @@ def extensions(
     in_plants = with_plant(levels, units).group_by(_PLANT_HOUR).agg(plant_mw=REACH.max())
     upward, ruc = pl.col("upward").fill_null(0), pl.col("ruc")
     # An obligation fills the curve down to PMin.
-    bottom = pl.when(_OBLIGATION.is_null()).then("bottom_mw")
+    bottom = pl.when(_OBLIGATION.is_null()).then(pl.col("bottom_mw").clip(None, "unbid_from_mw"))
     base = exact(pl.max_horizontal("pmin_mw", SCHEDULED, bottom))
     day_ahead = exact(_DAY_AHEAD.fill_null(0))
+    # RUC capacity lies above the higher of the Day-Ahead Schedule and Minimum Load (27.7.4).
+    committed = pl.max_horizontal(day_ahead, exact("pmin_mw"))
     of_plant = {
         "day_ahead_schedule": exact(_DAY_AHEAD),
         "ancillary_award": pl.when(upward > 0).then(pl.max_horizontal(base, day_ahead) + upward),
-        "ruc_award": pl.when(ruc > 0).then(day_ahead + upward + ruc),
+        "ruc_award": pl.when(ruc > 0).then(committed + upward + ruc),
     }
     needs: dict[str, pl.Expr] = {
         name: pl.when(to_float(level) > pl.col("plant_mw").fill_null(0)).then(to_float(level))
@@ -231,7 +314,7 @@ def extensions(
         .join(offers, HOUR, "left")
         .join(levels, HOUR, "left")
         .join(in_plants, _PLANT_HOUR, "left")
-        .join(unbid.group_by(HOUR).agg(unbid_mw=_TO.max()), HOUR, "left")
+        .join(unbid.group_by(HOUR).agg(unbid_from_mw=_FROM.min(), unbid_mw=_TO.max()), HOUR, "left")
         .with_columns(**needs)
         .select(
             *HOUR,

@@ -4,7 +4,12 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from caiso_mpm.definitions.exceptions import exceptions_for, first_reason, number_text
+from caiso_mpm.definitions.exceptions import (
+    compared_texts,
+    exceptions_for,
+    first_reason,
+    number_text,
+)
 from caiso_mpm.definitions.resources import IS_GAS_FIRED
 from caiso_mpm.exact import exact, settled
 from caiso_mpm.parameters import Parameters
@@ -108,7 +113,7 @@ def _invalid(points: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
             (low != pl.col("pmin_mw")) | (high != pl.col("pmax_mw")),
             pl.format(
                 "its operating_points run from {} to {} MW, not from PMin {} to PMax {}",
-                *map(_in_full, ("low", "high", "pmin_mw", "pmax_mw")),
+                *compared_texts("low", "high", "pmin_mw", "pmax_mw"),
             ),
         ),
         (
@@ -129,8 +134,3 @@ def _invalid(points: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
         .select("resource_id", reason)
         .drop_nulls("reason")
     )
-
-
-def _in_full(column: str) -> pl.Expr:
-    """Write every digit, since two levels may differ only in the last."""
-    return pl.col(column).cast(pl.String).str.strip_suffix(".0")

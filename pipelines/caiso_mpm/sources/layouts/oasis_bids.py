@@ -13,6 +13,8 @@ from caiso_mpm.sources.layouts import Layout, Places, field_of
 from caiso_mpm.sources.sheet import LINES_PER_SHEET
 
 _LONGEST_HOURS = 25
+_MOST_POINTS = 11
+"""OASIS lists only bids that the ISO accepted, and none of those has a longer curve."""
 _BID = ["market", "interval_start", "resource_id"]
 _MW, _PRICE, _SCHEDULED = pl.col("point_mw"), pl.col("point_price"), pl.col("scheduled_mw")
 _IS_ENERGY = pl.col("product") == "energy"
@@ -139,7 +141,7 @@ def _marked(points: pl.DataFrame, several_offers: pl.DataFrame) -> pl.DataFrame:
         .group_by(_BID)
         .agg(can_split=pl.col("is_closed").all() & ((count // 2).sum() > 1))
     )
-    is_no_curve = (_MW.diff() == 0).any() | (_PRICE.diff() < 0).any()
+    is_no_curve = (_MW.diff() == 0).any() | (_PRICE.diff() < 0).any() | (pl.len() > _MOST_POINTS)
     has_periods = pl.struct("curve_start", "curve_end").n_unique() > 1
     hours = (
         points.sort(_MW, _PRICE)

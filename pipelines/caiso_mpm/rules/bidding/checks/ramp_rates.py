@@ -17,6 +17,7 @@ from caiso_mpm.rules.bidding.checks.rule import (
     limit,
     staircase_rules,
 )
+from caiso_mpm.rules.bidding.standing import held_to_range
 
 # The staircase is that of a bid curve, with the rate where the price would be.
 _RATE, _LEFT_RATE = PRICE, pl.col("left_price")
@@ -29,6 +30,12 @@ def ramp_breaches(
 
     A resource without `ramp_rates` is checked for its form and range only.
     """
+    limits = resources.select("resource_id", "pmin_mw", "pmax_mw")
+    low, high = pl.col("pmin_mw"), pl.col("pmax_mw")
+    ends = {end: held_to_range(pl.col(end), low, high, parameters) for end in ("from_mw", "to_mw")}
+    bids, registered = (
+        each.join(limits, "resource_id", "left").with_columns(**ends) for each in (bids, registered)
+    )
     segments = as_staircases(
         bids.select(*HOUR, FROM, TO, price="ramp_mw_per_min", product=pl.lit("ramp_rate"))
     )
@@ -43,7 +50,7 @@ def ramp_breaches(
     )
     rows = (
         segments.join(hours, HOUR)
-        .join(resources.select("resource_id", "pmin_mw", "pmax_mw"), "resource_id", "left")
+        .join(limits, "resource_id", "left")
         .join(registered.group_by("resource_id").len("ranges"), "resource_id", "left")
         .join(ranges, ["resource_id", "from_mw", "to_mw"], "left")
         .sort(*HOUR, FROM, TO)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from caiso_mpm.definitions.bids import BID
-from caiso_mpm.definitions.exceptions import number_text
+from caiso_mpm.definitions.exceptions import compared_texts
 from caiso_mpm.parameters import Parameters
 
 PRICE, FROM, TO = pl.col("price"), pl.col("from_mw"), pl.col("to_mw")
@@ -41,7 +41,7 @@ def breaches(rows: pl.DataFrame, rules: Iterable[Rule]) -> pl.DataFrame:
                 effect=pl.lit(rule.effect),
                 found=found.cast(pl.Float64),
                 allowed=allowed.cast(pl.Float64),
-                message=pl.format(rule.message, *map(number_text, rule.figures)),
+                message=pl.format(rule.message, *compared_texts(*rule.figures)),
             )
         )
 

@@ -1,4 +1,4 @@
-"""The rules on when and where a bid is submitted (30.5.1, 30.5.2.4.1, 30.5.4, 30.8)."""
+"""The rules on when and where a bid is submitted (30.5.1, 30.5.2.4.1, 30.8)."""
 
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
@@ -6,7 +6,8 @@ from datetime import date, datetime, time, timedelta
 import polars as pl
 
 from caiso_mpm.definitions.bids import BID, HOUR, IS_IMPORT, PRODUCT, Bids
-from caiso_mpm.market_time import DAY, PACIFIC, day_start
+from caiso_mpm.definitions.plants import for_configurations
+from caiso_mpm.market_time import DAY, PACIFIC, day_start, trading_day_of
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.bidding.checks.rule import Rule, breaches
 
@@ -17,9 +18,10 @@ def listed_bids(
     """List each bid with its `bid_details`, and the `location` of an import or of demand."""
     imports = resources.filter(IS_IMPORT).select("resource_id", location="pnode")
     supply = bids.listed().join(imports, "resource_id", "left")
-    return pl.concat([supply, demand.select(supply.columns).unique()]).join(
-        details.rename({"bidder": "resource_id"}), HOUR, "left"
+    details = for_configurations(
+        details.rename({"bidder": "resource_id"}), resources, ["interval_start"]
     )
+    return pl.concat([supply, demand.select(supply.columns).unique()]).join(details, HOUR, "left")
 
 
 def out_of_service(ratings: pl.DataFrame) -> pl.DataFrame:
@@ -73,19 +75,33 @@ def submission_breaches(
     return breaches(rows, rules)
 
 
-def unmatched_wheels(listed: pl.DataFrame, found: pl.DataFrame) -> pl.DataFrame:
-    """Return the legs of each Wheeling Through that lacks a valid import or export (30.5.4)."""
-    legs = (
-        listed.filter(PRODUCT.is_in(["energy", "demand"]))
-        .drop_nulls("wheeling_reference")
-        .join(found.filter(effect="invalid"), BID, "anti")
-        .with_columns(sides=PRODUCT.n_unique().over("interval_start", "wheeling_reference"))
+def out_of_effect(listed: pl.DataFrame, known: pl.Series) -> pl.DataFrame:
+    """Return the bids of the `known` ids, whose rows in `resources` have ended or not yet begun."""
+    message = "The resource's row in resources has ended or not yet begun, so it may not bid."
+    is_known = pl.col("resource_id").is_in(known.implode())
+    return breaches(listed, [Rule("resource_not_in_effect", "30.7.3.1", is_known, message)])
+
+
+def with_evidence_due(
+    found: pl.DataFrame, listed: pl.DataFrame, closes_on: date, parameters: Parameters
+) -> pl.DataFrame:
+    """Say by when the cost of a bid below the floor must be justified (39.6.1.4).
+
+    A bid without a time of submission is taken to have come on the day its market closed.
+    """
+    is_owed = (pl.col("rule") == "price_below_floor") & (pl.col("effect") == "needs_justification")
+    if found.filter(is_owed).is_empty():
+        return found
+    submitted_on = trading_day_of(pl.col("submitted_at")).fill_null(closes_on)
+    due = submitted_on.dt.month_end() + DAY * parameters.integer("bid_limit.justification_days")
+    sentence = pl.format(" To be paid it, justify its cost to the ISO and FERC by {}.", due)
+    return (
+        found.join(listed.select(*BID, "submitted_at"), BID, "left")
+        .with_columns(
+            message=pl.col("message") + pl.when(is_owed).then(sentence).otherwise(pl.lit(""))
+        )
+        .drop("submitted_at")
     )
-    message = (
-        "The Wheeling Through is erased, because its reference is not on both a valid import and "
-        "a valid export in the hour."
-    )
-    return breaches(legs, [Rule("wheel_unmatched", "30.5.4", pl.col("sides") < 2, message)])
 
 
 def _window_rules(day: date, market: str, parameters: Parameters) -> Iterator[Rule]:

@@ -60,17 +60,27 @@ def demand(case: Case, pnodes: pl.Series, starts: pl.Series) -> tuple[Demand, li
     shared, places = ranked(placed, ["pnode", "interval_start"], "lap")
     fixed = grid(shared, "demand_mw", 0, pnodes, starts, places).sum(axis=2)
 
+    width, is_priced = (
+        pl.col("to_mw") - pl.col("from_mw"),
+        pl.col("price_usd_per_mwh").is_not_null(),
+    )
     bids = by_interval(case.demand_bids, starts).with_columns(
-        width_mw=pl.col("to_mw") - pl.col("from_mw")
+        pl.col("price_usd_per_mwh").fill_null(0),
+        width_mw=width * is_priced,
+        scheduled_mw=width * ~is_priced,
     )
     key = ["lap", "interval_start"]
     bids, unspread = (bids.join(placed, on=key, how=how) for how in ("semi", "anti"))
     laps = bids["lap"].unique().sort()
     segments, ranks = ranked(bids, key, "scheduling_coordinator", "from_mw", "to_mw")
+    spread = _shares(grid(placed, "demand_mw", np.nan, laps, starts, pnodes))
+    # A Self-Schedule is served whatever the price, like the fixed demand (30.5.3).
+    scheduled = grid(segments, "scheduled_mw", 0, laps, starts, ranks).sum(axis=2)
+    fixed = fixed + np.einsum("ls,lsp->ps", scheduled, spread)
     found = Demand(
         fixed,
         _shares(fixed.T).T,
-        _shares(grid(placed, "demand_mw", np.nan, laps, starts, pnodes)),
+        spread,
         grid(segments, "width_mw", 0, laps, starts, ranks),
         grid(segments, "price_usd_per_mwh", 0, laps, starts, ranks),
     )
