@@ -1,8 +1,11 @@
 import gc
+import json
 import os
 import shutil
 import sys
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
+from threading import Thread
 from types import SimpleNamespace
 
 import pytest
@@ -14,8 +17,9 @@ from caiso_mpm.cli import main
 from tests.fleet import fleet_home
 from tests.two_turbines import Turbines
 
-# No test, and no process that one starts, may reach the real OASIS.
+# No test, and no process that one starts, may reach the real OASIS or a real webhook.
 os.environ["MPM_OASIS_URL"] = "off"
+os.environ.pop("MPM_ALERT_WEBHOOK", None)
 # Nor may a cloud client find real credentials, or ask a metadata server for any.
 for name in [name for name in os.environ if name.startswith(("AWS_", "GOOGLE_"))]:
     del os.environ[name]
@@ -83,6 +87,28 @@ def demo_copy(demo, tmp_path):
 def turbines(tmp_path):
     """A home with two gas turbines, loaded from the CSV files in `units/`."""
     return Turbines(tmp_path)
+
+
+@pytest.fixture
+def webhook(monkeypatch):
+    """A server on loopback that keeps what is posted to it, and answers with its `status`."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            server.posts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(server.status)
+            self.end_headers()
+
+        def log_message(self, *_):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.posts, server.status = [], 200
+        monkeypatch.setenv("MPM_ALERT_WEBHOOK", f"http://127.0.0.1:{server.server_port}/s3cret")
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        Thread(target=server.serve_forever, args=(0.01,)).start()
+        yield server
+        server.shutdown()
 
 
 @pytest.fixture

@@ -139,7 +139,10 @@ def test_the_screens_flag_each_case_and_none_of_its_innocent_twins(home, market,
         "30 MWh were in the money at the DEB, bid above the LMP and not dispatched, forgoing "
         "$1200.00. The most was from 12:00 PDT: 30 MW at an LMP of $100.00."
     )
-    assert found["exceptions"].is_empty()
+    gaps = dict(found["exceptions"]["subject", "message"].rows())
+    assert "NO_DISPATCH_ROW, so" in gaps.pop("dispatch")
+    others = {"DAM": {"crr_concentration", "virtual_losses"}, "RTM": {"metered_hours"}}
+    assert set(gaps) == {"commitment_cost_bid", *others[market]}
 
 
 def test_a_battery_has_no_cost_to_produce_below(tmp_path):
@@ -169,14 +172,58 @@ def test_a_threshold_is_a_parameter(home):
     assert "SLIGHT" in flags["resource_id"]
 
 
-def test_screens_without_their_inputs_find_nothing_and_say_nothing(tmp_path):
+def test_screens_without_their_inputs_find_nothing_and_say_what_they_lack(tmp_path):
     bid = {"from_mw": 50, "to_mw": 100, "price_usd_per_mwh": 900, "resource_id": "UNIT"}
     home = new_home(tmp_path, **one_unit_market())
     period = Period.parse(f"{DAY}_DAM")
     assert job_named(JOB).lacks(Inputs(Store(home.path).snapshot()), period)
     load(home, energy_bids=rows("energy_bids", bid, market="DAM", interval_start=NOON))
     found = computed(home, JOB, str(period))
-    assert (found[JOB].height, found["exceptions"].height) == (0, 0)
+    gaps = dict(found["exceptions"].filter(code="not_checked")["subject", "message"].rows())
+    assert (found[JOB].height, len(gaps)) == (0, 8)
+    assert "has no lmps and no dispatch." in gaps["economic_withholding"]
+    assert gaps[JOB].startswith("No screen ran")
+
+
+def test_a_bidder_that_the_screens_cannot_judge_is_named(tmp_path):
+    hour, bid = {"interval_start": NOON}, {"from_mw": 50, "to_mw": 100, "price_usd_per_mwh": 900}
+    units = [{}, {"resource_id": "NO_DEB"}, {"resource_id": "NO_LMP", "pnode": "FAR"}]
+    bidders = [{"resource_id": name} for name in ("UNIT", "STRANGER")]
+    home = new_home(
+        tmp_path,
+        **one_unit_market() | {"resources": rows("resources", *units, **GAS_UNIT)},
+        energy_bids=rows("energy_bids", *bidders, **bid, market="DAM", **hour),
+        lmps=rows("lmps", hour, market_run="DAM", pnode="NODE", lmp_usd_per_mwh=100),
+        dispatch=rows("dispatch", hour, market_run="DAM", resource_id="UNIT", dispatch_mw=50),
+        shadow_prices=rows(
+            "shadow_prices", hour, market_run="DAM", constraint_id="L", shadow_price_usd_per_mwh=8
+        ),
+        commitment_bids=rows(
+            "commitment_bids",
+            *bidders,
+            trading_day=DAY,
+            market="DAM",
+            component="minimum_load",
+            bid_usd=9,
+        ),
+        start_up_steps=rows(
+            "start_up_steps",
+            resource_id="UNIT",
+            down_time_minutes=0,
+            start_up_minutes=9,
+            fuel_mmbtu=9,
+        ),
+    )
+    gaps = dict(computed(home, JOB, f"{DAY}_DAM")["exceptions"]["subject", "message"].rows())
+    lacking = {
+        "resources": "STRANGER",
+        "default_energy_bids": "NO_DEB and 1 more",
+        "lmps": "NO_LMP",
+        "shift_factors": "L",
+        "commitment_costs": "STRANGER",
+    }
+    for table, who in lacking.items():
+        assert f"for {who}, so" in gaps[table]
 
 
 def test_a_self_schedule_is_an_offer_and_without_any_schedules_nobody_is_accused(tmp_path):

@@ -48,7 +48,9 @@ def test_a_first_night_publishes_from_the_inbox_and_a_rerun_changes_nothing(home
     assert bids(home) == ["2020-06-03_RTM", "2020-06-04_DAM"]
     assert price(home, "2020-06-04") == {Decimal("38.72")}
     assert "wrote 2020-06-03.html\nwrote 2020-06-04.html\n" in first.out
-    assert again.out.endswith("Night of 2020-06-02: nothing new.\n")
+    counts = "Warnings: 4 provisional, 2 stale_price."
+    assert first.out.endswith(f"Night of 2020-06-02: 4 loaded, 6 published. {counts}\n")
+    assert again.out.endswith(f"Night of 2020-06-02: nothing new. {counts}\n")
     assert (home.path / "log" / "commits.jsonl").read_bytes() == log
 
 
@@ -91,7 +93,8 @@ def test_a_refused_file_and_a_failed_fetch_fail_the_night_but_not_the_bids(home,
     assert len(bids(home)) == 2
     summary = done.out.splitlines()[-1]
     assert "with errors" in summary and "1 refused" in summary
-    assert summary.endswith("PRC_LMP failed, ngi unavailable.")
+    assert "PRC_LMP failed, ngi unavailable. Errors: 1 failed_fetch, 1 failed_load. " in summary
+    assert "1 incomplete_fetch" in summary
     assert "warning: ngi did not answer." in done.err
     assert "inbox/notes.csv" in done.err and "OASIS did not answer." in done.err
 

@@ -221,7 +221,11 @@ def test_a_bad_night_before_the_long_day_alerts_and_still_publishes(
     done = run("mpm_nightly", on="2021-11-06")
     assert done.state == "failed"
     assert done.fired["default_energy_bids"] == ["2021-11-07_RTM", "2021-11-08_DAM"]
-    assert [post["task_id"] for post in webhook.posts] == ["load_inbox", "fetch_lmps"]
+    assert [post["task_id"] for post in webhook.posts[:2]] == ["load_inbox", "fetch_lmps"]
+    assert webhook.posts[2]["causes"] == ["stale_price"]
+    assert (
+        "Errors: 1 failed_fetch, 1 failed_load." in (home.path / "reports/index.html").read_text()
+    )
     assert [done.tasks[name].try_number for name in ("load_inbox", "fetch_lmps")] == [1, 3]
 
 
@@ -244,6 +248,14 @@ def test_the_quarterly_dag_fires_its_asset_only_when_it_publishes(home, run, hur
     assert files(home, "net_buyer_flags") == first.fired["net_buyer_flags"]
     assert files(home, "net_buyer_flags") == ["2021-Q2", "2021-Q3"]
     assert again.fired == {}
+
+
+def test_a_dag_runs_only_the_chosen_jobs(home, run, hurry):
+    hurry()
+    (home.path / "mpm.toml").write_text('[nightly]\njobs = ["bid_adders"]\n')
+    done = run("mpm_monthly", on="2021-06-01")
+    assert (done.state, done.tasks["ferc_filing"].state) == ("success", "skipped")
+    assert [each.job for each in home.status().published] == ["bid_adders"]
 
 
 def test_a_run_announces_nothing_that_others_published_even_if_begin_fails(
@@ -287,6 +299,7 @@ def test_a_failed_delivery_fails_one_task_and_the_next_run_makes_it_up(
     done = run("mpm_quarterly", on="2021-06-01")
     assert (done.state, done.fired["net_buyer_flags"]) == ("failed", ["2021-Q2", "2021-Q3"])
     assert [post["task_id"] for post in webhook.posts] == ["deliver"]
+    assert "Errors: 1 failed_delivery." in (home.path / "reports" / "index.html").read_text()
     (tmp_path / "out").unlink()
     assert run("mpm_backfill", first_day="2021-06-02", last_day="2021-06-02").state == "success"
     assert_delivered(home, files_in(tmp_path / "out"))

@@ -28,10 +28,13 @@ class Load(Deliver):
             self._conclude(store, done.runs, done)
         return done
 
-    def init(self) -> Self:
-        """Make the home, with commented settings and templates. Nothing is overwritten."""
+    def init(self, role: str | None = None) -> Self:
+        """Make the home, with commented settings and templates. Nothing is overwritten.
+
+        A `role` of generator, monitor or study chooses the jobs, delivered tables and templates.
+        """
         with plain_disk_errors(self.path):
-            make_home(self.path)
+            make_home(self.path, role)
         return self
 
     def load(

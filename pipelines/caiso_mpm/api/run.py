@@ -7,6 +7,7 @@ from caiso_mpm.engine.job import job_named
 from caiso_mpm.engine.runner import RunResult, run_tasks
 from caiso_mpm.errors import UsageError
 from caiso_mpm.market_time import parse_market
+from caiso_mpm.operations.agenda import ready_tasks
 from caiso_mpm.operations.restatement import Restatement, restate, rewrite_reports
 
 
@@ -21,14 +22,21 @@ class Run(Deliver, Report):
         strict: bool = False,
         as_of: Moment | None = None,
     ) -> list[RunResult]:
-        """Compute and publish. A range skips the periods that are published and current."""
+        """Compute and publish. A range skips the periods that are published and current.
+
+        The job `all` stands for every job that is due and has its inputs.
+        """
         first, last = as_range(day, to)
-        chosen = job_named(job)
-        periods = chosen.periods(first, last, parse_market(market) or as_period(day).market)
+        market = parse_market(market) or as_period(day).market
+        chosen = None if job == "all" else job_named(job)
         with self._open() as store:
+            if chosen:
+                tasks = [(chosen, period) for period in chosen.periods(first, last, market)]
+            else:
+                tasks = ready_tasks(store, first, last, market, as_moment(as_of))
             results = run_tasks(
                 store,
-                [(chosen, period) for period in periods],
+                tasks,
                 self._progress,
                 reason="run" if to is None else "backfill",
                 skip_current=to is not None and as_of is None,

@@ -9,6 +9,7 @@ import typer
 from typer.core import TyperGroup
 
 from caiso_mpm.cli import (
+    check,
     deliver,
     demo,
     diff,
@@ -47,6 +48,7 @@ app = typer.Typer(
 )
 for module in (demo, load, run, show, status, fetch, nightly, explain, diff, reconcile, report):
     app.add_typer(module.app)
+app.add_typer(check.app)
 app.add_typer(deliver.app)
 app.add_typer(prune.app)
 
@@ -88,7 +90,7 @@ def main() -> None:
     try:
         app(prog_name="mpm")
     except MpmError as error:
-        complain(str(error))
+        complain("\n".join([str(error), *getattr(error, "__notes__", ())]))
         sys.exit(2 if isinstance(error, UsageError) else 1)
     except SystemExit as stop:
         # Typer turns Ctrl-C into this exit code and says nothing.

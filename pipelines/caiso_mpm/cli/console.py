@@ -1,5 +1,6 @@
 """Print to the terminal. Users' text is never read as markup or as control characters."""
 
+import json
 import re
 import sys
 import time
@@ -48,6 +49,13 @@ def warn(text: str) -> None:
 def complain(text: str) -> None:
     """Print an error."""
     console(stderr=True).print(Text.assemble(("error: ", "bold red"), plain(text)), soft_wrap=True)
+
+
+def print_json(result: object) -> None:
+    """Print a result's fields as one JSON object, in ASCII so that any terminal can carry it."""
+    from pydantic_core import to_jsonable_python
+
+    print(json.dumps(to_jsonable_python(result), indent=1))
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:

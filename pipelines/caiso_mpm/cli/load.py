@@ -16,19 +16,34 @@ app = typer.Typer()
 
 
 @app.command()
-def init(home: HomeOption = None) -> None:
+def init(
+    role: Annotated[
+        str | None,
+        typer.Option(
+            "--for",
+            metavar="USER",
+            help="generator, monitor or study: only that user's jobs, tables and templates.",
+        ),
+    ] = None,
+    home: HomeOption = None,
+) -> None:
     """Make a home, with settings, a workbook for a first bid, and a template for each table."""
+    from caiso_mpm.engine.settings import nightly_settings
     from caiso_mpm.operations.first_bid import EXAMPLE_DAY, EXAMPLES, WORKBOOK
 
     with open_home(home) as opened:
-        opened.init()
+        opened.init(role)
     say(f"{opened.path} is a home. A gas unit's first bid needs five tables:")
     say(f"  {', '.join(EXAMPLES)}")
     say(f"{WORKBOOK} has all five, with made-up rows to replace with your own. In the home:")
     say(f"  mpm load {WORKBOOK}")
     for command in ("run", "show default_energy_bids"):
         say(f"  mpm {command} {EXAMPLE_DAY}")
-    say("templates/ has an empty CSV file for every input table.")
+    if role is None:
+        say("templates/ has an empty CSV file for every input table.")
+        return
+    say(f"templates/ has an empty CSV file for each input table of a {role}.")
+    say(f"As mpm.toml says, a night runs: {', '.join(nightly_settings(opened.path).jobs or ())}.")
 
 
 @app.command()

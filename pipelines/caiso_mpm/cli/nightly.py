@@ -41,7 +41,7 @@ def print_steps(night: "Night") -> None:
         if each.status == "refused":
             say(f"refused {each.name}: it is in inbox/refused/, with the reason")
     print_fetches(night.fetches)
-    print_runs(night.runs)
+    print_runs(night.runs, night.warnings)
     for line in night.waiting:
         say(f"waiting {line}")
     for path in night.reports:
@@ -58,4 +58,5 @@ def _print_night(night: "Night") -> None:
     done = [f"{count} {status}" for status, count in counts.items()] or ["nothing new"]
     done += [f"{e.name} {e.status}" for e in night.fetches if e.status in _AMISS]
     done += [f"{len(night.stale)} stale"] * bool(night.stale)
-    say(f"Night of {night.on}{', with errors' * bool(night.errors)}: {', '.join(done)}.", "bold")
+    outcome = f"Night of {night.on}{', with errors' * bool(night.errors)}: {', '.join(done)}."
+    say(f"{outcome} {night.counts}".rstrip(), "bold")

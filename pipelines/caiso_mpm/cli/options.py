@@ -57,6 +57,7 @@ OutputArgument = Annotated[
     typer.Argument(metavar="TABLE", help="An output table.", autocompletion=tables_of("outputs")),
 ]
 CsvOption = Annotated[bool, typer.Option("--csv", help="Write every row as CSV, unrounded.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Write the whole answer as JSON.")]
 
 _chosen: list[Path | None] = [None]
 SheetOption = Annotated[str | None, typer.Option(help="The one sheet of a workbook to read.")]

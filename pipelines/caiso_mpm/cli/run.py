@@ -32,7 +32,9 @@ def run(
     day: DayArgument,
     to: ToOption = None,
     market: MarketOption = None,
-    job: Annotated[str, typer.Option(help="The job to run.")] = "reference_levels",
+    job: Annotated[
+        str, typer.Option(help="The job to run, or `all` for each that has inputs.")
+    ] = "reference_levels",
     strict: Annotated[
         bool, typer.Option("--strict", help="Publish nothing if any figure is missing.")
     ] = False,
@@ -87,8 +89,11 @@ def restate(
         )
 
 
-def print_runs(results: Sequence["RunResult"]) -> None:
-    """Print a line for each period that was done, then each distinct exception once."""
+def print_runs(results: Sequence["RunResult"], besides: Sequence[str] = ()) -> None:
+    """Print a line for each period that was done, then each distinct exception once.
+
+    `besides` are the warnings that the caller prints itself.
+    """
     for each in results:
         counts = ", ".join(f"{rows:,} {table}" for table, rows in each.rows.items() if rows)
         detail = {
@@ -102,7 +107,8 @@ def print_runs(results: Sequence["RunResult"]) -> None:
         dict.fromkeys(one for each in results for one in each.exceptions), key=lambda e: e[0]
     )
     for _, subject, message in found[:_SHOWN_WARNINGS]:
-        warn(f"{subject}: {message}")
+        if (line := f"{subject}: {message}") not in besides:
+            warn(line)
     if len(found) > _SHOWN_WARNINGS:
         warn("There are more: `mpm show exceptions DAY` lists them all.")
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from caiso_mpm.cli.console import print_table, report, say, some
-from caiso_mpm.cli.options import HomeOption, open_home
+from caiso_mpm.cli.console import print_json, print_table, report, say, some
+from caiso_mpm.cli.options import HomeOption, JsonOption, open_home
 from caiso_mpm.cli.run import print_stale
 
 if TYPE_CHECKING:
@@ -22,11 +22,16 @@ _SHOWN_STALE = 10
 @app.command()
 def status(
     all_loads: Annotated[bool, typer.Option("--all", help="List every load.")] = False,
+    json: JsonOption = False,
     home: HomeOption = None,
 ) -> None:
     """List loads, gaps, and what is published, provisional or stale."""
     with open_home(home) as opened:
-        _print_status(opened.status(), all_loads)
+        state = opened.status()
+    if json:
+        print_json(state)
+    else:
+        _print_status(state, all_loads)
 
 
 @app.command()

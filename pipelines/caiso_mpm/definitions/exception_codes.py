@@ -15,6 +15,7 @@ deadline_near
 falling_heat_input
 gap_not_reached
 hours_without_bids
+implausible_heat_rate
 ineligible_opportunity_cost
 invalid_bid
 island
@@ -58,14 +59,18 @@ no_storage_limits
 no_trading_hub
 no_user_rate
 not_charged
+not_checked
 not_cleared
 not_filed
 not_on_network
 not_registered
 nothing_to_clear
+option_failed
 out_of_time
 outside_trade_period
 oversupply
+own_clearing_counted
+own_clearing_left_out
 own_limit_relaxed
 pending_opportunity_cost
 pre_market_improved

@@ -59,6 +59,8 @@ class Job:
     has_markets: bool = False
     upstream: tuple[str, ...] = ()
     """The jobs whose results it reads. They are run first if they are not yet published."""
+    unread: tuple[str, ...] = ()
+    """Those of them that it only brings along, unless `[nightly] jobs` leaves them out."""
     survives_upstream: bool = False
     """Whether it is published, with an exception, when one of those jobs fails."""
     requires: tuple[str | tuple[str, ...], ...] = ()

@@ -16,7 +16,7 @@ from caiso_mpm.engine.context import Inputs
 from caiso_mpm.engine.evaluation import EXCEPTIONS, View, evaluate
 from caiso_mpm.engine.job import Job, job_named
 from caiso_mpm.engine.publishing import Staged, commit, gate
-from caiso_mpm.engine.settings import run_settings
+from caiso_mpm.engine.settings import chosen_jobs, run_settings
 from caiso_mpm.engine.staleness import Staleness
 from caiso_mpm.errors import ContractError, MpmError, RunError
 from caiso_mpm.exact import fraction
@@ -116,6 +116,7 @@ class Runner:
         self._store, self._folder, self._as_of = store, folder, as_of
         self._reason, self._strict = reason, strict
         self._settings = run_settings(store.root)
+        self._chosen = chosen_jobs(store.root)
         self.view = View(
             store.snapshot(position),
             store.catalogue(position),
@@ -258,6 +259,8 @@ class Runner:
         exceptions, context = [], self.view.context(period)
         steps = job.step_tasks(context)
         for upstream, each in job.upstream_tasks(context):
+            if upstream.name in job.unread and upstream not in self._chosen:
+                continue
             held = self.view.catalogue.get(upstream.name, each)
             is_step = (upstream, each) in steps
             is_wanted = held is None or (

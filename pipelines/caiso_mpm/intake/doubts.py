@@ -7,6 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from caiso_mpm.contracts import Contract, contract
+from caiso_mpm.definitions.heat_rates import implausible_heat_rates
 from caiso_mpm.definitions.price_jumps import PRICES, price_jumps, with_previous
 from caiso_mpm.definitions.resources import IS_GAS_FIRED, IS_IN_EIM
 from caiso_mpm.intake.describing import HAD_ROW, counted, keys_named
@@ -18,7 +19,8 @@ from caiso_mpm.store.merging import Effect, replaced_rows
 from caiso_mpm.store.snapshot import Snapshot
 from caiso_mpm.store.succession import IS_GONE, WAS, split_by_keys
 
-_SHOWN_JUMPS = 5
+_SHOWN = 5
+_POINTS = "operating_points"
 _START = "effective_from"
 
 
@@ -40,6 +42,15 @@ class Doubts:
         for name, effect in effects.items():
             if name in PRICES and effect.edits:
                 yield from self._jumps(contract(name), _written(effect))
+
+    def heat_rates(self, effects: Mapping[str, Effect]) -> Iterator[str]:
+        """Warn of the curves to which a file gave a heat rate that no such plant has."""
+        if (effect := effects.get(_POINTS)) and effect.edits:
+            points, resources = (self.after.scan(e).collect() for e in (_POINTS, "resources"))
+            curve = ["resource_id", _START]
+            points = points.join(_written(effect), on=curve, how="semi", nulls_equal=True)
+            messages = implausible_heat_rates(points, resources, self.parameters)["message"]
+            yield from _first_few(_POINTS, messages.to_list(), "more curve")
 
     def omissions(
         self, arrival: Arrival, load: Load, effects: Mapping[str, Effect]
@@ -150,9 +161,7 @@ class Doubts:
         found = [split_by_keys(table, each, edits)[0] for each in (jumps, preceding)]
         found.append(price_jumps(name, over, self.parameters))
         messages = list(dict.fromkeys(text for each in found for text in each["message"]))
-        yield from messages[:_SHOWN_JUMPS]
-        if (more := len(messages) - _SHOWN_JUMPS) > 0:
-            yield f"{name} has {counted(more, 'more jump')} like these."
+        yield from _first_few(name, messages, "more jump")
 
 
 def emptied(arrival: Arrival, earlier: Sequence[Load]) -> Iterator[str]:
@@ -166,6 +175,12 @@ def emptied(arrival: Arrival, earlier: Sequence[Load]) -> Iterator[str]:
                 f"{_how_to_end(contract(name))}To take the earlier file back, run "
                 f"`mpm unload {had[-1].load_id}`."
             )
+
+
+def _first_few(table: str, messages: list[str], noun: str) -> Iterator[str]:
+    yield from messages[:_SHOWN]
+    if (more := len(messages) - _SHOWN) > 0:
+        yield f"{table} has {counted(more, noun)} like these."
 
 
 def _how_to_end(table: Contract) -> str:

@@ -280,6 +280,7 @@ class _Loading:
                 tuple(changes),
             )
             self._warn(number, doubts.price_jumps(effects))
+            self._warn(number, doubts.heat_rates(effects))
             if number in self._fetched:
                 continue
             self._warn(number, doubts.omissions(arrival, load, effects))

@@ -10,6 +10,7 @@ from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.definitions.plants import for_configurations
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome, in_month_before
+from caiso_mpm.jobs.mitigation.own_clearing import counted_runs, own_clearing_warnings
 from caiso_mpm.market_time import calculation_day
 from caiso_mpm.rules.bid_adders import bid_adders, replayed_tally, unknown_mitigation, window
 from caiso_mpm.store.runs import Run, scan_runs
@@ -39,7 +40,7 @@ def compute(context: Context) -> Outcome:
     if adders["unknown_hours"].sum() and (replayed := replayed_months(context, resources)):
         adders = judge([tally for _, tally in replayed])
     adders = adders.with_columns(is_provisional=is_provisional)
-    warnings = [unknown_mitigation(adders)]
+    warnings = [unknown_mitigation(adders), *own_clearing_warnings(context, "bid_adders")]
     if is_provisional:
         message = (
             f"The {_HOURS} end before {last}, the last day that counts for this month's Bid "
@@ -63,7 +64,9 @@ def replayed_months(
     """Return each month's runs with their tally. A month at a time bounds the memory."""
     runs = context.outputs.runs("mitigation", _REPLAYED, *window(context.day, context.parameters))
     months = []
-    for _, of_month in groupby(runs, lambda run: run.period.first.replace(day=1)):
+    for _, of_month in groupby(
+        counted_runs(context, runs), lambda run: run.period.first.replace(day=1)
+    ):
         some = list(of_month)
         hours = metered_hours(context, resources, some[0].period.first, some[-1].period.first)
         months.append((some, replayed_tally(resources, hours, scan_runs(some, _REPLAYED))))

@@ -6,6 +6,7 @@ import polars as pl
 
 from caiso_mpm.contracts import contract
 from caiso_mpm.engine.context import Context
+from caiso_mpm.jobs.mitigation.own_clearing import counted_runs, own_clearing_warnings
 from caiso_mpm.market_time import DAY
 from caiso_mpm.rules.designations import TESTED_RUN, default_designations, with_replayed
 from caiso_mpm.store.runs import scan_runs
@@ -13,10 +14,12 @@ from caiso_mpm.store.runs import scan_runs
 _REPLAYED = "path_assessments"
 
 
-def designations(context: Context) -> pl.DataFrame:
+def designations(context: Context) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
     """Designate each constraint from the latest days with tests before the calculation day."""
     constraints = context.inputs.read("constraints", None, None)
-    return default_designations(constraints, *window_tests(context), context.parameters)
+    rows = default_designations(constraints, *window_tests(context), context.parameters)
+    tested = TESTED_RUN[context.market]
+    return rows, own_clearing_warnings(context, "default_path_designations", tested)
 
 
 def window_tests(context: Context) -> tuple[pl.DataFrame, int]:
@@ -45,6 +48,7 @@ def _replayed_tests(context: Context, loaded_days: list[date], count: int) -> pl
             # Nothing says how long a gap is, so look as far back as the window could reach.
             earliest = loaded_days[0] if len(loaded_days) == count else None
             runs = outputs.runs("mitigation", _REPLAYED, earliest, last, market)
+        runs = counted_runs(context, runs, TESTED_RUN[market])
         tests = scan_runs(runs, _REPLAYED).filter(market_run=TESTED_RUN[market], basis="test")
         columns = ["trading_day", "interval_start", "constraint_id", "is_competitive"]
         found.append(tests.select(columns).collect())

@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from caiso_mpm.definitions.bids import Bids
+from caiso_mpm.definitions.bids import Bids, bidders
+from caiso_mpm.definitions.unchecked import not_run, passed_over
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome, once_finished
 from caiso_mpm.market_time import Period
@@ -19,12 +20,25 @@ def compute(context: Context) -> Outcome:
     bids = clean.by_configuration(resources).levels().drop_nulls("top_mw")
     notices = inputs.read("eim_outage_notices", day, day).filter(starts_on=day)
     interties, unchecked = intertie_checks(bids, resources, inputs.in_effect("eim_interties", day))
+    schedules = inputs.read("base_schedules", day, day)
+    undated = schedules.filter(pl.col("submitted_at").is_null())["resource_id"]
+    gaps = [
+        unchecked,
+        *not_run("base_schedules", {"base_schedules": not schedules.is_empty()}),
+        *not_run("eim_interties", {"RTM energy_bids": not bids.is_empty()}),
+        *passed_over(undated, "base_schedules.submitted_at", "their deadlines were not checked"),
+        *passed_over(
+            bids.join(bidders(resources), on="resource_id", how="anti")["resource_id"],
+            "resources",
+            "their bids were not checked against 29.34(i)",
+        ),
+    ]
     findings = [
-        base_schedule_checks(inputs.read("base_schedules", day, day), bids, resources, parameters),
+        base_schedule_checks(schedules, bids, resources, parameters),
         interties,
         outage_checks(notices, parameters),
     ]
-    return Outcome({"eim_checks": pl.concat(findings, how="diagonal")}, [unchecked])
+    return Outcome({"eim_checks": pl.concat(findings, how="diagonal")}, gaps)
 
 
 def _steps(context: Context) -> list[tuple[str, Period]]:

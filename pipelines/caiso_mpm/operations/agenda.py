@@ -3,12 +3,15 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 
+from caiso_mpm.engine.context import Inputs
 from caiso_mpm.engine.evaluation import EXCEPTIONS
-from caiso_mpm.engine.job import OUT_OF_TIME, Job, in_dependency_order
+from caiso_mpm.engine.job import OUT_OF_TIME, Job, in_dependency_order, jobs
 from caiso_mpm.engine.runner import Runner, Task
-from caiso_mpm.market_time import DAY, FIRST_DAY, Period
+from caiso_mpm.engine.settings import chosen_jobs
+from caiso_mpm.errors import RunError
+from caiso_mpm.market_time import DAY, FIRST_DAY, Period, today
 from caiso_mpm.store.entries import Published
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.runs import Run
@@ -83,6 +86,43 @@ def plan(
             )
     agenda.tasks.sort(key=lambda task: in_dependency_order(*task))
     return agenda
+
+
+def ready_tasks(
+    store: Store, first: date, last: date, market: str | None, as_of: datetime | None
+) -> list[Task]:
+    """Return each job's periods in a range that have their inputs and have fallen due, in order."""
+    inputs, chosen = Inputs(store.snapshot(store.position_at(as_of))), chosen_jobs(store.root)
+    brought_along = {name for job in jobs().values() for name in job.unread}
+    tasks = [
+        (job, period)
+        for job in jobs().values()
+        if job in chosen or job.name not in brought_along
+        for period in job.periods(first, last, market)
+        if job.due_on(period) <= today() and not job.lacks(inputs, period)
+    ]
+    if not tasks:
+        days = first if first == last else f"{first} to {last}"
+        raise RunError(
+            f"No job is due and has its inputs for {days}. `mpm status` lists what is loaded."
+        )
+    return sorted(tasks, key=lambda task: in_dependency_order(*task))
+
+
+def runs_of_night(store: Store, night: date) -> list[Run]:
+    """Return the current runs of the days due on a night, and of whatever else it published."""
+    published = {
+        (each.job, each.period)
+        for each in store.log.entries
+        if isinstance(each, Published) and each.reason == reason_of(night)
+    }
+    chosen = {job.name: job for job in chosen_jobs(store.root) if job.cadence == "day"}
+    return [
+        run
+        for run in store.catalogue()
+        if (run.job, str(run.period)) in published
+        or (run.job in chosen and chosen[run.job].due_on(run.period) == night)
+    ]
 
 
 def _is_settled(runner: Runner, run: Run) -> bool:

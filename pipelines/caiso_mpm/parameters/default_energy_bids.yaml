@@ -66,6 +66,30 @@ variable_cost.max_points:
   minimum: 2
   maximum: 100
 
+heat_rate.lowest:
+  description: Warn of an average heat rate below this, at any operating point.
+  unit: Btu/kWh
+  section: 39.7.1.1.1
+  value: 5000
+  status: assumed
+  maximum: 1000000
+
+heat_rate.highest:
+  description: Warn of an average heat rate above this at full load.
+  unit: Btu/kWh
+  section: 39.7.1.1.1
+  value: 25000
+  status: assumed
+  maximum: 1000000
+
+heat_rate.highest_combined_cycle:
+  description: Warn of a combined cycle's average heat rate above this at full load.
+  unit: Btu/kWh
+  section: 39.7.1.1.1
+  value: 15000
+  status: assumed
+  maximum: 1000000
+
 variable_cost.limit_below_share:
   description: Below this level an incremental rate is limited to the larger of its two average rates.
   unit: share of PMax

@@ -113,6 +113,14 @@ mitigation.counts_only_cut_bids:
   value: true
   status: assumed
 
+mitigation.own_clearing_sets_bids:
+  description: Count the mitigation runs that rest on our own clearing in default designations and Bid
+    Adders, for a study. The tariff counts the ISO's runs alone.
+  unit: switch
+  section: 39.7.3
+  value: false
+  status: tariff
+
 mitigation.limits_eim_transfers:
   description: Compute the net EIM transfer limit of the 2019 draft, for a study. FERC rejected it on
     2019-09-30.

@@ -5,12 +5,11 @@ Airflow's DAG processor posts for each failed task that has not.
 """
 
 import logging
-import os
 
 from airflow.sdk import Context
 
-_VARIABLE = "MPM_ALERT_WEBHOOK"
-_TIMEOUT_SECONDS = 10
+from caiso_mpm.operations.webhook import has_webhook, post
+
 _XCOM_KEY = "alerted"
 """Airflow clears a task's XComs at each try, so this one always speaks of the last."""
 
@@ -28,7 +27,7 @@ def alert(context: Context) -> None:
 
 def alert_for_killed_tasks(context: Context) -> None:
     """Post for each failed task of a DAG run that has posted no alert itself."""
-    if not os.environ.get(_VARIABLE):
+    if not has_webhook():
         return
     dag_id, run_id = context["dag"].dag_id, context["run_id"]
     try:
@@ -57,22 +56,12 @@ def _silent_failures(context: Context) -> list[str | None]:
 
 def _post(dag_id: str, task_id: str | None, run_id: str) -> bool:
     """Post one alert, and tell whether the webhook took it."""
-    if not (url := os.environ.get(_VARIABLE)):
+    if not has_webhook():
         return False
-    import requests
-
     text = f"caiso-mpm: {task_id or 'a task'} failed in {dag_id}, run {run_id}. See its log."
     body = {"text": text, "dag_id": dag_id, "task_id": task_id, "run_id": run_id}
-    try:
-        reply = requests.post(url, json=body, timeout=_TIMEOUT_SECONDS, allow_redirects=False)
-    except (requests.RequestException, ValueError) as error:
-        # The error's own text holds the URL, which is a secret.
-        _log.warning("The alert was not sent: %s. Check %s.", type(error).__name__, _VARIABLE)
-        return False
-    if reply.status_code >= 300:
-        _log.warning(
-            "The webhook refused the alert with HTTP %s. Check %s.", reply.status_code, _VARIABLE
-        )
+    if failure := post(body):
+        _log.warning("%s", failure)
         return False
     _posted_here.add((dag_id, task_id, run_id))
     return True

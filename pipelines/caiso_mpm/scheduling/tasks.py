@@ -11,7 +11,7 @@ from airflow.sdk import AssetAlias, Context, get_current_context
 from airflow.sdk.exceptions import AirflowFailException, AirflowSkipException
 
 import caiso_mpm
-from caiso_mpm.errors import FetchError, MpmError, RunError, UsageError
+from caiso_mpm.errors import DeliveryError, FetchError, MpmError, RunError, UsageError
 from caiso_mpm.scheduling.assets import unannounced
 
 if TYPE_CHECKING:
@@ -72,6 +72,8 @@ def publish(job: str) -> list[str]:
     context = get_current_context()
     with _step() as shift:
         shift.publish([job_named(job)])
+    if job_named(job) not in shift.jobs:
+        raise AirflowSkipException(f"[nightly] jobs in mpm.toml leaves out {job}.")
     if not (events := unannounced(shift.store, job)):
         if shift.night.errors:
             raise RunError("\n".join(shift.night.errors))
@@ -97,14 +99,25 @@ def deliver() -> None:
     from caiso_mpm.cli.deliver import print_deliveries
     from caiso_mpm.operations.delivery import sending
 
-    report(lambda: sending.deliver(_store()), print_deliveries)
+    if "on" not in get_current_context()["params"]:  # A backfill is no night, and has no record.
+        report(lambda: sending.deliver(_store()), print_deliveries)
+        return
+    with _step() as shift:
+        shift.deliver()
+    if shift.night.errors:
+        raise DeliveryError("\n".join(shift.night.errors))
 
 
 def take_stock(errors: Sequence[list[str] | None]) -> None:
-    """List what is stale, and fail for the periods that the jobs could not do."""
+    """List what is stale, and fail for the periods that the jobs could not do.
+
+    If it does not fail, which alerts anyway, it alerts for an unpriced unit or a stale price.
+    """
     with _step() as shift:
         shift.night.errors.extend(error for each in errors for error in each or ())
         shift.take_stock()
+        if not shift.night.errors:
+            shift.alert()
     _fail_for_good(shift.night.errors)
 
 

@@ -92,7 +92,11 @@ def test_the_congestion_component_follows_from_shift_factors_and_shadow_prices(t
         ("UNLISTED", "congestion_component", 3, 0),
         ("WRONG", "congestion_component", 60, 10),
     ]
-    assert found["exceptions"]["subject", "code"].rows() == [("UNMODELLED", "congestion_unchecked")]
+    assert found["exceptions"]["subject", "code"].rows() == [
+        ("UNMODELLED", "congestion_unchecked"),
+        ("congestion_component", "not_checked"),
+        ("loss_component", "not_checked"),
+    ]
 
 
 def test_nodes_of_zeros_are_reported_as_such_and_do_not_outvote_the_rest():
@@ -125,13 +129,16 @@ def test_losses_take_the_eim_form_in_an_eim_area_in_real_time_only(run, wrong, e
     assert failures["pnode", "check", "expected_usd_per_mwh"].rows() == [
         (wrong, "loss_component", expected)
     ]
-    assert warnings.is_empty()
+    assert warnings["subject"].to_list() == ["congestion_component"]
 
 
 def test_eim_losses_without_their_shadow_prices_are_said_to_be_unchecked():
     failures, warnings = checked(lmp("EIM1", 41.1, 40, 0, 1.1), factors={"EIM1": 0.02})
     assert failures.is_empty()
-    assert warnings["subject", "code"].rows() == [("PACW", "losses_unchecked")]
+    assert warnings["subject", "code"].rows() == [
+        ("PACW", "losses_unchecked"),
+        ("congestion_component", "not_checked"),
+    ]
 
 
 def test_a_rounded_loss_factor_does_not_fail_a_high_price():

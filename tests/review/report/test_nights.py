@@ -1,3 +1,4 @@
+import json
 from datetime import date
 
 import pytest
@@ -48,3 +49,17 @@ def test_under_airflow_a_retried_step_replaces_only_its_own_error(tmp_path):
     record_night(store, Night(ON), "fetch", is_last=False)
     record_night(store, Night(ON), "take_stock")
     assert ("OASIS is down" in index(home), "No bids." in index(home)) == (False, True)
+
+
+def test_the_record_is_json_lines_even_after_an_earlier_release_or_a_cut_line(tmp_path):
+    home = new_home(tmp_path)
+    store, record = Store(home.path), home.path / "log" / "nights.jsonl"
+    earlier = {"on": "2026-12-09", "at": "2026-12-10T03:00:00Z", "step": None, "is_last": True}
+    earlier |= {"files": 0, "fetched_rows": 0, "errors": [], "warnings": []}
+    record.write_text("\n" + json.dumps(earlier))
+    record_night(store, Night(ON))
+    record.write_text(record.read_text() + '{"on": "2026-12-1')
+    record_night(store, Night(ON))
+    days = [json.loads(line)["on"] for line in record.read_text().splitlines()]
+    assert days == ["2026-12-09", "2026-12-10", "2026-12-10"]
+    assert "Wed 2026-12-09 Done" in index(home)

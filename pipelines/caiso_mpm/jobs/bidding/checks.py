@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from caiso_mpm.definitions.bids import MILEAGE, PRODUCT, Bids
 from caiso_mpm.definitions.exceptions import exception
+from caiso_mpm.definitions.unchecked import passed_over
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome
 from caiso_mpm.jobs.bidding.submitted import (
@@ -30,6 +32,7 @@ def compute(context: Context) -> Outcome:
             "checked. Load them."
         )
         warnings.append(exception("energy_bids", "no_bids", "warning", message))
+    warnings += _unchecked(context, bids.submitted)
     owners = bids.demand.select("resource_id", "scheduling_coordinator").unique("resource_id")
     rows = pl.concat([bids.breaches, *_component_breaches(context)])
     rows = rows.join(owners, "resource_id", "left")
@@ -46,6 +49,28 @@ def _component_breaches(context: Context) -> Iterator[pl.DataFrame]:
         costs = context.outputs.read(_COSTS, _COSTS, day, market)
         steps = inputs.stated("start_up_steps", day)
         yield commitment_breaches(offers, costs, steps, resources, day)
+
+
+def _unchecked(context: Context, bids: Bids) -> Iterator[pl.DataFrame]:
+    """Warn of each rule that was not applied because the Master File lacks what it compares."""
+    inputs, day, market = context.inputs, context.day, context.market
+    offers = of_market(inputs, "commitment_bids", day, market)
+    needs = {
+        "ancillary_certifications": bids.capacity.filter(~PRODUCT.is_in([*MILEAGE, "ruc"])),
+        "ramp_rates": of_market(inputs, "ramp_rate_bids", day, market),
+        "start_up_steps": offers.filter(component="start_up"),
+        _COSTS: offers.filter(pl.col("component").is_in(["start_up", "minimum_load"])),
+    }
+    for table, submitted in needs.items():
+        if submitted.is_empty():
+            continue
+        if table == _COSTS:
+            held = context.outputs.read(_COSTS, _COSTS, day, market).drop_nulls("cost_usd")
+        else:
+            held = inputs.stated(table, day)
+        key = ["resource_id", "component"] if table == _COSTS else ["resource_id"]
+        lacking = submitted.join(held, on=key, how="anti")["resource_id"]
+        yield from passed_over(lacking, table, "their bids were not checked against it")
 
 
 JOB = Job(

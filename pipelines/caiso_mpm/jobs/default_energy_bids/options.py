@@ -14,7 +14,13 @@ from caiso_mpm.jobs.price_indices import jump_warnings
 from caiso_mpm.rules.default_energy_bids.agreed import agreed
 from caiso_mpm.rules.default_energy_bids.cap import cap_warnings, capped
 from caiso_mpm.rules.default_energy_bids.choice import Choice, choose, published_bids, ranking
-from caiso_mpm.rules.default_energy_bids.curves import Curves, falling_inputs, incremental_curves
+from caiso_mpm.rules.default_energy_bids.curves import (
+    Curves,
+    falling_inputs,
+    heat_rate_warnings,
+    incremental_curves,
+)
+from caiso_mpm.rules.default_energy_bids.fallbacks import fallback_warnings
 from caiso_mpm.rules.default_energy_bids.hydro import (
     Hydro,
     hydro_components,
@@ -63,7 +69,8 @@ def choice_of(
 ) -> tuple[Choice, list[pl.DataFrame]]:
     """Offer some resources their options and choose among them. Return any warning as well."""
     inputs, day, parameters = context.inputs, context.day, context.parameters
-    curves = incremental_curves(resources, inputs.stated("operating_points", day), parameters)
+    points = inputs.stated("operating_points", day)
+    curves = incremental_curves(resources, points, parameters)
     opportunity, pending = opportunity_adders(context, resources)
     cost = with_opportunity_cost(variable_cost(resources, curves, prices, parameters), opportunity)
     adders = context.outputs.read("bid_adders", "bid_adders", day)
@@ -74,7 +81,11 @@ def choice_of(
         "negotiated": agreed("negotiated", resources, bids, context.market),
         "temporary": agreed("temporary", resources, bids, context.market),
     }
-    exceptions = [falling_inputs(curves), pending]
+    exceptions = [
+        falling_inputs(curves),
+        heat_rate_warnings(resources, points, parameters),
+        pending,
+    ]
     if (reservoirs := resources.filter(ranks("hydro"))).height:
         found = hydro(context, reservoirs, prices.gas)
         offers["hydro"] = hydro_option(found.components)
@@ -93,6 +104,7 @@ def choice_of(
 
     ranked = ranking(resources, day, parameters)
     choice = choose(ranked, offers, quartiles_of, context.market, parameters)
+    exceptions.append(fallback_warnings(choice.tried, points))
     if (rmr := resources.filter("is_rmr")).height and not parameters.flag("rmr.is_cost_only"):
         proxy = agreed("rmr_proxy", rmr, bids, context.market)
         choice = with_rmr_proxy(choice, rmr, proxy)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
+from datetime import date
 from typing import Any
 
 import polars as pl
@@ -9,6 +10,7 @@ import polars as pl
 from caiso_mpm.contracts import contract
 from caiso_mpm.engine.evaluation import View
 from caiso_mpm.engine.job import job_of
+from caiso_mpm.jobs.mitigation.own_clearing import SWITCH
 from caiso_mpm.review.explain.tree import Row, Step
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.origins import load_of_value
@@ -30,6 +32,9 @@ class Evidence:
         """Runs that saw the same inputs share a snapshot, whose tables are slow to open."""
         self._store, self.run, self._snapshots = store, run, snapshots
         view = View.of_run(store, run)
+        # A run that did not ask counted our own clearing, as release 0.2.0 always did.
+        if SWITCH not in {each.name for each in run.manifest().parameters}:
+            view.overrides[SWITCH] = {date.min: True}
         self.view = replace(
             view, snapshot=snapshots.setdefault(view.snapshot.position, view.snapshot)
         )

@@ -1,9 +1,11 @@
 """What needs attention on a day, most pressing first."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import polars as pl
 
+from caiso_mpm.definitions.unchecked import UNCHECKED_CODES
 from caiso_mpm.engine.evaluation import EXCEPTIONS
 from caiso_mpm.engine.staleness import Staleness
 from caiso_mpm.review.caveats import BID_CAVEATS
@@ -11,6 +13,7 @@ from caiso_mpm.review.extract import BIDS, Extract
 from caiso_mpm.review.report import notes
 from caiso_mpm.review.report.notices import Notice, notice
 from caiso_mpm.review.subjects import entry_for
+from caiso_mpm.store.runs import Run, scan_runs
 from caiso_mpm.store.settings import overrides_at
 
 _LEVELS = ("error", "warning", "note")
@@ -23,8 +26,14 @@ def attention(extract: Extract) -> list[Notice]:
         notices.append(assumed)
     for table in sorted(extract.tables):
         if (note := entry_for(table, notes.__name__, "NOTES")) and (found := note(extract, table)):
-            notices.append(found)
+            notices.append(replace(found, is_whole=is_whole(extract.runs_of(table))))
     return sorted(notices, key=lambda each: _LEVELS.index(each.level))
+
+
+def is_whole(runs: list[Run]) -> bool:
+    """Tell whether some runs checked all that they should. A coordinator may not see why not."""
+    gaps = scan_runs(runs, EXCEPTIONS).filter(pl.col("code").is_in(UNCHECKED_CODES))
+    return gaps.head(1).collect().is_empty()
 
 
 def assumptions(bids: pl.LazyFrame) -> Notice:

@@ -1,21 +1,26 @@
 """Keep a record of how each night went, and list the nights in `reports/index.html`."""
 
+import json
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from itertools import pairwise
+from pathlib import Path
 
+from filelock import FileLock
 from pydantic import TypeAdapter, ValidationError
 
 from caiso_mpm.errors import MpmError
 from caiso_mpm.market_time import DAY, Period, now
 from caiso_mpm.operations.agenda import night_of_reason
+from caiso_mpm.operations.counts import Counts, total
 from caiso_mpm.operations.nightly import Night
 from caiso_mpm.review.explain.tree import counted
 from caiso_mpm.review.private_files import private_files
 from caiso_mpm.review.report.rendering import render
+from caiso_mpm.store.disk import put_in_place
 from caiso_mpm.store.entries import Published
 from caiso_mpm.store.home import Store
 
@@ -37,6 +42,7 @@ class _Attempt:
     fetched_rows: int
     errors: list[str]
     warnings: list[str]
+    counts: Counts = field(default_factory=Counts)
 
 
 _ATTEMPT = TypeAdapter(_Attempt)
@@ -54,6 +60,7 @@ class _Line:
     pages: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    counts: str = ""
 
 
 def record_night(store: Store, night: Night, step: str | None = None, is_last: bool = True) -> None:
@@ -74,15 +81,41 @@ def record_night(store: Store, night: Night, step: str | None = None, is_last: b
     files = sum(each.status == "loaded" for each in night.loads)
     rows = sum(each.rows for each in night.fetches)
     attempt = _Attempt(
-        night.on, now(), step, is_last, files, rows, _brief(night.errors), _brief(warnings)
+        night.on,
+        now(),
+        step,
+        is_last,
+        files,
+        rows,
+        _brief(night.errors),
+        _brief(warnings),
+        night.counts,
     )
     try:
-        with (store.root / _RECORD).open("ab") as record:
-            # The newline comes first, so that a line that was cut short spoils no other.
-            record.write(b"\n" + _ATTEMPT.dump_json(attempt))
+        _append(store.root / _RECORD, _ATTEMPT.dump_json(attempt))
         write_index(store)
     except (OSError, MpmError) as error:
         night.warnings.append(f"{REPORTS}/{INDEX} was not brought up to date: {error}")
+
+
+def _append(record: Path, line: bytes) -> None:
+    """Add a line. First drop what is not JSON: a line cut short, or an earlier release's blank."""
+    with FileLock(record.with_suffix(".lock")):
+        content = record.read_bytes() if record.exists() else b""
+        if content and not (content.startswith(b"{") and content.endswith(b"\n")):
+            staged = record.with_suffix(".part")
+            staged.write_bytes(b"".join(e + b"\n" for e in content.splitlines() if _is_json(e)))
+            put_in_place(staged, record)
+        with record.open("ab") as file:
+            file.write(line + b"\n")
+
+
+def _is_json(line: bytes) -> bool:
+    try:
+        json.loads(line)
+    except ValueError:
+        return False
+    return True
 
 
 def write_index(store: Store) -> None:
@@ -125,12 +158,19 @@ def _night(
             standing.pop(None, None)
     errors = list(dict.fromkeys(text for each in standing.values() for text in each.errors))
     warnings = list(dict.fromkeys(text for each in standing.values() for text in each.warnings))
+    # Each DAG's last step counts the same exceptions, so only the latest of those is added.
+    ends = sorted((each for each in standing.values() if each.is_last), key=lambda each: each.at)
+    counts = total(each.counts for each in standing.values() if each not in ends[:-1])
     if errors:
         level, outcome = "error", "Failed in part" if published else "Failed"
-    elif not any(each.is_last for each in standing.values()):
+    elif not ends:
         level, outcome = "note", "No record of its end"
+    elif counts.errors:
+        level, outcome = "error", "Done, with errors"
+    elif warnings or counts.warnings:
+        level, outcome = "warning", "Done, with warnings"
     else:
-        level, outcome = ("warning", "Done, with warnings") if warnings else ("done", "Done")
+        level, outcome = "done", "Done"
     jobs = Counter(each.job for each in published).items()
     work = [f"Published {', '.join(f'{job} ({count})' for job, count in jobs) or 'nothing'}."]
     if files := sum(each.files for each in attempts):
@@ -140,7 +180,15 @@ def _night(
     days = {f"{Period.parse(each.period).label}.html" for each in published}
     ended_at = attempts[-1].at if attempts else None
     return _Line(
-        _day(on), level, outcome, " ".join(work), ended_at, sorted(days & pages), errors, warnings
+        _day(on),
+        level,
+        outcome,
+        " ".join(work),
+        ended_at,
+        sorted(days & pages),
+        errors,
+        warnings,
+        str(counts),
     )
 
 

@@ -30,6 +30,8 @@ class Notice:
     about: str
     table: str | None
     command: str | None
+    is_whole: bool = True
+    """False if its job passed something over, so that a count of 0 does not mean clear."""
 
 
 def notice(

@@ -10,6 +10,7 @@ from caiso_mpm.definitions.exceptions import (
     first_reason,
     number_text,
 )
+from caiso_mpm.definitions.heat_rates import implausible_heat_rates
 from caiso_mpm.definitions.resources import IS_GAS_FIRED
 from caiso_mpm.exact import exact, settled
 from caiso_mpm.parameters import Parameters
@@ -81,6 +82,17 @@ def falling_inputs(curves: Curves) -> pl.DataFrame:
         .agg(where=where.sort_by("from_mw").str.join(" and "))
     )
     return exceptions_for(falling, "resource_id", "falling_heat_input", "warning", message)
+
+
+def heat_rate_warnings(
+    resources: pl.DataFrame, points: pl.DataFrame, parameters: Parameters
+) -> pl.DataFrame:
+    """Warn of each gas unit whose heat rates no such plant has. It is priced all the same."""
+    burning = points.join(resources.filter(IS_GAS_FIRED), on="resource_id", how="semi")
+    found = implausible_heat_rates(burning, resources, parameters)
+    return exceptions_for(
+        found, "resource_id", "implausible_heat_rate", "warning", pl.col("message")
+    )
 
 
 def _fuel_free_points(resources: pl.DataFrame, points: pl.DataFrame) -> pl.DataFrame:

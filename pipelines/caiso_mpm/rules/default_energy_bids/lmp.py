@@ -126,7 +126,7 @@ def lmp_option(
             verdicts.filter(~pl.col("any")).with_columns(reason=too_few),
             stranded.with_columns(reason=no_next),
         ]
-    ).with_columns(lacks=pl.lit(NODE_PRICES))
+    ).with_columns(lacks=pl.when(pl.col("most") == 0).then(pl.lit(NODE_PRICES)))
     tested = tested.join(unavailable, on=CURVE, how="anti")
     passing = offer("lmp", tested.filter("passes"), unavailable)
     borrowed = _at_midpoints(tested.filter(~pl.col("passes")), fallback)

@@ -129,7 +129,10 @@ def frequently_mitigated(resources: pl.DataFrame, cost: Offer, adders: pl.DataFr
     reason = pl.format("not eligible for a Bid Adder ({})", "reason").fill_null(
         "the month's published bid_adders have no row for it"
     )
-    refused = adders.join(eligible, on="resource_id", how="anti").with_columns(reason=reason)
+    is_unknown = pl.col("is_provisional").fill_null(True)
+    refused = adders.join(eligible, on="resource_id", how="anti").with_columns(
+        reason=reason, lacks=pl.when(is_unknown).then(pl.lit("metered_hours"))
+    )
     found = offer("frequently_mitigated", segments, refused)
     uncosted = cost.unavailable.join(eligible, on="resource_id", how="semi")
     return Offer(found.segments, pl.concat([found.unavailable, uncosted]))

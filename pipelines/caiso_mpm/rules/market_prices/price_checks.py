@@ -89,7 +89,13 @@ def price_checks(
             tolerance + shift_rounding * pl.col("shadow_prices"),
         ),
     ]
-    return pl.concat(failures).collect(), [_without_eim_prices(losses), _without_components(lmps)]
+    warnings = [
+        _without_eim_prices(losses),
+        _without_components(lmps),
+        _unchecked(priced, factors, "loss", "loss_factors"),
+        _unchecked(priced, expected.lazy(), "congestion", "shadow_prices with shift_factors"),
+    ]
+    return pl.concat(failures).collect(), warnings
 
 
 def expected_congestion(
@@ -120,6 +126,20 @@ def expected_congestion(
     lacking = unmodelled.join(lmps.filter(_CONGESTION.is_not_null()), on=_INTERVAL, how="semi")
     warnings = exceptions_for(lacking, "constraint_id", "congestion_unchecked", "warning", message)
     return pl.concat(parts), warnings
+
+
+def _unchecked(prices: pl.LazyFrame, held: pl.LazyFrame, part: str, needed: str) -> pl.DataFrame:
+    """Warn of the components for which there was nothing to compare."""
+    given = prices.filter(pl.col(f"{part}_usd_per_mwh").is_not_null()).select(PRICE_KEY)
+    counts = given.join(held, on=PRICE_KEY, how="anti").group_by("market_run").len().collect()
+    message = pl.format(
+        f"The {part} component of {{}} of the {{}} prices was not checked, for want of {needed}. "
+        "Load them, and run `mpm restate`.",
+        "len",
+        "market_run",
+    )
+    counts = counts.with_columns(check=pl.lit(f"{part}_component"))
+    return exceptions_for(counts, "check", "not_checked", "warning", message)
 
 
 def _without_eim_prices(prices: pl.LazyFrame) -> pl.DataFrame:
