@@ -135,7 +135,7 @@ def test_rows_on_one_side_are_mismatches_unless_the_file_never_names_the_resourc
             36.32,
             45.12,
             "every segment is off by 2 $/MWh: look at VOM, GMC and the adders "
-            "(a VOM of 4.62 would fit; ours is 2.8)",
+            "(a VOM near 4.62 would fit; ours is 2.8)",
         ),
         # 1.1 x (13.667 x 4 + 3.2), with no limit on a segment that ends above 80% of PMax.
         (34.32, 63.65, "the other reading of an assumed rule: variable_cost.limit_judged_at=end"),
@@ -165,7 +165,7 @@ def test_another_vom_is_not_blamed_on_gas_alone(tmp_path, file, mpm):
 
     assert "2  their figure implies gas at 3.875 $/MMBtu; ours is 4\n" in printed
     assert "or their figure implies allowances at 17.649 $/tonne; ours is 20\n" in printed
-    assert "(a VOM of 1.8 would fit; ours is 2.8)" in printed
+    assert "(a VOM near 1.8 would fit; ours is 2.8)" in printed
 
 
 def test_a_configuration_column_is_empty_for_simple_units(tmp_path, file):

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl, unquote, urlsplit
 
-from requests.utils import get_environ_proxies, prepend_scheme_if_needed, select_proxy
+from requests.utils import get_environ_proxies, select_proxy
 
 from caiso_mpm.errors import DeliveryError
 from caiso_mpm.operations.delivery.settings import DeliverySettings
@@ -82,4 +82,4 @@ def _proxy(endpoint: str, options: dict[str, str]) -> str | None:
     """Return the proxy that the environment names for an endpoint, by the rules of fetching."""
     url = endpoint if "://" in endpoint else f"{options.get('scheme', 'https')}://{endpoint}"
     proxy = select_proxy(url, get_environ_proxies(url))
-    return proxy and prepend_scheme_if_needed(proxy, "http")
+    return f"http://{proxy}" if proxy and "://" not in proxy else proxy

@@ -88,7 +88,9 @@ def flat_offsets(rows: pl.DataFrame, tolerance: float) -> pl.DataFrame:
             number_text(pl.col("offset").round(2)),
         ),
         pl.when(theirs >= 0).then(
-            pl.format(" (a VOM of {} would fit; ours is {})", number_text(theirs), number_text(vom))
+            pl.format(
+                " (a VOM near {} would fit; ours is {})", number_text(theirs), number_text(vom)
+            )
         ),
         ignore_nulls=True,
     )

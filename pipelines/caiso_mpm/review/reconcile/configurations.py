@@ -22,7 +22,7 @@ def by_our_ids(rows: pl.DataFrame, resources: pl.DataFrame, path: Path) -> pl.Da
     parents = dict(resources.select("resource_id", "parent_resource_id").drop_nulls().iter_rows())
     names = ["resource_id", CONFIGURATION.name]
     pairs = rows.select(names).drop_nulls().unique(maintain_order=True)
-    ids = pl.Series("own", [_our_id(*each, parents) for each in pairs.iter_rows()], pl.String)
+    ids = pl.Series("own", [_our_id(a, b, parents) for a, b in pairs.iter_rows()], pl.String)
     rows = rows.join(pairs.with_columns(ids), on=names, how="left", maintain_order="left")
     rows = rows.with_columns(resource_id=pl.coalesce("own", "resource_id"))
     rows = rows.drop("own", CONFIGURATION.name).unique(maintain_order=True)
