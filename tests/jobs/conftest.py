@@ -33,6 +33,9 @@ class Unloaded(Snapshot):
             return rows.filter(pl.col("trading_day").is_between(first, last))
         return rows
 
+    def has_rows(self, table):
+        return table in self.tables
+
 
 @pytest.fixture
 def run(tmp_path):
