@@ -88,6 +88,7 @@ reserve_shortage
 reserve_without_energy_bid
 response_overdue
 self_schedule_cut
+self_schedule_kept
 self_schedule_unavailable
 several_configurations
 shares_not_begun

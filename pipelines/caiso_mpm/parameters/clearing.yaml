@@ -15,17 +15,17 @@ clearing.balance_penalty:
   minimum: 1
 
 clearing.self_schedule_penalty:
-  description: The cost at which a Self-Schedule to generate is cut. It is beyond the bid floor, so that bids give way first, and well below the transmission penalty, which only transmission rights outrank.
+  description: The cost at which a Self-Schedule to generate is cut. It is beyond the bid floor, so that bids give way first. The tariff leaves the value to the Business Practice Manuals.
   unit: $/MWh
-  section: 27.4.3.1, 27.4.3.5
+  section: 27.4.3, 27.4.3.1
   value: 1000.0
   status: assumed
   minimum: 1
 
 clearing.charging_schedule_penalty:
-  description: The cost at which a Self-Schedule to charge or pump is cut. It is above the energy bid cap, and below the transmission penalty.
+  description: The cost at which a Self-Schedule to charge or pump is cut. It is above the energy bid cap, so that bids give way first. The tariff leaves the value to the Business Practice Manuals.
   unit: $/MWh
-  section: 27.4.3.1, 27.4.3.5
+  section: 27.4.3, 27.4.3.1
   value: 2100.0
   status: assumed
   minimum: 1

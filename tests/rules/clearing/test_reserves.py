@@ -1,6 +1,6 @@
 import pytest
 
-from tests.rules.clearing.markets import cleared, regions, requirements, unit
+from tests.rules.clearing.markets import at, cleared, regions, requirements, unit
 
 UP, SPIN, NON_SPIN, DOWN = (
     "regulation_up",
@@ -141,3 +141,17 @@ def test_a_self_schedule_is_not_cut_to_make_room_for_regulation_down():
     hydro = unit("H", (70, 100, 40), pmin_mw=0, scheduled={0: 70}, reserves={DOWN: (50, 3)})
     found = with_needs([BASE, hydro], 80, ("SYSTEM", DOWN, 25))
     assert (found.awards, found.codes) == ({("H", DOWN): 10}, [("SYSTEM", "reserve_shortage")])
+
+
+@pytest.mark.parametrize("scheduled", [{}, {0: 20}])
+def test_a_unit_holds_no_reserve_off_line_within_its_minimum_down_time(scheduled):
+    """It is needed in the first hour. In the others, demand is below its PMin."""
+    quick = turbine(5, (20, 100, 90), min_down_minutes=120, scheduled=scheduled)
+    found = cleared(
+        [BASE, quick],
+        [320, 10, 10, 10],
+        ancillary_regions=regions(SYSTEM="AB"),
+        ancillary_requirements=requirements(("SYSTEM", NON_SPIN, 40), steps=4),
+    )
+    assert found.on("CT") == [True, False, False, False]
+    assert found.tables["ancillary_awards"]["interval_start"].to_list() == [at(0), at(3)]

@@ -126,8 +126,11 @@ def test_rtd_ramps_toward_a_transition_beyond_its_horizon():
     assert (found.mw("SMALL")[24], found.codes) == (100, [])
 
 
-def test_a_bid_above_zero_without_a_minimum_load_cost_is_named():
-    assert cleared([unit("FREE", (50, 200, 20))], [100]).codes == [("FREE", "no_minimum_load_cost")]
+@pytest.mark.parametrize(("price", "mw", "cost"), [(20, 100, 2000), (900, 0, 3000)])
+def test_without_a_minimum_load_cost_energy_up_to_pmin_costs_the_first_price(price, mw, cost):
+    found = cleared([unit("U", (100, 200, price)), unit("G", (0, 300, 30))], [100])
+    assert (found.mw("U"), found.total()) == ([mw], cost)
+    assert found.codes == [("U", "no_minimum_load_cost")]
 
 
 def plant(move_usd, **more):
@@ -204,6 +207,18 @@ def test_rtd_keeps_the_day_ahead_commitment():
     assert found.mw("STEAM") == [0] * 12 + [100] * 12
     alone = cleared([steam(), PEAKER], [100], run="RTD")
     assert (alone.mw("STEAM"), alone.codes) == ([100], [("STEAM", "no_day_ahead_commitment")])
+
+
+def test_rtd_runs_a_committed_unit_until_the_outage_that_took_its_day_ahead_hour():
+    units = [steam(), PEAKER]
+
+    def outage(*starts):
+        return pl.DataFrame({"resource_id": "STEAM", "interval_start": starts, "available_mw": 0.0})
+
+    day_ahead = cleared(units, [100] * 2, availability=outage(at(1))).tables["cleared_schedules"]
+    late = outage(at(22, "RTD"), at(23, "RTD"))
+    found = cleared(units, [100] * 24, run="RTD", day_ahead=day_ahead, availability=late)
+    assert (found.mw("STEAM"), found.codes) == ([100] * 22 + [0] * 2, [])
 
 
 def test_a_state_lasts_through_the_hours_that_were_not_cleared():

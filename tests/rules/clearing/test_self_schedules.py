@@ -1,7 +1,7 @@
 import polars as pl
 import pytest
 
-from tests.rules.clearing.markets import CAP, at, cleared, table, unit
+from tests.rules.clearing.markets import CAP, at, cleared, regions, requirements, table, unit
 
 LINE = [("AB", "A", "B", 100)]
 LOCAL = unit("LOCAL", (0, 300, 50), node="B")
@@ -110,3 +110,37 @@ def test_a_plants_self_schedule_runs_in_whichever_configuration_is_best():
     later = cleared(units, [60] * 12 + [240] * 12, run="RTD", day_ahead=day_ahead, **given)
     assert later.mw("LARGE") == [0] * 12 + [180] * 12
     assert cleared(units, [60, 240], self_schedules=schedules).mw("SMALL") == [50, 50]
+
+
+def loop(reactance):
+    """Of each MW from A to B, AB carries 0.2 / (0.2 + its reactance)."""
+    return [("AB", "A", "B", 10, None, reactance), ("AC", "A", "C", None), ("CB", "C", "B", None)]
+
+
+def test_an_offer_of_regulation_down_does_not_put_a_self_schedule_before_a_line():
+    down = "regulation_down"
+    hydro = unit("H", (70, 100, 40), pmin_mw=0, scheduled={0: 70}, reserves={down: (50, 3)})
+    needs = {
+        "ancillary_regions": regions(SYSTEM="AB"),
+        "ancillary_requirements": requirements(("SYSTEM", down, 5)),
+    }
+    found = cleared([hydro, LOCAL], [200], loop(0.2), **needs)
+    assert (found.mw("H"), found.constraints, found.awards) == ([20], [("AB", 10, 0, 400)], {})
+    assert found.reserve_price("SYSTEM", down) == 250
+
+
+@pytest.mark.parametrize(
+    ("reactance", "mw", "codes"),
+    [
+        (0.6, 40, [("WIND", "self_schedule_cut")]),
+        (1.8, 600, [("AB", "constraint_relaxed"), ("WIND", "self_schedule_kept")]),
+        (10.8, 600, [("AB", "constraint_relaxed")]),
+    ],
+)
+def test_a_self_schedule_that_would_relieve_a_relaxed_line_by_2_percent_is_named(
+    reactance, mw, codes
+):
+    """A cut costs $1,050 a MW, so relief of 25% is within $5,000, and 10% or 1.8% is not."""
+    units = [unit("WIND", scheduled={0: 600}), unit("LOCAL", (0, 900, 50), node="B")]
+    found = cleared(units, [800], loop(reactance))
+    assert (found.mw("WIND"), found.codes) == ([mw], codes)

@@ -121,7 +121,7 @@ class Problem:
             plants[np.nonzero(output.net.weights)[0]],
             first_shared_row,
         )
-        screens = transmission.screen, batteries.screen
+        screens = transmission.screen, batteries.screen, reserves.screen
         self.search = Search(model, screens, owners, horizon.settings.effort, watch)
 
     @classmethod
@@ -203,10 +203,13 @@ class Problem:
 def _after_first_interval(day: Horizon, state: Past, figures: Figures) -> Past:
     output = figures.dispatch_mw[0]
     spent = np.where(output < 0, day.fleet.efficiency, 1) * output * day.length_hours
+    is_on = figures.on[0] > 0
+    has_changed = (is_on != state.was_on) & state.is_known
     return replace(
         state,
         is_known=True,
-        was_on=figures.on[0] > 0,
+        was_on=is_on,
+        hours_in_state=np.where(has_changed, 0, state.hours_in_state) + day.length_hours,
         output_mw=output,
         stored_mwh=state.stored_mwh - spent,
     )

@@ -157,8 +157,17 @@ def relaxations(market: Market, cleared: Cleared, bid_set: str) -> list[pl.DataF
         warn(
             listed([starts, day.fleet.ids], mw=figures.cut_mw),
             *("resource_id", "self_schedule_cut"),
-            "this Self-Schedule was cut by {} MW {}, to balance power or to keep within a "
-            "transmission limit or its ramp rate (27.4.3.1).",
+            "this Self-Schedule was cut by {} MW {}, to balance power, to keep within a "
+            "transmission limit or its ramp rate, or to avoid a dearer commitment or a shortage "
+            "of reserves (27.4.3).",
+        ),
+        warn(
+            listed([starts, day.fleet.ids], mw=_kept_mw(market, cleared)),
+            *("resource_id", "self_schedule_kept"),
+            "{} MW of this Self-Schedule ran {}, though a cut would have eased a limit that was "
+            "relaxed. The relief cost more than clearing.transmission_penalty (27.4.3.1), at a "
+            "cost for the cut that the tariff does not give. Lower clearing.self_schedule_penalty "
+            "or clearing.charging_schedule_penalty to have it cut.",
         ),
         warn(
             of_system(figures.surplus_mw),
@@ -169,6 +178,18 @@ def relaxations(market: Market, cleared: Cleared, bid_set: str) -> list[pl.DataF
         *_broken_limits(market, cleared),
         *_unproven(market, cleared, lead),
     ]
+
+
+def _kept_mw(market: Market, cleared: Cleared) -> Floats:
+    """Return the uncut MW of each Self-Schedule that is effective on a relaxed limit (27.4.3.6)."""
+    day, figures = market.day, cleared.figures
+    cuttable = day.offers.cuttable_mw.T * figures.on
+    is_effective = np.zeros(cuttable.shape, bool)
+    for each in cleared.binding:
+        if each.relaxed_mw:
+            relief = each.factors[day.fleet.nodes] * np.sign(cuttable[each.step])
+            is_effective[each.step] |= relief >= day.settings.effective_share
+    return np.asarray((np.abs(cuttable) - figures.cut_mw) * is_effective)
 
 
 def _broken_limits(market: Market, cleared: Cleared) -> list[pl.DataFrame]:

@@ -44,6 +44,8 @@ class Fleet:
     min_up_hours: Floats
     min_down_hours: Floats
     minimum_load_usd: Floats
+    paid_mw: Floats
+    """The output that the minimum load cost pays for: PMin, or nothing if it has no such cost."""
     start_usd: Floats
     """The cost of a start in each of three steps of down time, none cheaper than the one before."""
     start_after_hours: Floats
@@ -134,6 +136,7 @@ def fleet(
         min_up_hours=hours("min_up_minutes"),
         min_down_hours=hours("min_down_minutes"),
         minimum_load_usd=np.nan_to_num(minimum_load) * is_committed,
+        paid_mw=pmin_mw * has_cost,
         start_usd=start_usd * is_committed[:, None],
         start_after_hours=after,
         moves=_moves(case, resources, costs, start_usd[:, 0]),
@@ -182,8 +185,8 @@ def _warnings(
 ) -> list[pl.DataFrame]:
     no_cost = (
         "Its PMin is above 0 MW, but it has no minimum load cost, so the energy up to PMin is "
-        "cleared as if it were free. Load the cost into commitment_bids, or the data from which "
-        "commitment_costs works it out."
+        "costed at the first price of its bid. Load the cost into commitment_bids, or the data "
+        "from which commitment_costs works it out."
     )
     no_time = pl.format(
         "It has a cost for start-up step {}, but start_up_steps gives no down time for that step, "

@@ -29,7 +29,7 @@ class Offers:
     bottom_mw: Floats
     top_mw: Floats
     unbid_mw: Floats
-    """The output between PMin and the bottom that is not self-scheduled."""
+    """The output below the bottom that no minimum load cost or Self-Schedule covers."""
     cuttable_mw: Floats
     """How much of a Self-Schedule may be cut. It is negative for one to charge."""
     available_mw: Floats
@@ -104,7 +104,7 @@ def offers(case: Case, fleet: Fleet, starts: pl.Series) -> tuple[Offers, list[pl
         is_self_scheduled=is_scheduled,
         bottom_mw=bottom,
         top_mw=top,
-        unbid_mw=(bottom - np.maximum(fleet.pmin_mw[:, None], scheduled).clip(0)).clip(0),
+        unbid_mw=(bottom - np.maximum(fleet.paid_mw[:, None], scheduled).clip(0)).clip(0),
         cuttable_mw=cuttable(fleet, scheduled, bottom, top, length_hours, share),
         available_mw=np.where(bid.can_run, bid.top_mw.clip(0), 0),
         reserve_mw=reserve_mw,
@@ -140,11 +140,21 @@ def _commitment(
 
     state = grid(by_interval(case.day_ahead, starts), "is_on", np.nan, fleet.ids, starts)
     was_on, is_unknown = state > 0, np.isnan(state).all(axis=0)
+    was_on = _until_outages(was_on, bid.can_run, starts)
     is_scheduled = _one_per_plant(fleet, is_scheduled, 2.0 * was_on + is_smallest)
     is_forced = is_scheduled | needs_no_commitment
     kept = bid.can_run & (was_on | is_unknown) | is_forced
     runs = _one_per_plant(fleet, kept, np.where(is_scheduled, np.inf, bid.top_mw))
     return runs, runs, is_scheduled, runs & ~is_forced & is_unknown
+
+
+def _until_outages(is_on: Flags, can_run: Flags, starts: pl.Series) -> Flags:
+    """Keep a running resource on until its outage, which day-ahead took the whole hour."""
+    is_on, hours = is_on.copy(), starts.dt.truncate("1h").to_numpy()
+    for step in range(1, len(hours)):
+        is_lost_later = ~can_run[:, step:][:, hours[step:] == hours[step]].all(axis=1)
+        is_on[:, step] |= is_on[:, step - 1] & can_run[:, step] & is_lost_later
+    return is_on
 
 
 def _capacity_steps(case: Case, fleet: Fleet, starts: pl.Series) -> tuple[Floats, Floats]:

@@ -30,6 +30,7 @@ class Settings:
     charging_schedule: Penalty
     reserve: Penalty
     floor: float
+    effective_share: float
     reserve_minutes: float
     storage_share: float
     look_ahead: int
@@ -52,6 +53,7 @@ class Settings:
             charging_schedule=Penalty(number("clearing.charging_schedule_penalty"), cap),
             reserve=Penalty(number("clearing.reserve_penalty"), number("bid_limit.ancillary_cap")),
             floor=floor,
+            effective_share=number("path_test.min_shift_factor"),
             reserve_minutes=number("clearing.reserve_ramp_minutes"),
             storage_share=number("clearing.storage_start_share"),
             look_ahead=parameters.integer("clearing.look_ahead_intervals"),

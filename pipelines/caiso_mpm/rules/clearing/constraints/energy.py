@@ -4,9 +4,9 @@
     segment <= its width * on
 
 The level is the bottom of the bid or the Self-Schedule. The minimum load cost pays for the energy
-up to PMin, and a Self-Schedule has no price. Any other energy below the level costs the bid's first
-price. For a resource that can also charge or pump the level is 0, so that standing idle costs
-nothing and charging counts like a demand bid.
+up to PMin, if there is one, and a Self-Schedule has no price. Any other energy below the level
+costs the bid's first price. For a resource that can also charge or pump the level is 0, so that
+standing idle costs nothing and charging counts like a demand bid.
 """
 
 from dataclasses import dataclass

@@ -4,6 +4,7 @@
     output - Regulation Down >= bottom of the bid * on
     the awards of each direction <= ten minutes of ramp
     off line, only Non-Spinning Reserve, and only from a unit that starts within ten minutes
+        and has been down for its minimum down time
     in each region, awards of a service and of all better ones >= their requirements together
 
 With no energy bid, PMax and PMin stand for its top and bottom (27.1.2.2). Cutting a Self-Schedule
@@ -20,7 +21,7 @@ from caiso_mpm.rules.clearing.case.market import Horizon
 from caiso_mpm.rules.clearing.case.offers import NON_SPINNING
 from caiso_mpm.rules.clearing.constraints.energy import Output
 from caiso_mpm.rules.clearing.solver.algebra import Floats, Linear
-from caiso_mpm.rules.clearing.solver.programme import Programme, columns_of
+from caiso_mpm.rules.clearing.solver.programme import NEGLIGIBLE, Programme, columns_of
 
 UPWARD, DOWNWARD = slice(3), 3
 """Where the services of each direction stand in `PRODUCTS`."""
@@ -44,6 +45,8 @@ class Reserves:
         model.cost[columns_of(self.shortfall)] += _PRECEDENCE_USD[np.nonzero(is_required)[-1]]
         self.awards = Linear.of(np.zeros(offers.reserve_mw.shape[:3]))
         self._rows = np.full(minimum.shape, -1)
+        self._cut, self._offers = output.generation_cut, offers
+        self._may_do_both = np.zeros(offers.can_run.shape, bool)
         if not is_required.any():
             return
 
@@ -60,10 +63,31 @@ class Reserves:
             model, horizon, on, output, self.awards, (offers.reserve_mw * is_offered).sum(3)
         )
 
+        self._may_do_both = offers.has_curve & self.awards[:, :, DOWNWARD].varies
+
         for region, members in enumerate(is_inside):
             held = self.awards[members].sum(0) + self.shortfall[region] - minimum[region]
             spare = (held[:, None, :] * _COUNTS).sum(2)
             self._rows[region] = model.at_most(spare * -1, 0, is_required[region])
+
+    def screen(self) -> bool:
+        """Make a resource choose between Regulation Down and a cut below the bottom of its curve.
+
+        Otherwise a cut that the curve makes up again would pass for room to regulate.
+        """
+        model, offers = self._model, self._offers
+        if not self._may_do_both.any():
+            return False
+        is_cut = self._may_do_both & (self._cut.value(model.solution) > NEGLIGIBLE)
+        if not is_cut.any():
+            return False
+        new = self._may_do_both & is_cut.any(axis=1, keepdims=True) & (offers.cuttable_mw > 0)
+        self._may_do_both &= ~new
+        may_cut = model.variables(new, 1, whole=True)
+        offered = offers.reserve_mw[:, :, DOWNWARD].sum(axis=2)
+        model.at_most(self._cut, may_cut * offers.cuttable_mw, new)
+        model.at_most(self.awards[:, :, DOWNWARD] + may_cut * offered, offered, new)
+        return True
 
     def prices(self) -> Floats:
         """Return the price of each service, by region, interval and product."""
@@ -77,18 +101,13 @@ def _fit_awards(
     """Keep each resource's awards within its range and its ramp."""
     fleet, offers = horizon.fleet, horizon.offers
     up, down = awards[:, :, UPWARD].sum(2), awards[:, :, DOWNWARD]
-    offline = Linear.of(0)
-    if offers.offline_mw.any():
-        plant_is_on = on.grouped(fleet.plants, len(fleet.plants))[fleet.plants]
-        offline = (plant_is_on * -1 + 1) * offers.offline_mw
+    offline = _offline(model, horizon, on) if offers.offline_mw.any() else Linear.of(0)
     highest = output.net + output.generation_cut
     model.at_most(highest + up, on * offers.reserve_top_mw + offline, up.varies)
     # Only a cut below the bottom of a curve is added back, since that is the bottom of the range.
     is_below = output.generation_cut.varies & offers.has_curve & down.varies
     lowest = output.net - output.charging_cut + output.generation_cut * is_below
     model.at_most(on * offers.reserve_bottom_mw + down, lowest, down.varies)
-    # Such a cut could pass for room if the curve made it up, so it must cost more than a shortfall.
-    model.cost[columns_of(output.generation_cut * is_below)] += horizon.settings.reserve.scheduling
 
     ramp = fleet.ramp_mw_per_min[:, None] * horizon.settings.reserve_minutes
     is_quick = offers.offline_mw > 0
@@ -101,3 +120,25 @@ def _fit_awards(
         is_limited = held.varies & (on.varies | (ramp < most)) & where
         if is_limited.any():
             model.at_most(held, on * np.minimum(ramp, most) + off, is_limited)
+
+
+def _offline(model: Programme, horizon: Horizon, on: Linear) -> Linear:
+    """Return the MW that each resource can hold while its plant is off and free to start."""
+    fleet, past, most = horizon.fleet, horizon.past, horizon.offers.offline_mw
+    is_off = on.grouped(fleet.plants, len(fleet.plants))[fleet.plants] * -1 + 1
+    # An hour is also the minimum down time of a resource that has none.
+    is_held = (fleet.min_down_hours > 1) & most.any(axis=1)
+    if not is_held.any():
+        return is_off * most
+    rested = -fleet.most_in_plant(np.where(past.was_on, 0, -past.hours_in_state))
+    is_resting = is_held[:, None] & (
+        rested[:, None] + horizon.hours < fleet.min_down_hours[:, None]
+    )
+    is_ready = model.variables(is_held[:, None] & (most > 0) & ~is_resting, 1)
+    units, since = np.flatnonzero(is_held), horizon.hours[:, None] - horizon.hours
+    is_recent = (since >= 0) & (
+        since - horizon.length_hours < fleet.min_down_hours[units, None, None] - NEGLIGIBLE
+    )
+    ready = is_ready[units][:, :, None]
+    model.at_most(ready, is_off[units][:, None, :], is_recent & ready.varies)
+    return (is_ready + is_off * ~is_held[:, None]) * most
