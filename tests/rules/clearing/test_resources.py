@@ -1,7 +1,10 @@
 import polars as pl
 import pytest
 
-from tests.rules.clearing.markets import at, cleared, table, unit
+from caiso_mpm.rules.clearing.bid_sets import at_cost
+from caiso_mpm.rules.clearing.case.tables import Case
+from tests.rules.clearing.markets import DAY, at, cleared, table, tables_of, unit
+from tests.tables import parameters
 
 PEAKER = unit("PEAKER", (0, 1000, 100))
 BASE = unit("BASE", (0, 100, 10))
@@ -226,3 +229,11 @@ def test_a_state_lasts_through_the_hours_that_were_not_cleared():
     earlier = yesterday("STEAM", 80, 0, 0, 0).head(2)
     found = cleared([steam(start=[500], min_down_minutes=240), PEAKER], [100] * 2, earlier=earlier)
     assert (found.on("STEAM"), found.total()) == ([False, True], 10_000 + 2500)
+
+
+@pytest.mark.parametrize(("basis", "usd"), [("proxy", 0), ("no_data", 1000)])
+def test_the_competitive_set_takes_no_lack_of_cost_data_for_a_cost_of_zero(basis, usd):
+    cost = {"resource_id": "STEAM", "component": "minimum_load", "step": 1, "cost_usd": 0}
+    costs = table("commitment_costs", [cost | {"basis": basis}])
+    case = Case.of("DAM", parameters(DAY), **tables_of([steam()], [100], commitment_costs=costs))
+    assert at_cost(case).commitment_bids["bid_usd"].to_list() == [usd]

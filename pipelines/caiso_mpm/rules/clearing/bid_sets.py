@@ -47,9 +47,13 @@ def competitive(
 
 
 def at_cost(case: Case) -> Case:
-    """Hold each start-up, minimum load and transition bid to the cost in force, if it has one."""
+    """Hold each start-up, minimum load and transition bid to the cost in force, if it has one.
+
+    The zero that 30.4(1) assumes for lack of data says nothing of what a competitive bid would be.
+    """
     bids = for_configurations(case.commitment_bids, case.resources, ["component"])
-    costs = case.commitment_costs.select(*COST_KEY, pl.col("cost_usd").cast(pl.Float64))
+    known = case.commitment_costs.filter(pl.col("basis").ne_missing("no_data"))
+    costs = known.select(*COST_KEY, pl.col("cost_usd").cast(pl.Float64))
     bids = bids.join(costs, COST_KEY, "left", nulls_equal=True, maintain_order="left")
     if not (bids["bid_usd"] > bids["cost_usd"]).any():
         return case
