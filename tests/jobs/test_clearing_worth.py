@@ -59,7 +59,8 @@ def test_the_competitive_set_holds_a_minimum_load_bid_to_its_cost(tmp_path):
     )
     home = new_home(tmp_path, **{name: each for name, each in tables.items() if each.height})
     totals = computed(home, "clearing", f"{DAY}_DAM")["clearing_totals"]
-    assert totals["demand_payment_usd"].to_list() == [15_000, 15_000, 3000]
+    paid = dict(totals["bid_set", "demand_payment_usd"].rows())
+    assert paid == {"submitted": 15_000, "mitigated": 15_000, "competitive": 3000}
 
 
 def test_every_place_that_gives_the_saving_says_that_it_is_proven(tmp_path, mpm, monkeypatch):
