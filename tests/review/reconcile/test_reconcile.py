@@ -183,7 +183,7 @@ def test_a_configuration_column_is_empty_for_simple_units(tmp_path, file):
         "Resource,Config ID,DEB",
         "UNIT,,38.72",
         "CC,CC_1x1,34.32",
-        "CC,2X1,43.12",
+        "cc,2X1,43.12",
         "CC,UNIT,9",
     ]
     options = {"fill": {"trading_day": "2020-06-02", "time_of_use": "on_peak"}, "market": "DAM"}

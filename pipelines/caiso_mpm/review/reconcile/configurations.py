@@ -36,7 +36,7 @@ def by_our_ids(rows: pl.DataFrame, resources: pl.DataFrame, path: Path) -> pl.Da
 
 def _our_id(plant: str, configuration: str, parents: dict[str, str]) -> str:
     """A configuration may be given in full, as `CC1_2x1`, or without its plant, as `2x1`."""
-    own = [each for each, parent in parents.items() if parent == plant]
+    own = [each for each, parent in parents.items() if header_key(parent) == header_key(plant)]
     spellings = {header_key(configuration), header_key(plant + configuration)}
     if configuration in own:
         return configuration
