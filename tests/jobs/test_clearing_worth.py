@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from caiso_mpm import Home
-from tests.jobs.test_clearing import MITIGATED, pocket
+from tests.jobs.test_clearing import MITIGATED, payments, pocket
 from tests.rules.clearing.markets import DAY, cleared, tables_of, unit
 from tests.tables import computed, new_home, rows
 
@@ -59,8 +59,7 @@ def test_the_competitive_set_holds_a_minimum_load_bid_to_its_cost(tmp_path):
     )
     home = new_home(tmp_path, **{name: each for name, each in tables.items() if each.height})
     totals = computed(home, "clearing", f"{DAY}_DAM")["clearing_totals"]
-    paid = dict(totals["bid_set", "demand_payment_usd"].rows())
-    assert paid == {"submitted": 15_000, "mitigated": 15_000, "competitive": 3000}
+    assert payments(totals) == {"submitted": 15_000, "mitigated": 15_000, "competitive": 3000}
 
 
 def test_every_place_that_gives_the_saving_says_that_it_is_proven(tmp_path, mpm, monkeypatch):

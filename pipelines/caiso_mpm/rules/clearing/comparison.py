@@ -72,7 +72,9 @@ def _commit_together(
         is_changed = np.any([_changed(submitted, market) for _, market in others], axis=0)
         nodes = max(submitted.day.settings.effort.nodes // _NODES_ONE_IN, 1)
         for plants in _neighbourhoods(submitted, is_changed, pre_market, [*problems.values()]):
-            for problem in unproven:
+            for before, problem in zip([unproven[0], *unproven], unproven, strict=False):
+                # A search is far shorter from a commitment that is nearly the best.
+                problem.offer(before.on)
                 problem.search.search_again(plants, nodes)
         # One round is enough, since it only passes on commitments that every set gets to try.
         commitments = [pre_market.figures.on.T, *(each.on for each in problems.values())]

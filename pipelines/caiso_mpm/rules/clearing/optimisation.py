@@ -154,8 +154,7 @@ class Problem:
 
     def offer(self, on: Floats) -> None:
         """Take another problem's commitment, if it is cheaper than the best so far."""
-        if not np.array_equal(on, self.on):
-            self.search.offer(on[self._on.varies])
+        self.search.offer(on[self._on.varies])
 
     def binding_factors(self) -> list[Floats]:
         """Return the shift factors, by PNode, of each limit that binds in the best commitment."""
@@ -191,8 +190,8 @@ class Problem:
             for each in search.broken
             for unit, step in zip(each.owners.tolist(), each.steps.tolist(), strict=True)
         ]
-        binding = transmission.binding()
-        return Cleared(figures, binding, breaches, search.gap, search.bound, search.basis)
+        bound = search.bound + model.excused
+        return Cleared(figures, transmission.binding(), breaches, search.gap, bound, search.basis)
 
     def _laid_out(self, values: Floats) -> Floats:
         on, is_choice = self._on.constant.copy(), self._on.varies

@@ -14,11 +14,16 @@ from caiso_mpm.rules.clearing.solver.highs import new_highs, run, solution, stat
 NEGLIGIBLE = 1e-6
 """A quantity or a price below this is the solver's rounding."""
 
-_THOROUGH = (
-    *("mip_heuristic_run_rins", "mip_heuristic_run_rens", "mip_heuristic_run_root_reduced_cost"),
-    *("mip_allow_restart", "mip_allow_cut_separation_at_nodes", "mip_find_analytic_centre"),
-)
-"""Parts of HiGHS that cost more than they save where plain branching soon settles every choice."""
+_PLAIN = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_find_analytic_centre": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pool_soft_limit": 1,
+}
+"""These parts of HiGHS cost more than they save where branching soon settles every choice."""
 
 
 @dataclass(frozen=True)
@@ -201,8 +206,8 @@ class Programme:
         """
         highs = self._copy(gap, nodes)
         highs.setOptionValue("objective_target", enough)
-        for option in _THOROUGH if plainly else ():
-            highs.setOptionValue(option, False)
+        for option, value in _PLAIN.items() if plainly else ():
+            highs.setOptionValue(option, value)
         if held is not None:
             columns = np.flatnonzero(~np.isnan(held))
             highs.changeColsBounds(len(columns), columns, held[columns], held[columns])

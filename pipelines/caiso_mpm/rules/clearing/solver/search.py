@@ -28,7 +28,7 @@ _ROUNDED_AT_ONCE = 8
 """One in this many of the fractions is rounded up in each turn."""
 _SAFE_SHARE = 0.95
 """A search aims this far into the gap, since limits that it has not seen may add to the cost."""
-_NEAR_THE_MARGIN = 1000
+_NEAR_THE_MARGIN = 700
 """A search of some plants lets this many of the others' segments move, nearest the margin first."""
 _SAME_COST, _SAME_SHARE = 0.005, 1e-9
 """Costs that differ by less than this amount plus this share differ by the solver's rounding."""
@@ -85,6 +85,7 @@ class Search:
         """A start for the search of a similar programme, if this one is large."""
         self.broken: list[Breakable] = []
         """The rows that had to be broken to reach any solution."""
+        self._tried: set[bytes] = set()
         self._gap_in_highs = np.inf
         model.tick = lambda: watch(min(self.gap, self._gap_in_highs))
 
@@ -99,13 +100,13 @@ class Search:
     def run(self, suggested: Floats | None = None, proven: float | None = None) -> None:
         """Search until the gap is reached. A `suggested` commitment stands unless it is beaten.
 
-        `proven` is the bound of the search that found it, if that was a search of this programme.
+        `proven` is the bound, with all penalties, of an earlier search of the same programme.
         """
         for _ in range(_ATTEMPTS):
             try:
                 return self._run(suggested, proven)
             except InfeasibleError:
-                self.best, self.cost = None, np.inf
+                self.best, self.cost, self._tried = None, np.inf, set()
                 self.broken += self._model.give_way(self._effort.nodes)
         raise RunError(
             "No schedule meets the resources' own limits. Look for Self-Schedules that contradict "
@@ -114,8 +115,9 @@ class Search:
 
     def offer(self, commitment: Floats) -> None:
         """Keep a commitment if it is feasible and cheaper than the best."""
-        with suppress(InfeasibleError, NoScheduleError):
-            self._try(commitment)
+        if (commitment > 0).tobytes() not in self._tried:
+            with suppress(InfeasibleError, NoScheduleError):
+                self._try(commitment)
 
     def search_again(self, plants: Ints, nodes: int) -> None:
         """Find the best commitment of some plants, while the others keep theirs."""
@@ -161,7 +163,7 @@ class Search:
         if suggested is not None:
             self.offer(suggested)
         if proven is not None and self.best is not None:
-            self.bound = max(self.bound, proven)
+            self.bound = max(self.bound, proven - model.excused)
             return
         attempts: list[Callable[[], None]] = [partial(self._search_near, near), self._round_up]
         if self._is_small:
@@ -230,6 +232,7 @@ class Search:
     def _try(self, commitment: Floats) -> bool:
         """Dispatch one commitment and keep it if it is the best. Tell whether it broke nothing."""
         commitment, was_secure = self._dispatch_at(commitment)
+        self._tried.add((commitment > 0).tobytes())
         if _is_below(self._model.total_cost, self.cost):
             self.best, self.cost = commitment, self._model.total_cost
         return was_secure
