@@ -132,3 +132,24 @@ except KeyboardInterrupt:
 """
     ended = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=120)
     assert (ended.returncode, ended.stderr) == (code, b"")
+
+
+@pytest.mark.slow
+def test_the_command_shows_its_gap_and_stops_on_ctrl_c(shared, tmp_path):
+    home = Home(tmp_path / "home").init()
+    home.load(shared / "faults" / "clearing" / "ctrl-c-in-highs" / "in")
+    (home.path / "parameters.yaml").write_text("clearing.gap: 0.000001")
+    script = (
+        "import signal; from caiso_mpm.cli import main; "
+        "signal.signal(signal.SIGINT, signal.default_int_handler); main()"
+    )
+    words = "run", "2024-07-01", "--market", "DAM", "--job", "clearing", "--home", home.path
+    command = [sys.executable, "-c", script, *words]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as running:
+        try:
+            assert any("submitted bids of 2024-07-01 DAM: gap" in line for line in running.stderr)
+            running.send_signal(signal.SIGINT)
+            assert running.wait(30) == 130
+            assert "Interrupted" in running.stderr.read()
+        finally:
+            running.kill()

@@ -121,7 +121,7 @@ def _neighbourhoods(
     choices = by_plant((offers.can_run & ~offers.must_run).sum(axis=1))
     changed = by_plant(is_changed) > 0
 
-    def most_in_doubt(is_member: Flags, closeness: Floats) -> Ints:
+    def most_in_doubt(is_member: Flags, closeness: Floats, most: int) -> Ints:
         members = np.flatnonzero(is_member)
         members = members[np.lexsort([-closeness[members], -doubt[members]])]
         return np.asarray(members[(np.cumsum(choices[members]) <= most) | (choices[members] == 0)])
@@ -133,7 +133,7 @@ def _neighbourhoods(
         if not (is_behind & changed).any() or is_behind_any[is_behind].all():
             continue
         is_behind_any |= is_behind
-        group = most_in_doubt(is_behind, relief)
+        group = most_in_doubt(is_behind, relief, most)
         if choices[np.union1d(batch, group)].sum() > most:
             yield batch
             batch = batch[:0]
@@ -141,6 +141,9 @@ def _neighbourhoods(
     if choices[batch].any():
         yield batch
     if (is_left := changed & ~is_behind_any).any():
-        group = most_in_doubt(is_left | (doubt > NEGLIGIBLE), changed.astype(np.float64))
+        is_member = is_left | (doubt > NEGLIGIBLE)
+        # Plants that meet the whole system's demand are slow to search, and move prices least.
+        room = most if choices[is_member].sum() <= most else most // 2
+        group = most_in_doubt(is_member, changed.astype(np.float64), room)
         if choices[group].any():
             yield group

@@ -66,7 +66,6 @@ class Programme:
 
     def __init__(self) -> None:
         self._highs = new_highs()
-        self._highs.setOptionValue("presolve", "off")
         self._pending: list[tuple[Ints, Ints, Floats, Floats, Floats]] = []
         self.row_count = 0
         self.lower, self.upper, self.cost = np.zeros(0), np.zeros(0), np.zeros(0)
@@ -172,12 +171,16 @@ class Programme:
         """Let every whole variable be anything from 0 to 1 again."""
         self.lower[self.whole], self.upper[self.whole] = 0, 1
 
-    def solve(self) -> None:
-        """Find the least cost with whole variables free to take fractions."""
+    def solve(self, *, presolves: bool = False) -> None:
+        """Find the least cost with whole variables free to take fractions.
+
+        Presolving pays only in a large programme, and HiGHS skips it if it has a basis.
+        """
         given = [self.lower.copy(), self.upper.copy(), self.cost.copy()]
         if self._solved and all(map(np.array_equal, given, self._solved)):
             return
         highs = self._updated()
+        highs.setOptionValue("presolve", "on" if presolves else "off")
         run(highs, self.tick)
         if status(highs) not in ("kOptimal", "kInfeasible"):
             # The last basis can be too ill-conditioned to go on from.

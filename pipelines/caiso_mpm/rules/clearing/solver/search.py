@@ -146,7 +146,7 @@ class Search:
     def _run(self, suggested: Floats | None, proven: float | None) -> None:
         model = self._model
         model.release()
-        model.solve()
+        model.solve(presolves=not self._is_small)
         self.basis = None if self._is_small else model.basis()
         self._screen()
         if len(model.whole):
