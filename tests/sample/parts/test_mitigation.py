@@ -16,6 +16,8 @@ def test_the_demo_clears_its_own_pre_market_runs_and_mitigation_saves_money(demo
     totals = demo.show("clearing_totals", DEMO_DAY, market="DAM")
     paid = dict(totals["bid_set", "demand_payment_usd"].rows())
     assert paid["submitted"] > paid["mitigated"] > paid["competitive"]
+    statuses = totals.filter(bid_set="mitigated")["saving_status", "mark_up_status"]
+    assert statuses.rows() == [("proven", "proven")]
     assert demo.show("cleared_constraints", DEMO_DAY)["relaxed_mw"].max() == 0
 
 
