@@ -2,6 +2,8 @@
 
 import polars as pl
 
+from caiso_mpm.definitions.exception_codes import CODES
+from caiso_mpm.definitions.unchecked import UNCHECKED_CODES
 from tests.review.report.pages import Page
 from tests.tables import computed, new_home, one_unit_market, rows
 
@@ -13,6 +15,10 @@ BID = {"from_mw": 50, "to_mw": 100, "price_usd_per_mwh": 999, **NOON}
 def gaps(folder, job, period, **tables):
     found = computed(new_home(folder, **tables), job, period)["exceptions"]
     return dict(found.filter(code="not_checked")["subject", "message"].rows())
+
+
+def test_each_code_of_a_gap_is_one_that_a_job_can_give():
+    assert set(UNCHECKED_CODES) <= CODES
 
 
 def test_the_report_of_a_day_with_only_bids_says_that_no_screen_ran(tmp_path):

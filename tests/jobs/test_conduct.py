@@ -226,6 +226,19 @@ def test_a_bidder_that_the_screens_cannot_judge_is_named(tmp_path):
         assert f"for {who}, so" in gaps[table]
 
 
+def test_a_bid_under_a_plant_s_id_is_screened_as_its_configuration_s(tmp_path):
+    hour, bid = {"interval_start": NOON}, {"from_mw": 50, "to_mw": 100, "price_usd_per_mwh": 900}
+    home = new_home(
+        tmp_path,
+        **one_unit_market(parent_resource_id="PLANT"),
+        energy_bids=rows("energy_bids", bid, resource_id="PLANT", market="DAM", **hour),
+        lmps=rows("lmps", hour, market_run="DAM", pnode="NODE", lmp_usd_per_mwh=100),
+        dispatch=rows("dispatch", hour, market_run="DAM", resource_id="PLANT", dispatch_mw=50),
+    )
+    found = computed(home, JOB, f"{DAY}_DAM")[JOB]
+    assert found["screen", "energy_mwh"].rows() == [("economic_withholding", 50)]
+
+
 def test_a_self_schedule_is_an_offer_and_without_any_schedules_nobody_is_accused(tmp_path):
     hour = {"interval_start": NOON}
     bid = {"from_mw": 50, "to_mw": 100, "price_usd_per_mwh": 9, "resource_id": "OTHER"}

@@ -18,6 +18,9 @@ UNCHECKED_CODES = (
     "no_schedules",
     "no_shift_factors",
     "no_default_energy_bid",
+    "no_lmp",
+    "unknown_resource",
+    "unknown_revenue",
 )
 """A run with one of these has passed over something, and its empty tables clear nobody."""
 
@@ -26,8 +29,9 @@ def not_run(check: str, needs: Mapping[str, bool]) -> list[pl.DataFrame]:
     """Warn if a check lacks any input. `needs` tells of each whether the home holds it."""
     if not (lacking := [name for name, is_held in needs.items() if not is_held]):
         return []
+    names = ", no ".join(lacking[:-1]) + " and no " * (len(lacking) > 1) + lacking[-1]
     message = (
-        f"This check did not run, because the day has no {' and no '.join(lacking)}. "
+        f"This check did not run, because the day has no {names}. "
         "It has cleared nothing: load what it lacks, and run `mpm restate`."
     )
     return [exception(check, "not_checked", "warning", message)]

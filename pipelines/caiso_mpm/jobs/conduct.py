@@ -12,6 +12,7 @@ from caiso_mpm.definitions.plants import dispatch_by_configuration, with_plant
 from caiso_mpm.definitions.unchecked import not_run, passed_over
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome, once_finished
+from caiso_mpm.jobs.bidding.submitted import submitted_bids
 from caiso_mpm.jobs.market_prices.lmps import real_prices
 from caiso_mpm.jobs.mitigation.pre_market import day_network
 from caiso_mpm.market_time import DAY, days_between
@@ -44,7 +45,8 @@ def _resource_screens(context: Context, gaps: list[pl.DataFrame]) -> Iterator[pl
     inputs, parameters = context.inputs, context.parameters
     day, market, runs = context.day, context.market, SETTLED_RUNS[context.market]
     resources = _grouped(context, inputs.in_effect("resources", day), day)
-    bids = inputs.scan("energy_bids", day, day).filter(market=market).collect()
+    submitted = submitted_bids(inputs, day, market)
+    bids = submitted.by_configuration(resources).energy
     lmps = real_prices(inputs, day, day, runs).select(*PRICE_KEY, "lmp_usd_per_mwh").collect()
     dispatch = dispatch_by_configuration(inputs.read("dispatch", day, day, runs), resources)
     availability = hourly_availability(inputs.read("outages", day, day), resources, day)
@@ -64,7 +66,7 @@ def _resource_screens(context: Context, gaps: list[pl.DataFrame]) -> Iterator[pl
     if _can_run("price_setting", offered | ran, gaps):
         yield supply.price_setting(hours, lmps, dispatch, bids, debs, parameters)
 
-    scheduled = with_plant(inputs.read("self_schedules", day, day).filter(market=market), resources)
+    scheduled = with_plant(submitted.self_schedules, resources)
     either = {"dispatch or self_schedules": bool(dispatch.height or scheduled.height)}
     if _can_run("physical_withholding", offered | either, gaps):
         yield supply.physical_withholding(able, scheduled, debs, parameters)

@@ -25,7 +25,7 @@ def compute(context: Context) -> Outcome:
     gaps = [
         unchecked,
         *not_run("base_schedules", {"base_schedules": not schedules.is_empty()}),
-        *not_run("eim_interties", {"RTM energy_bids": not bids.is_empty()}),
+        *not_run("eim_interties", {"valid RTM energy_bids": not bids.is_empty()}),
         *passed_over(undated, "base_schedules.submitted_at", "their deadlines were not checked"),
         *passed_over(
             bids.join(bidders(resources), on="resource_id", how="anti")["resource_id"],

@@ -56,7 +56,13 @@ ROLES = {
         (*_REFERENCE, *_BIDS),
         (*_COSTS, "bidding"),
         also=("lmps", "commitment_bids"),
-        but=("constraints", "portfolios", "virtual_bids", "intertie_ratings"),
+        but=(
+            "constraints",
+            "portfolios",
+            "virtual_bids",
+            "intertie_ratings",
+            "demand_self_schedules",
+        ),
     ),
     "monitor": Role(
         (

@@ -9,6 +9,7 @@ from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.engine.context import Context, Inputs, Runs
 from caiso_mpm.jobs.clearing.case import has_case
 from caiso_mpm.jobs.clearing.pre_market import pre_market_run
+from caiso_mpm.jobs.mitigation.own_clearing import CLEARED
 from caiso_mpm.rules.clearing.case.tables import CLEARED_RUNS
 from caiso_mpm.rules.clearing.pre_market import pre_market_tables
 
@@ -24,13 +25,14 @@ def with_stand_in(context: Context) -> tuple[Context, list[pl.DataFrame]]:
     if not needs_stand_in(context) or (found := pre_market_run(context)) is None:
         return context, []
     run = found.market.run
+    # `own_clearing` reads from this message which market run was ours.
     message = (
         f"No {run} mpm_schedules are loaded for the day, so the path test and mitigation of {run} "
         "rest on our own clearing of the submitted bids, not on the ISO's pre-market run."
     )
     inputs = _WithClearedRun(context, run, pre_market_tables(found.market, found.cleared))
     errors = [rows.filter(severity="error") for rows in found.exceptions]
-    notice = exception("mpm_schedules", "cleared_pre_market", "warning", message)
+    notice = exception("mpm_schedules", CLEARED, "warning", message)
     return replace(context, inputs=inputs), [notice, *errors]
 
 
