@@ -171,7 +171,9 @@ def test_a_published_network_clears_as_expected_and_passes_the_price_checks(shar
     prices = found["cleared_lmps"].filter(bid_set="mitigated").with_columns(loss_usd_per_mwh=0)
     load(home, lmps=table("lmps", prices))
     checked = computed(home, "price_checks", f"{DAY}_DAM")
-    assert (checked["price_checks"].height, checked["exceptions"].height) == (0, 0)
+    assert checked["price_checks"].is_empty()
+    # No shadow prices or loss factors are loaded, so those two components go unchecked.
+    assert checked["exceptions"]["code"].to_list() == ["not_checked"] * 2
 
 
 @pytest.mark.parametrize(
