@@ -1,9 +1,13 @@
-"""Mitigation acts on the Clean Bids, and on no run of them that has gone stale."""
+"""Mitigation and clearing act on the Clean Bids, and on no run of them that has gone stale."""
 
 from decimal import Decimal
 
+import polars as pl
+import pytest
+
 from tests.jobs.test_mitigation import DAY, HOURS, hourly, pre_market
 from tests.review.explain.trees import step
+from tests.rules.clearing import markets
 from tests.rules.mitigation.pocket import HOUR, replayed, unit
 from tests.tables import computed, load, new_home, one_unit_market, rows
 
@@ -89,3 +93,19 @@ def test_a_unit_cannot_withhold_in_real_time_what_it_has_self_scheduled():
     schedule = {"interval_start": HOUR, "resource_id": "A", "self_scheduled_mw": 40}
     found = replayed([unit("A")], [("FMM", 0, 100)], self_schedules=[schedule])
     assert found.tables["path_assessments"]["pivotal_supply_mw"].to_list() == [20]
+
+
+@pytest.mark.parametrize(("effective_to", "is_moved"), [(None, True), ("2021-06-30", False)])
+def test_a_plant_whose_transitions_have_lapsed_cannot_make_them(tmp_path, effective_to, is_moved):
+    stages = [
+        markets.unit("M1", (50, 100, 10), parent_resource_id="M"),
+        markets.unit("M2", (120, 200, 10), parent_resource_id="M"),
+    ]
+    tables = markets.tables_of([*stages, markets.unit("DEAR", (0, 500, 90))], [80, 150])
+    tables["transitions"] = rows(
+        "transitions", resource_id="M2", from_resource_id="M1", effective_to=effective_to
+    )
+    home = new_home(tmp_path, **{name: each for name, each in tables.items() if each.height})
+    found = computed(home, "clearing", f"{markets.DAY}_DAM")["cleared_schedules"]
+    running = found.filter(pl.col("dispatch_mw") > 0, bid_set="submitted")["resource_id"]
+    assert (set(running) == {"M1", "M2"}) == is_moved

@@ -33,6 +33,11 @@ class Unloaded(Snapshot):
             return rows.filter(pl.col("trading_day").is_between(first, last))
         return rows
 
+    def days(self, table, first=None, last=None, market_runs=None):
+        if table in self.tables & {"energy_bids", "self_schedules"}:
+            return self.scan(table, first, last).collect()["trading_day"].unique().to_list()
+        return super().days(table, first, last, market_runs)
+
     def has_rows(self, table):
         return table in self.tables
 

@@ -39,12 +39,17 @@ def for_configurations(rows: Frame, resources: pl.DataFrame, per: Sequence[str] 
     return both if isinstance(rows, pl.LazyFrame) else both.collect()
 
 
+def sole_configurations(resources: pl.DataFrame) -> pl.DataFrame:
+    """Keep each configuration that is the only one of its plant, whose id means the same."""
+    return without_parents(resources).filter(pl.len().over(PLANT) == 1, _ID != PLANT)
+
+
 def under_one_id(rows: pl.DataFrame, resources: pl.DataFrame, per: Sequence[str]) -> pl.DataFrame:
     """Put the rows of a plant that has only one configuration under that configuration's id.
 
     Where both ids have rows for the same values of `per`, both are kept.
     """
-    sole = without_parents(resources).filter(pl.len().over(PLANT) == 1, _ID != PLANT)
+    sole = sole_configurations(resources)
     if sole.is_empty():
         return rows
     is_plant = _ID.is_in(sole["parent_resource_id"].implode())

@@ -8,11 +8,11 @@ import polars as pl
 from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.definitions.hourly import SETTLED_RUNS
 from caiso_mpm.definitions.outages import hourly_availability
-from caiso_mpm.definitions.plants import dispatch_by_configuration, with_plant
+from caiso_mpm.definitions.plants import dispatch_by_configuration, for_configurations, with_plant
 from caiso_mpm.definitions.unchecked import not_run, passed_over
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome, once_finished
-from caiso_mpm.jobs.bidding.submitted import submitted_bids
+from caiso_mpm.jobs.bidding.submitted import of_market, submitted_bids
 from caiso_mpm.jobs.market_prices.lmps import real_prices
 from caiso_mpm.jobs.mitigation.pre_market import day_network
 from caiso_mpm.market_time import DAY, days_between
@@ -83,7 +83,8 @@ def _resource_screens(context: Context, gaps: list[pl.DataFrame]) -> Iterator[pl
             gaps += coverage.unmetered(hours, metered)
             yield supply.output_shortfall(hours, metered, parameters)
 
-    offers = inputs.read("commitment_bids", day, day).filter(market=market)
+    offers = of_market(inputs, "commitment_bids", day, market)
+    offers = for_configurations(offers, resources, ["component"])
     costs = context.outputs.read("commitment_costs", "commitment_costs", day, market)
     if _can_run("commitment_cost_bid", _held(commitment_bids=offers, commitment_costs=costs), gaps):
         gaps += coverage.uncosted(offers, costs)

@@ -2,10 +2,11 @@
 
 import polars as pl
 
-from caiso_mpm.definitions.bids import Bids, bidders
+from caiso_mpm.definitions.bids import bidders
 from caiso_mpm.definitions.unchecked import not_run, passed_over
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome, once_finished
+from caiso_mpm.jobs.bidding.published import read_clean_bids
 from caiso_mpm.market_time import Period
 from caiso_mpm.rules.eim_checks import base_schedule_checks, intertie_checks, outage_checks
 
@@ -16,8 +17,7 @@ def compute(context: Context) -> Outcome:
     """Check a day's base schedules and intertie bids, and the outages that start on it."""
     inputs, day, parameters = context.inputs, context.day, context.parameters
     resources = inputs.in_effect("resources", day)
-    clean = Bids.of_clean(context.outputs.read(_CLEAN, _CLEAN, day, "RTM"))
-    bids = clean.by_configuration(resources).levels().drop_nulls("top_mw")
+    bids = read_clean_bids(context, day, "RTM").supply(resources).levels().drop_nulls("top_mw")
     notices = inputs.read("eim_outage_notices", day, day).filter(starts_on=day)
     interties, unchecked = intertie_checks(bids, resources, inputs.in_effect("eim_interties", day))
     schedules = inputs.read("base_schedules", day, day)

@@ -8,6 +8,7 @@ from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.definitions.hourly import hourly_means
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome, once_finished
+from caiso_mpm.jobs.bidding.published import read_clean_bids
 from caiso_mpm.jobs.market_prices import aggregate_prices
 from caiso_mpm.jobs.market_prices.lmps import hourly_prices
 from caiso_mpm.market_time import Period
@@ -75,7 +76,7 @@ def _awards(context: Context) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
 
 def _offers(context: Context, market: str, resources: pl.DataFrame, awards: pl.DataFrame) -> Offers:
     inputs, day, run = context.inputs, context.day, SCHEDULE_RUN[market]
-    bids = Bids.of_clean(context.outputs.read(_CLEAN, _CLEAN, day, market))
+    bids = Bids.of_clean(read_clean_bids(context, day, market).rows)
     dispatch = inputs.read("dispatch", day, day, [run]).filter(market_run=run)
     return Offers(market, bids.by_configuration(resources), dispatch, awards)
 

@@ -9,15 +9,15 @@ from caiso_mpm.contracts import contract
 from caiso_mpm.definitions.bids import HOUR, PRODUCT, Bids, bidders
 from caiso_mpm.definitions.exceptions import exception, exceptions_for
 from caiso_mpm.definitions.outages import availability
+from caiso_mpm.definitions.plants import PLANT
 from caiso_mpm.engine.context import Context
+from caiso_mpm.jobs.bidding.published import read_clean_bids
 from caiso_mpm.jobs.bidding.submitted import of_market
 from caiso_mpm.market_time import DAY, RUN_MINUTES, Period
 from caiso_mpm.rules.bidding.checks.commitment import commitment_breaches
 from caiso_mpm.rules.clearing.case.tables import CLEARED_RUNS, PRODUCTS, Case
 
 _CLEAN, _COSTS = "clean_bids", "commitment_costs"
-_LEFT_OUT = ("invalid_bid", "several_configurations")
-"""The exceptions of `clean_bids` that say that a bid is not among them."""
 _MINUTES_A_DAY, _MOST_DAYS_BACK = 1440, 14
 
 
@@ -56,7 +56,10 @@ def read_case(context: Context) -> tuple[Case, list[pl.DataFrame]]:
     for name in ("lap_demand", "ancillary_requirements"):
         tables[name] = plain(name, inputs.read(name, day, day, [run]))
     resources = tables["resources"]
-    bids = plain(_CLEAN, outputs.read(_CLEAN, _CLEAN, day, market))
+    moves = tables["transitions"]
+    tables["transitions"] = pl.concat([moves, _closed_plants(context, moves, resources)])
+    found = read_clean_bids(context, day, market)
+    bids = plain(_CLEAN, found.rows)
     clean = Bids.of_clean(bids)
     supply = clean.by_configuration(resources)
     outages = inputs.read("outages", day, day)
@@ -85,7 +88,7 @@ def read_case(context: Context) -> tuple[Case, list[pl.DataFrame]]:
         earlier=schedules(range(1, (days_back if market == "DAM" else 1) + 1), market),
         **tables,
     )
-    return case, [*_left_out(context, bids, resources), *invalid]
+    return case, [found.left_out, *_left_out(bids, resources), *invalid]
 
 
 def _valid_commitment_bids(
@@ -117,14 +120,24 @@ def _days_that_matter(terms: pl.DataFrame, steps: pl.DataFrame) -> int:
     return min(ceil(max([*minutes, 1]) / _MINUTES_A_DAY), _MOST_DAYS_BACK)
 
 
-def _left_out(context: Context, bids: pl.DataFrame, resources: pl.DataFrame) -> list[pl.DataFrame]:
-    runs = context.outputs.runs(_CLEAN, _CLEAN, context.day, context.day, context.market)
-    invalid = [
-        run.read("exceptions").filter(pl.col("code").is_in(_LEFT_OUT))[
-            "subject", "code", "severity", "message"
-        ]
-        for run in runs
-    ]
+def _closed_plants(
+    context: Context, in_effect: pl.DataFrame, resources: pl.DataFrame
+) -> pl.DataFrame:
+    """List the configurations whose `transitions` are all for other days, as moving to themselves.
+
+    Only a plant that was never listed may make any move.
+    """
+    stages = resources.filter(pl.len().over(PLANT) > 1)
+    if stages.join(in_effect, "resource_id", "anti").is_empty():
+        return in_effect.clear()
+    listed = context.inputs.read("transitions", None, None).join(stages, "resource_id", "semi")
+    closed = listed.join(in_effect, "resource_id", "anti").unique("resource_id").sort("resource_id")
+    return contract("transitions").conform(
+        closed.select("resource_id", from_resource_id="resource_id")
+    )
+
+
+def _left_out(bids: pl.DataFrame, resources: pl.DataFrame) -> list[pl.DataFrame]:
     unknown = (
         bids.filter(pl.col("location").is_null())
         .join(bidders(resources), "resource_id", "anti")
@@ -137,7 +150,6 @@ def _left_out(context: Context, bids: pl.DataFrame, resources: pl.DataFrame) -> 
     has_virtual = bids["product"].str.starts_with("virtual").any()
     not_cleared = "Virtual bids are no part of the clearing, so the day's were left out of it."
     return [
-        *invalid,
         exceptions_for(unknown, "resource_id", "unknown_resource", "error", message),
         *[exception("virtual_bids", "not_cleared", "warning", not_cleared)] * has_virtual,
     ]

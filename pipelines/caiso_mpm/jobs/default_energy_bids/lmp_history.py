@@ -16,6 +16,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from caiso_mpm.definitions.exceptions import exception
+from caiso_mpm.definitions.plants import sole_configurations
 from caiso_mpm.engine.context import Context
 from caiso_mpm.jobs.default_energy_bids.day_reader import DayReader
 from caiso_mpm.jobs.market_prices.lmps import node_areas
@@ -146,7 +147,14 @@ def _block_histories(
 ) -> Iterator[History]:
     """Yield the histories of those resources that have a dispatch row in this run."""
     ids, pnodes = tuple(pnode_of), tuple(sorted(set(pnode_of.values())))
-    dispatch, lmps = _days(context, run, window, {"dispatch": ids, "lmps": pnodes})
+    sole = sole_configurations(context.inputs.in_effect("resources", context.day))
+    plants = dict(
+        sole.filter(pl.col("resource_id").is_in(ids))["resource_id", "parent_resource_id"]
+        .sort("resource_id")
+        .rows()
+    )
+    wanted = {"dispatch": (*ids, *plants.values()), "lmps": pnodes}
+    dispatch, lmps = _days(context, run, window, wanted, plants)
     if not dispatch:
         return
     both = [day for day in dispatch if day in lmps]
@@ -175,11 +183,18 @@ def _joined(days: list[_Day], rows: NDArray[np.intp], time_of_use: str) -> Float
 
 
 def _days(
-    context: Context, run: str, window: tuple[date, date], ids: dict[str, tuple[str, ...]]
+    context: Context,
+    run: str,
+    window: tuple[date, date],
+    ids: dict[str, tuple[str, ...]],
+    plants: dict[str, str],
 ) -> list[dict[date, _Day]]:
-    """Read each table's days. A backfill keeps those that the next day's window shares."""
+    """Read each table's days. A backfill keeps those that the next day's window shares.
+
+    Each configuration in `plants` has its plant's dispatch wherever it has none of its own.
+    """
     peak, areas = context.parameters.peak_hours(), node_areas(context.inputs, context.day)
-    purpose = ids, peak, areas.rows()
+    purpose = ids, plants, peak, areas.rows()
     wanted = {
         (table, part.trading_day, path): None
         for table in ids
@@ -197,10 +212,14 @@ def _days(
     def read(key: tuple[str, date, Path], values: Floats) -> _Day:
         table, day, path = key
         readers[table].fill(values, path, day)
+        row_of = readers[table].row_of
+        for own, plant in plants.items() if table == "dispatch" else ():
+            np.copyto(
+                values[row_of[own]], values[row_of[plant]], where=np.isnan(values[row_of[own]])
+            )
         left_out: Counter[str] = Counter()
         has_zero = (values[:-1] == 0).any(axis=1).nonzero()[0] if table == "lmps" else ()
         if len(has_zero):
-            row_of = readers[table].row_of
             absent = _absent_at(path, [ids[table][row] for row in has_zero], areas)
             steps = (absent["interval_start"] - day_start(day)).dt.total_minutes() // minutes
             values[[row_of[each] for each in absent["pnode"]], steps.to_numpy()] = np.nan

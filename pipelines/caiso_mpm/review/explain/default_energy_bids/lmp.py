@@ -5,6 +5,7 @@ from math import ceil
 
 import polars as pl
 
+from caiso_mpm.definitions.plants import sole_configurations
 from caiso_mpm.jobs.default_energy_bids.lmp_history import HISTORY_RUNS, lmp_window
 from caiso_mpm.market_time import TIMES_OF_USE
 from caiso_mpm.review.explain.evidence import Evidence, loads_of
@@ -31,9 +32,13 @@ def lmp_history(evidence: Evidence, resource: pl.DataFrame) -> Step:
     step = Step("note", "LMP option", section="39.7.1.2")
     if window is None:
         return replace(step, detail="the home had no LMPs that were final by then")
+    sole = sole_configurations(evidence.in_effect("resources")).filter(
+        resource_id=unit["resource_id"]
+    )
+    is_own = pl.col("resource_id").is_in([unit["resource_id"], *sole["parent_resource_id"]])
     for run in HISTORY_RUNS[evidence.context.market]:
         dispatch = evidence.inputs.scan("dispatch", *window, [run])
-        if dispatched := loads_of(dispatch.filter(resource_id=unit["resource_id"])):
+        if dispatched := loads_of(dispatch.filter(is_own)):
             break
     lmps = evidence.inputs.scan("lmps", *window, [run]).filter(pnode=unit["pnode"])
     names = ("window_days", "final_after_days", "lowest_share")
