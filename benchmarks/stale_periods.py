@@ -42,8 +42,8 @@ def _listing(folder: Path, days: int) -> float:
     home = Home(scratch_copy(_published(folder, days)))
     resources = home.show("resources").drop("load_id")
     load_tables(home, iter([("resources", resources.with_columns(vom_usd_per_mwh=3.5))]))
-    results = sorted(measure(list_stale, home.path).result for _ in range(3))
-    seconds, count = results[1]
+    results = sorted(measure(list_stale, home.path).result for _ in range(5))
+    seconds, count = results[2]
     assert count >= 2 * days
     return float(seconds)
 

@@ -9,10 +9,12 @@ import polars as pl
 
 from caiso_mpm.contracts import contract
 from caiso_mpm.store import delta
-from caiso_mpm.store.delta import Partition, partition_columns, stored_schema
+from caiso_mpm.store.delta import Partition, is_kept_by_month, partition_columns, stored_schema
 from caiso_mpm.store.disk import scan_parquet
 from caiso_mpm.store.entries import Entry, InputsChanged, Load
 from caiso_mpm.store.pruned import NOTHING_GONE, Gone, pruned_error
+
+_FEW_MONTHS, _SMALL_BYTES = 2, 4 << 20
 
 
 class Snapshot:
@@ -26,6 +28,7 @@ class Snapshot:
         self.loads: dict[str, Load] = {}
         """The loads not taken back, oldest first."""
         self._files: dict[str, dict[Partition, Path]] = {}
+        self._held: dict[str, pl.DataFrame | None] = {}
         for position, entry in enumerate(entries, 1):
             if isinstance(entry, InputsChanged):
                 self.position = position
@@ -36,7 +39,7 @@ class Snapshot:
     def with_staged(self, entry: InputsChanged, folder: Path) -> "Snapshot":
         """Return what the tables would hold after an entry whose files are staged in `folder`."""
         changed = copy(self)
-        changed._files = dict(self._files)
+        changed._files, changed._held = dict(self._files), {}
         changed.loads = self.loads | {load.load_id: load for load in entry.loads}
         changed.loads.pop(entry.unloaded or "", None)
         for commit in entry.commits:
@@ -119,12 +122,22 @@ class Snapshot:
         paths = [
             path for part, path in files.items() if not part.month or start <= part.month <= end
         ]
-        rows = scan_files(table, paths)
+        is_long = len(paths) > _FEW_MONTHS and is_kept_by_month(definition)
+        held = self._in_memory(table) if is_long else None
+        rows = scan_files(table, paths) if held is None else held.lazy()
         if (column := definition.day_column) is None or not (first or last):
             return rows
         if column == "month":
             return rows.filter(pl.col(column).is_between(pl.lit(start), pl.lit(end)))
         return rows.filter(pl.col(column).is_between(low, high))
+
+    def _in_memory(self, table: str) -> pl.DataFrame | None:
+        """Keep a small table, or each day of a backfill would open every month of its prices."""
+        if table not in self._held:
+            paths = list(self.files(table).values())
+            is_small = sum(path.stat().st_size for path in paths) <= _SMALL_BYTES
+            self._held[table] = scan_files(table, paths).collect().rechunk() if is_small else None
+        return self._held[table]
 
 
 def scan_files(table: str, paths: list[Path]) -> pl.LazyFrame:
