@@ -25,7 +25,7 @@ from tests.operations.destinations import (
     free_ports,
     serving,
 )
-from tests.tables import load, new_home, one_unit_market, rows
+from tests.tables import GAS_UNIT, load, new_home, one_unit_market, rows
 
 DAY = "2020-06-02"
 BIDS = f"default_energy_bids/{DAY}_DAM.parquet"
@@ -384,6 +384,11 @@ def test_an_s3_server_that_dies_midway_has_everything_after_a_restart(home, s3, 
     assert [each.period for each in home.deliver()] == [f"{DAY}_DAM"]
     assert_delivered(home, s3.files_in("mpm"))
     assert bid(s3.files_in("mpm")[BIDS]) == 47.52
+
+    load(home, resources=rows("resources", GAS_UNIT, effective_to=DAY))
+    assert len(home.restate("The unit has retired", withdraw=True).withdrawn) == 1
+    assert not home.deliver()
+    assert_delivered(home, s3.files_in("mpm"))
 
     with monkeypatch.context() as patch, pytest.raises(DeliveryError, match=r"ACCESS_DENIED|SIGN"):
         patch.setenv("AWS_SECRET_ACCESS_KEY", "wrong")

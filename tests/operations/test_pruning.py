@@ -105,6 +105,18 @@ def test_loads_are_still_taken_back_and_rebuilt_and_a_lost_marker_is_harmless(ho
     assert set(home.path.glob("inputs/**/*.parquet")) == held
 
 
+def test_the_next_command_finishes_a_pruning_that_was_interrupted(home, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    planned = home.prune(0, dry_run=True)
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr("caiso_mpm.store.home.delete", interrupt)
+        home.prune(0)
+    assert price(home) == 56.32
+    assert not any((home.path / path).exists() for path in (*planned.runs, *planned.inputs))
+
+
 def test_a_superseded_run_stays_while_a_current_one_has_read_it(home):
     start = f"{DAY}T12:00Z"
     bid = {"from_mw": 50, "to_mw": 100, "price_usd_per_mwh": 45, "resource_id": "UNIT"}
