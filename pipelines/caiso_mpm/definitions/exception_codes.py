@@ -72,6 +72,7 @@ oversupply
 own_clearing_counted
 own_clearing_left_out
 own_limit_relaxed
+part_hour_decides
 pending_opportunity_cost
 pre_market_improved
 price_history_gap

@@ -359,6 +359,14 @@ storage.multiplier:
   status: assumed
   maximum: 10
 
+storage.small_part_hours:
+  description: A battery draws a warning where rounding up at most this part of an hour moves its bid.
+  unit: hours
+  section: 39.7.1
+  value: 0.1
+  status: assumed
+  maximum: 1
+
 storage.dam_has_opportunity_cost:
   description: A battery's day-ahead bid includes the opportunity cost, as its real-time bid always does.
   unit: switch

@@ -40,6 +40,21 @@ def test_the_day_ahead_market_has_no_opportunity_cost_before_june_2023(bid):
     assert bid("2023-06-01_DAM", lmps=hourly("2023-05-31")) == ["77.00", "77.00"]
 
 
+def test_a_small_part_of_an_hour_that_decides_the_bid_draws_a_warning(bid, run):
+    def warning(mwh, expected, period="2026-12-15_RTM"):
+        lmps = pl.concat(map(hourly, ("2026-12-15", "2023-05-30")))
+        assert bid(period, size={"energy_mwh": mwh}, lmps=lmps) == expected
+        return run.exceptions.get("part_hour_decides", "")
+
+    found = warning(400.01, ["44.00", "44.00"])
+    assert "$44.00 from 0 MW" in found
+    assert "With 400 MWh in place of 400.01, that would be $77.00" in found
+    assert not warning(410.01, ["44.00", "44.00"])
+    # 340 MWh charge in four hours. The fifth matters only where the energy cost sets the bid.
+    assert not warning(341, ["77.00", "77.00"])
+    assert "With 340 MWh" in warning(341, ["25.88", "42.38"], "2023-05-31_DAM")
+
+
 def test_only_the_discharging_range_has_the_variable_cost(bid):
     size = {"variable_cost_usd_per_mwh": 60}
     assert bid("2026-12-15_RTM", size=size, lmps=hourly("2026-12-15")) == ["77.00", "91.88"]

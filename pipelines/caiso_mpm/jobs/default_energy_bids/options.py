@@ -28,6 +28,7 @@ from caiso_mpm.rules.default_energy_bids.hydro import (
     latest_quotes,
     quote_warnings,
 )
+from caiso_mpm.rules.default_energy_bids.part_hours import decided_by_part_hours
 from caiso_mpm.rules.default_energy_bids.rmr import missing_rmr_proxy, with_rmr_proxy
 from caiso_mpm.rules.default_energy_bids.storage import storage_option
 from caiso_mpm.rules.default_energy_bids.unpriced import OWN_TABLES, KnownNames, unpriced_exceptions
@@ -109,6 +110,13 @@ def choice_of(
         proxy = agreed("rmr_proxy", rmr, bids, context.market)
         choice = with_rmr_proxy(choice, rmr, proxy)
         exceptions.append(missing_rmr_proxy(proxy))
+    if (chosen := choice.segments.filter(option="storage")).height:
+        warnings = decided_by_part_hours(
+            units.join(chosen, on="resource_id", how="semi"),
+            lambda sized: storage_option(sized, hourly, context.market, parameters),
+            parameters,
+        )
+        exceptions.append(warnings)
     return choice, exceptions
 
 
