@@ -102,6 +102,7 @@ schema:
           - {value: start_up_time_not_rising}
           - {value: start_up_cost_not_rising}
           - {value: cost_differs}
+          - {value: cost_above_cap}
       - name: scheduling_coordinator
         description: The scheduling coordinator; empty for a resource that is not in resources.
         logicalType: string

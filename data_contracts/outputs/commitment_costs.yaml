@@ -90,6 +90,12 @@ schema:
         logicalType: number
         physicalType: decimal(12,2)
         logicalTypeOptions: {minimum: 0}
+      - name: bid_cap_usd
+        description: The most that may be bid for a start or minimum load on the day (assumed); empty unless
+          the basis is proxy.
+        logicalType: number
+        physicalType: decimal(12,2)
+        logicalTypeOptions: {minimum: 0}
       - name: fuel_usd
         description: Fuel.
         logicalType: number
@@ -149,6 +155,11 @@ schema:
         engine: polars
         implementation: COALESCE(cost_usd = CASE basis WHEN 'proxy' THEN proxy_usd + COALESCE(opportunity_cost_usd,
           0) WHEN 'registered' THEN registered_usd WHEN 'capped' THEN cap_usd ELSE 0 END, FALSE)
+      - name: bid_cap_covers_the_cost
+        description: A bid cap must not be below the value in force.
+        type: custom
+        engine: polars
+        implementation: bid_cap_usd >= cost_usd
       - name: within_its_cap
         description: A registered value in force must not exceed its cap.
         type: custom

@@ -304,3 +304,17 @@ def test_one_configurations_missing_data_says_nothing_of_anothers(run):
     assert set(found["resource_id", "basis"].rows()) == {("BASE", "proxy"), ("DUCT", "no_data")}
     assert found.filter(component="transition")["cost_usd"].to_list() == [0, 0]
     assert run.exceptions["no_cost_data"].startswith("Its commitment costs are zero")
+
+
+def test_the_bid_cap_is_125_percent_of_the_proxy_cost_from_the_last_day_of_2014(run):
+    def caps(day, **tables):
+        prices = {"posted_gas_prices": gas(8.5, "2014-12-01")}
+        prices["posted_ghg_prices"] = ghg(("2014-12-01", 15.34))
+        costs = run("commitment_costs", f"{day}_DAM", market(**prices, **tables))
+        return costs.filter(component="start_up")["proxy_usd", "bid_cap_usd"].row(0)
+
+    proxy, cap = caps("2014-12-31")
+    assert (str(proxy), str(cap)) == ("12639.72", "15799.65")
+    assert caps("2014-12-30") == (proxy, None)
+    elected = registered(("start_up", 13000), since="2014-12-01")
+    assert caps("2014-12-31", registered_costs=elected) == (proxy, None)

@@ -14,6 +14,25 @@ commitment_cost.auxiliary_power_multiple:
   status: assumed
   maximum: 100
 
+commitment_bid_cap.applies:
+  description: A proxy-cost resource may bid start-up and minimum load up to a daily cap. The rule is from
+    memory, since we hold no text of it.
+  unit: switch
+  section: '30.7.9, 30.7.10'
+  value: false
+  status: tariff
+  changes:
+    2014-12-31: {value: true, status: assumed}
+
+commitment_bid_cap.multiplier:
+  description: That cap, as a multiple of the Proxy Cost. Any opportunity cost is added to it.
+  unit: ratio
+  section: '30.7.9, 30.7.10'
+  value: 1.25
+  status: assumed
+  minimum: 1
+  maximum: 10
+
 registered_cost.cap_multiplier:
   description: The cap on a registered value, as a multiple of the Projected Proxy Cost.
   unit: ratio

@@ -168,6 +168,18 @@ def test_commitment_bids_follow_the_master_file_and_another_cost_is_only_reporte
     assert hour.broken("rule", "effect") == breaches
 
 
+def test_a_cost_bid_is_reported_only_above_its_bid_cap_and_stands():
+    def broken(usd):
+        hour = Hour().add("commitment_bids", component="minimum_load", bid_usd=usd)
+        cost = {"resource_id": "UNIT", "component": "minimum_load", "step": 1, "cost_usd": 900}
+        costs = pl.DataFrame([cost | {"bid_cap_usd": 1125}])
+        hour.tables["commitment_costs"] = contract("commitment_costs").conform(costs)
+        return hour.broken("rule", "effect", "allowed")
+
+    assert broken(100) == broken(1125) == []
+    assert broken(1125.01) == [("cost_above_cap", "reported", 1125)]
+
+
 def test_a_start_up_bid_may_leave_out_a_cost_but_not_a_down_time():
     def broken(**bid):
         steps = {"down_time_minutes": 0}, {"down_time_minutes": 60}

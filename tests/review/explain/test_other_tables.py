@@ -83,10 +83,10 @@ def test_an_rtd_bid_is_traced_to_the_fmm_interval_that_cut_it(tmp_path):
 
 
 def test_a_table_without_an_explainer_shows_its_row_parameters_and_files(demo):
-    (found,) = demo.explain("commitment_costs", f"{DAY}_DAM", resource="NORTH_CC1")
+    (found,) = demo.explain("registered_cost_caps", DAY, resource="NORTH_CC1")
 
-    costs = demo.show("commitment_costs", DAY, resource="NORTH_CC1", market="DAM")
-    assert step(found, "cost_usd").value == costs["cost_usd"][0]
+    caps = demo.show("registered_cost_caps", DAY, resource="NORTH_CC1")
+    assert step(found, "cap_usd").value in caps["cap_usd"]
     assert [name for name in parameters(found) if name.startswith("vom.")] == ["vom.combined_cycle"]
     assert step(found, "start_up_steps").load_ids
 

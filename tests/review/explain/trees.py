@@ -30,7 +30,7 @@ def assert_arithmetic_holds(explanation):
     """Terms add up to their figure, and what is written after `=` gives the value before it."""
     checked = 0
     for each in walk(explanation.steps):
-        if terms := [term.value for term in each.steps if term.kind == "term"]:
+        if terms := [float(term.value) for term in each.steps if term.kind == "term"]:
             assert abs(sum(terms) - float(each.value)) < 1e-7, each
             checked += 1
         if each.detail.startswith("=") and "est of" not in each.detail:

@@ -19,8 +19,7 @@ def test_the_sample_has_a_gap_in_a_contracted_bid_and_a_constrained_output_gener
 def test_only_the_planted_bids_of_the_sample_break_a_rule(demo):
     assert sorted(published(demo, "bid_checks")["product", "rule"].rows()) == [
         ("energy", "price_above_soft_cap"),
-        ("minimum_load", "cost_differs"),
-        ("minimum_load", "cost_differs"),
+        ("minimum_load", "cost_above_cap"),
         ("non_spinning_reserve", "price_above_cap"),
         ("virtual_demand", "submitted_late"),
     ]

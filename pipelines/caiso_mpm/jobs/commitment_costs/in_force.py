@@ -13,9 +13,9 @@ from caiso_mpm.jobs.price_indices import cost_prices, price_warnings
 from caiso_mpm.rules.commitment_costs.in_force import (
     cost_exceptions,
     costs_in_force,
-    with_opportunity_costs,
+    proxies,
 )
-from caiso_mpm.rules.commitment_costs.proxy import COST, proxy_costs, transition_costs
+from caiso_mpm.rules.commitment_costs.proxy import COST
 from caiso_mpm.rules.commitment_costs.shut_down import shut_down_costs
 from caiso_mpm.rules.opportunity_costs.adders import missing_adders
 
@@ -26,17 +26,15 @@ def compute(context: Context) -> Outcome:
     """Cost each resource at the prices of the day's Default Energy Bids."""
     master = master_file(context.inputs, context.day)
     prices = cost_prices(context, context.day, context.calculation_day)
-    proxy = proxy_costs(master, prices, context.parameters)
-    proxy = pl.concat([proxy, transition_costs(master, proxy)], how="diagonal")
     adders, pending = opportunity_adders(context, master.resources)
     adders = adders.filter(pl.col("limit_type") != "energy")
     registered = context.inputs.stated("registered_costs", context.day)
     is_shut_down = pl.col("component") == "shut_down"
     shut_downs, misplaced = shut_down_costs(registered.filter(is_shut_down), master.resources)
     registered = registered.filter(~is_shut_down)
-    caps, carried = _caps(context, registered)
+    caps, carried = election_caps(context, registered)
     costs = costs_in_force(
-        with_opportunity_costs(proxy, adders, master.commitment_terms),
+        proxies(master, prices, adders, context.parameters),
         registered,
         caps,
         context.parameters,
@@ -53,7 +51,9 @@ def compute(context: Context) -> Outcome:
     return Outcome({"commitment_costs": rows}, exceptions)
 
 
-def _caps(context: Context, registered: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+def election_caps(
+    context: Context, registered: pl.DataFrame
+) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
     """Return the caps of each election's month: as published, or else worked out here."""
     columns = ["month", *COST, exact("cap_usd")]
     caps, carried = [contract(_CAPS).empty().select(columns)], []

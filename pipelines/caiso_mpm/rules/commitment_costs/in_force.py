@@ -3,9 +3,16 @@
 import polars as pl
 
 from caiso_mpm.definitions.exceptions import exceptions_for
-from caiso_mpm.exact import exact, to_cents
+from caiso_mpm.exact import EXACT, exact, to_cents
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.commitment_costs.proxy import COST, PROXY
+from caiso_mpm.rules.commitment_costs.proxy import (
+    COST,
+    PROXY,
+    MasterFile,
+    proxy_costs,
+    transition_costs,
+)
+from caiso_mpm.rules.default_energy_bids.variable_cost import CostPrices
 
 _BASIS, _COMPONENT = pl.col("basis"), pl.col("component")
 _REGISTERED, _CAP = pl.col("registered_usd"), pl.col("cap_usd")
@@ -16,7 +23,16 @@ _NAME = (
 )
 
 
-def with_opportunity_costs(
+def proxies(
+    master: MasterFile, prices: CostPrices, adders: pl.DataFrame, parameters: Parameters
+) -> pl.DataFrame:
+    """Return the terms and the opportunity cost of each start, minimum load and transition."""
+    costs = proxy_costs(master, prices, parameters)
+    costs = pl.concat([costs, transition_costs(master, costs)], how="diagonal")
+    return _with_opportunity_costs(costs, adders, master.commitment_terms)
+
+
+def _with_opportunity_costs(
     costs: pl.DataFrame, adders: pl.DataFrame, terms: pl.DataFrame
 ) -> pl.DataFrame:
     """Add the adder on run hours to minimum load, and that on starts for each start implied.
@@ -41,7 +57,7 @@ def with_opportunity_costs(
     return (
         costs.with_columns(limit_type=limit_type.fill_null("starts"))
         .join(adders, on=["resource_id", "limit_type"], how="left")
-        .with_columns(opportunity_cost_usd=adder * exact(units))
+        .with_columns(opportunity_cost_usd=adder * exact(units), adder_units=units)
     )
 
 
@@ -80,8 +96,21 @@ def costs_in_force(
     return (
         costs.join(values, on=COST, how="left")
         .with_columns(basis=basis, proxy_usd=to_cents(PROXY), rounding_usd=to_cents(PROXY) - PROXY)
-        .with_columns(cost_usd=cost, note=pl.coalesce("lacks", "reason", "note"))
+        .with_columns(
+            cost_usd=cost,
+            bid_cap_usd=_bid_cap(parameters),
+            note=pl.coalesce("lacks", "reason", "note"),
+        )
     )
+
+
+def _bid_cap(parameters: Parameters) -> pl.Expr:
+    """Return the most that a proxy-cost resource may bid for a start or minimum load (assumed)."""
+    if not parameters.flag("commitment_bid_cap.applies"):
+        return pl.lit(None, EXACT)
+    multiple = exact(parameters.number("commitment_bid_cap.multiplier"))
+    cap = to_cents(pl.col("proxy_usd") * multiple) + pl.col("opportunity_cost_usd")
+    return pl.when(_BASIS == "proxy", _COMPONENT != "transition").then(cap)
 
 
 def cost_exceptions(costs: pl.DataFrame, registered: pl.DataFrame) -> list[pl.DataFrame]:

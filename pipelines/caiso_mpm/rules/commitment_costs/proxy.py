@@ -19,6 +19,7 @@ TERMS = [f"{term}_usd" for term in ("fuel", "auxiliary_power", "ghg", "gmc", "vo
 PROXY = pl.sum_horizontal(*TERMS, "adjustment_usd", ignore_nulls=False)
 """The unrounded Proxy Cost; null where it cannot be calculated."""
 
+_QUANTITIES = ("fuel_mmbtu", "auxiliary_mwh", "charged_mwh", "volumetric_charge")
 _COMMITTED_ONLY_IF_SAID = (
     *("solar", "wind", "storage", "hybrid"),
     *("demand_response", "participating_load", "import"),
@@ -44,7 +45,7 @@ class MasterFile:
 
 
 def proxy_costs(master: MasterFile, prices: CostPrices, parameters: Parameters) -> pl.DataFrame:
-    """Return the exact `TERMS` of each start-up step and of minimum load.
+    """Return the exact `TERMS` of each start-up step and of minimum load, and what each consumes.
 
     They are null where the resource `lacks` data of its own, or a price is missing for a `reason`.
     """
@@ -265,6 +266,7 @@ def _priced(rows: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
             "down_time_minutes",
             "lacks",
             "reason",
+            *_QUANTITIES,
             *(pl.when(_IS_COSTED).then(value).alias(term) for term, value in terms.items()),
             pl.when(_IS_COSTED & _IS_GAS).then(_GAS_PRICE),
             pl.when(_IS_COSTED & _IS_GAS & _IS_OBLIGATED).then(_GHG_PRICE),

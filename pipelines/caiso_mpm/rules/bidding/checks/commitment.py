@@ -36,7 +36,7 @@ def commitment_breaches(
     units = resources.select("resource_id", "technology", unit_minutes="start_up_minutes")
     rows = (
         bids.filter(pl.col("component") != "transition")
-        .join(costs.select(*cost, "cost_usd"), cost, "left")
+        .join(costs.select(*cost, "cost_usd", "bid_cap_usd"), cost, "left")
         .join(registered, ["resource_id", "step"], "left")
         .join(steps.group_by("resource_id").len("steps"), "resource_id", "left")
         .join(units, "resource_id", "left")
@@ -105,11 +105,14 @@ def _cost_rules() -> Iterator[Rule]:
         (PRODUCT == "shut_down") & ~CAN_SHUT_DOWN,
         "Only a Participating Load or a pump has a Shut-Down Cost.",
     )
-    in_force = exact("cost_usd")
+    bid, in_force, cap = to_cents(exact(_BID)), exact("cost_usd"), exact("bid_cap_usd")
     # A Participating Load's minimum load bid need only not be negative (30.7.10).
-    is_load = pl.col("technology").eq_missing("participating_load")
-    differs = (to_cents(exact(_BID)) != in_force) & ~is_load
-    message = "A cost of ${} is bid, and the cost in force is ${}."
+    is_held = ~pl.col("technology").eq_missing("participating_load")
     for section, applies in {"30.7.9(c)": _IS_START, "30.7.10": PRODUCT == "minimum_load"}.items():
+        differs = applies & is_held & cap.is_null() & (bid != in_force)
+        message = "A cost of ${} is bid, and the cost in force is ${}."
         figures = _BID, to_float(in_force)
-        yield Rule("cost_differs", section, applies & differs, message, figures, "reported")
+        yield Rule("cost_differs", section, differs, message, figures, "reported")
+        is_above = applies & is_held & (bid > cap)
+        message = "A cost of ${} is bid, above the day's bid cap of ${} (assumed)."
+        yield Rule("cost_above_cap", section, is_above, message, (_BID, to_float(cap)), "reported")
