@@ -1,7 +1,8 @@
 """The one list of Default Energy Bid options (39.7.1), each with its terms and its kind.
 
 To add an option, declare it here, write its rule in `rules/default_energy_bids/`, offer it in
-`jobs/default_energy_bids/options.py`, and name it in the contracts. A test checks the last.
+`jobs/default_energy_bids/options.py` and `review/questions/stretch.py`, and name it in the
+contracts. Tests fail until the contracts and the questions know every option of this list.
 """
 
 from dataclasses import dataclass
@@ -105,3 +106,8 @@ def options_of(*kinds: Kind) -> tuple[str, ...]:
 def ranks(option: str) -> pl.Expr:
     """Tell whether a resource's own ranking names an option."""
     return pl.col("deb_ranking").str.split(">").list.contains(option).fill_null(False)
+
+
+IS_UNRANKED_HYBRID = (pl.col("technology") == "hybrid") & pl.col("deb_ranking").is_null()
+TRIES_STORAGE = ranks("storage") | IS_UNRANKED_HYBRID
+"""Whether a resource may reach the storage option, and so needs its PNode's day-ahead prices."""

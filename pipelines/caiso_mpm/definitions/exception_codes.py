@@ -16,6 +16,7 @@ falling_heat_input
 gap_not_reached
 hours_without_bids
 implausible_heat_rate
+hybrid_without_battery
 ineligible_opportunity_cost
 invalid_bid
 island

@@ -6,6 +6,14 @@ ranking.default:
   status: tariff
   choices: [variable_cost, negotiated, lmp]
 
+ranking.hybrid_default:
+  description: The ranking of a hybrid that has given neither a ranking nor operating points.
+  unit: options
+  section: 39.7.1
+  value: [negotiated, storage, lmp]
+  status: assumed
+  choices: [variable_cost, negotiated, lmp, storage]
+
 ranking.last_resort:
   description: Tried in this order after the ranking and a temporary bid, unless already ranked.
   unit: options
@@ -229,6 +237,13 @@ vom.biomass:
   verified_until: 2021-12-31
   instead: *own_vom
 
+vom.hybrid:
+  description: 'Default variable O&M: a hybrid, which the tariff does not list. It is that of solar.'
+  unit: $/MWh
+  section: 39.7.1.1.2
+  value: 0.0
+  status: assumed
+
 lmp_option.window_days:
   description: Length of the window.
   unit: days
@@ -393,3 +408,30 @@ deb_cap.price:
   status: assumed
   changes:
     2024-08-01: {value: 2000.0, status: assumed}
+
+reference_level_change.is_available:
+  description: A supplier may ask for a reference level change. The rule is from memory, since we hold no
+    text of it.
+  unit: switch
+  section: '30.11'
+  value: false
+  status: tariff
+  changes:
+    2021-02-16: {value: true, status: assumed}
+
+reference_level_change.gas_margin:
+  description: A request is accepted automatically up to the level that results when the commodity part of
+    the gas index is raised by this much.
+  unit: share
+  section: '30.11'
+  value: 0.1
+  status: assumed
+  maximum: 10
+
+reference_level_change.gas_margin_without_index:
+  description: Takes its place on a day for which no new index was published.
+  unit: share
+  section: '30.11'
+  value: 0.25
+  status: assumed
+  maximum: 10

@@ -8,6 +8,7 @@ from functools import cached_property
 import polars as pl
 
 from caiso_mpm.definitions.dated import in_effect
+from caiso_mpm.definitions.deb_options import TRIES_STORAGE
 from caiso_mpm.intake.fetching.feed import Ask, Feed
 from caiso_mpm.market_time import DAY, MARKET_RUNS, days_between
 from caiso_mpm.parameters import Overrides, Parameters
@@ -95,7 +96,7 @@ class Needs:
 
     def _storage_prices(self, feed: Feed) -> Iterator[Ask]:
         """Both markets' storage bids read the day-ahead prices that are posted on their evening."""
-        ranked = self._resources.filter(pl.col("deb_ranking").str.contains("storage"))
+        ranked = self._resources.filter(TRIES_STORAGE)
         if feed.market_run == "DAM" and ranked.height:
             nodes = tuple(sorted(set(ranked["pnode"])))
             yield Ask(self.first + DAY, self.last + DAY, nodes, is_posted_tonight=True)

@@ -1,10 +1,10 @@
 """Read the LMP option's window as arrays: one for each day, of ids by intervals."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import lru_cache
 from itertools import accumulate
@@ -45,6 +45,7 @@ HISTORY_RUNS = {"DAM": ("DAM",), "RTM": ("RTD", "FMM")}
 _COLUMNS = {"lmps": ("pnode", "lmp_usd_per_mwh"), "dispatch": ("resource_id", "dispatch_mw")}
 _BLOCK_BYTES = 640 << 20
 _ROWS_AT_ONCE = 16
+_ROWS_OVER_DAYS = 500
 _THREADS = 2
 _SAMPLE_ROWS = 5000
 
@@ -136,6 +137,57 @@ def histories(
     yield from (
         History(each, hours, nothing, nothing) for each in waiting for hours in TIMES_OF_USE
     )
+
+
+def daily_histories(
+    context: Context, resources: pl.DataFrame, days: Sequence[date]
+) -> Iterator[tuple[date, History]]:
+    """Yield the `histories` of several trading days, whose windows are cut from one reading."""
+    contexts = (replace(context, period=replace(context.period, first=day)) for day in days)
+    windows = {each.day: window for each in contexts if (window := lmp_window(each))}
+    pnode_of = dict(resources["resource_id", "pnode"].sort("pnode", "resource_id").iter_rows())
+    waiting = {each: set(days) for each in pnode_of}
+    for run in HISTORY_RUNS[context.market] if windows else ():
+        span = min(windows.values())[0], max(windows.values())[1]
+        if not context.inputs.days("dispatch", *span, [run]):
+            continue
+        names = [each for each in pnode_of if waiting[each] & windows.keys()]
+        for start in range(0, len(names), _ROWS_OVER_DAYS):
+            ids = tuple(names[start : start + _ROWS_OVER_DAYS])
+            pnodes = tuple(sorted({pnode_of[each] for each in ids}))
+            dispatch, lmps = _days(context, run, span, {"dispatch": ids, "lmps": pnodes})
+            for row, name in enumerate(ids):
+                wanted = {day: windows[day] for day in waiting[name] & windows.keys()}
+                rows = row, pnodes.index(pnode_of[name])
+                for day, history in _cut(name, dispatch, lmps, rows, wanted):
+                    waiting[name].discard(day)
+                    yield day, history
+    nothing = np.empty(0)
+    for name, left in waiting.items():
+        yield from ((day, History(name, e, nothing, nothing)) for day in left for e in TIMES_OF_USE)
+
+
+def _cut(
+    resource_id: str,
+    dispatch: dict[date, _Day],
+    lmps: dict[date, _Day],
+    rows: tuple[int, int],
+    windows: dict[date, tuple[date, date]],
+) -> Iterator[tuple[date, History]]:
+    """Yield one resource's history in each window in which it has a dispatch row."""
+    held = [day for day, each in dispatch.items() if not np.isnan(each.values[rows[0]]).all()]
+    both = [day for day in held if day in lmps]
+    for hours in TIMES_OF_USE if held else ():
+        levels, prices = (
+            _joined([table[day] for day in both], np.array([row]), hours)[0]
+            for table, row in zip((dispatch, lmps), rows, strict=True)
+        )
+        widths = (sum(e.shape[1] for e in lmps[day].parts(slice(0), hours)) for day in both)
+        ends = [0, *accumulate(widths)]
+        for day, (first, last) in windows.items():
+            if bisect_left(held, first) < bisect_right(held, last):
+                part = slice(ends[bisect_left(both, first)], ends[bisect_right(both, last)])
+                yield day, History(resource_id, hours, prices[part], levels[part])
 
 
 def _block_histories(

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import polars as pl
 
-from caiso_mpm.definitions.deb_options import ranks
+from caiso_mpm.definitions.deb_options import TRIES_STORAGE, ranks
 from caiso_mpm.engine.context import Context
 from caiso_mpm.errors import NothingInEffectError
 from caiso_mpm.jobs.default_energy_bids.lmp_history import HISTORY_RUNS, lmp_quartiles, lmp_window
@@ -20,7 +20,7 @@ from caiso_mpm.rules.default_energy_bids.curves import (
     heat_rate_warnings,
     incremental_curves,
 )
-from caiso_mpm.rules.default_energy_bids.fallbacks import fallback_warnings
+from caiso_mpm.rules.default_energy_bids.fallbacks import fallback_warnings, hybrids_without_battery
 from caiso_mpm.rules.default_energy_bids.hydro import (
     Hydro,
     hydro_components,
@@ -93,8 +93,9 @@ def choice_of(
         exceptions += quote_warnings(found, context.calculation_day, parameters)
         quoted = found.quotes.select("hub", "published_on", subject="hub")
         exceptions += jump_warnings(context, "power_quotes", quoted, context.calculation_day)
-    if (units := batteries(context)).height:
-        hourly = storage_prices(context)
+    if (stores := resources.filter(TRIES_STORAGE)).height:
+        units = batteries(context, stores)
+        hourly = storage_prices(context, units)
         offers["storage"] = storage_option(units, hourly, context.market, parameters)
 
     def quartiles_of(resource_ids: list[str]) -> pl.DataFrame:
@@ -103,9 +104,10 @@ def choice_of(
         exceptions.extend(warnings)
         return quartiles
 
-    ranked = ranking(resources, day, parameters)
+    ranked = ranking(resources, points, day, parameters)
     choice = choose(ranked, offers, quartiles_of, context.market, parameters)
     exceptions.append(fallback_warnings(choice.tried, points))
+    exceptions.append(hybrids_without_battery(choice, resources, points))
     if (rmr := resources.filter("is_rmr")).height and not parameters.flag("rmr.is_cost_only"):
         proxy = agreed("rmr_proxy", rmr, bids, context.market)
         choice = with_rmr_proxy(choice, rmr, proxy)

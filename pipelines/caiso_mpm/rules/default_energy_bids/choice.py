@@ -6,7 +6,7 @@ from datetime import date
 
 import polars as pl
 
-from caiso_mpm.definitions.deb_options import OPTIONS
+from caiso_mpm.definitions.deb_options import IS_UNRANKED_HYBRID, OPTIONS
 from caiso_mpm.definitions.exceptions import first_reason
 from caiso_mpm.definitions.resources import is_cost_only_rmr
 from caiso_mpm.exact import to_cents
@@ -36,13 +36,17 @@ class Choice:
     tried: pl.DataFrame
 
 
-def ranking(resources: pl.DataFrame, day: date, parameters: Parameters) -> pl.DataFrame:
+def ranking(
+    resources: pl.DataFrame, points: pl.DataFrame, day: date, parameters: Parameters
+) -> pl.DataFrame:
     """List each resource's options in the order tried, with a `reason` on those closed to it.
 
     `ranked_by` is `OWN_RANKING`, or the parameter that put the option there. `status_day` counts
     the days from a change of status, which is day 1.
     """
     defaults = {"ranking.default": pl.lit(True)}
+    if resources.filter(IS_UNRANKED_HYBRID).height:
+        defaults = {"ranking.hybrid_default": is_hybrid_without(points)} | defaults
     if resources["is_rmr"].any() and not parameters.flag("rmr.is_cost_only"):
         defaults = {"rmr.default_ranking": pl.col("is_rmr")} | defaults
     source = pl.coalesce(
@@ -99,11 +103,9 @@ def choose(
     only for the resources that have nothing available above it.
     """
     ranked = _with_reasons(ranked, offers)
-    is_lmp = _RANKED == "lmp"
-    reaches_lmp = _first_available(ranked).filter(is_lmp).select(CURVE)
+    reaches_lmp = _first_available(ranked).filter(ranked="lmp").select(CURVE)
     quartiles = quartiles_of(reaches_lmp["resource_id"].unique().sort().to_list())
-    fallback = _segments_of(_first_available(ranked.filter(~is_lmp)), offers)
-    lmp = lmp_option(quartiles.join(reaches_lmp, on=CURVE), fallback, market, parameters)
+    lmp = _lmp_offer(ranked, offers, quartiles.join(reaches_lmp, on=CURVE), market, parameters)
 
     ranked = _with_reasons(ranked, {"lmp": lmp})
     chosen = _first_available(ranked)
@@ -123,6 +125,18 @@ def choose(
     return Choice(segments, unpriced, tried.drop("chosen"))
 
 
+def every_offer(
+    ranked: pl.DataFrame,
+    offers: Mapping[str, Offer],
+    quartiles: pl.DataFrame,
+    market: str,
+    parameters: Parameters,
+) -> dict[str, Offer]:
+    """Add the LMP option to `offers` for every curve of `quartiles`, wherever it is ranked."""
+    lmp = _lmp_offer(_with_reasons(ranked, offers), offers, quartiles, market, parameters)
+    return {**offers, "lmp": lmp}
+
+
 def published_bids(segments: pl.DataFrame) -> pl.DataFrame:
     """Number the segments and round each price, once."""
     return segments.sort(*CURVE, "from_mw").with_columns(
@@ -130,6 +144,23 @@ def published_bids(segments: pl.DataFrame) -> pl.DataFrame:
         price_usd_per_mwh=to_cents(PRICE),
         rounding_usd_per_mwh=to_cents(PRICE) - PRICE,
     )
+
+
+def is_hybrid_without(points: pl.DataFrame) -> pl.Expr:
+    """Tell whether a resource is a hybrid that has none of these operating points."""
+    has_points = pl.col("resource_id").is_in(points["resource_id"].implode())
+    return (pl.col("technology") == "hybrid") & ~has_points
+
+
+def _lmp_offer(
+    ranked: pl.DataFrame,
+    offers: Mapping[str, Offer],
+    quartiles: pl.DataFrame,
+    market: str,
+    parameters: Parameters,
+) -> Offer:
+    fallback = _segments_of(_first_available(ranked.filter(_RANKED != "lmp")), offers)
+    return lmp_option(quartiles, fallback, market, parameters)
 
 
 def _with_reasons(ranked: pl.DataFrame, offers: Mapping[str, Offer]) -> pl.DataFrame:

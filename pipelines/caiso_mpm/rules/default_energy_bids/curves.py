@@ -17,7 +17,7 @@ from caiso_mpm.parameters import Parameters
 
 # Points closer than this are one level typed twice, and dividing by their gap overflows a price.
 _SAME_LEVEL_MW = 1e-4
-_FUEL_FREE = ("solar", "wind")
+_FUEL_FREE = ("solar", "wind", "hybrid")
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ def heat_rate_warnings(
 
 
 def _fuel_free_points(resources: pl.DataFrame, points: pl.DataFrame) -> pl.DataFrame:
-    """Give a solar or wind plant without a curve one segment at no fuel cost."""
+    """Give a solar, wind or hybrid plant without a curve one segment at no fuel cost."""
     return (
         resources.filter(pl.col("technology").is_in(_FUEL_FREE), ~IS_GAS_FIRED)
         .filter(pl.col("pmax_mw") - pl.col("pmin_mw") >= _SAME_LEVEL_MW)

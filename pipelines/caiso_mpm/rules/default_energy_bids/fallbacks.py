@@ -2,8 +2,9 @@
 
 import polars as pl
 
+from caiso_mpm.definitions.deb_options import options_of
 from caiso_mpm.definitions.exceptions import exceptions_for
-from caiso_mpm.rules.default_energy_bids.choice import OWN_RANKING
+from caiso_mpm.rules.default_energy_bids.choice import OWN_RANKING, Choice, is_hybrid_without
 from caiso_mpm.rules.default_energy_bids.offer import CURVE
 
 _TESTED = ("lmp", "frequently_mitigated")
@@ -37,3 +38,17 @@ def fallback_warnings(tried: pl.DataFrame, points: pl.DataFrame) -> pl.DataFrame
         .agg(hours="time_of_use")
     )
     return exceptions_for(rows, "resource_id", "option_failed", "warning", message)
+
+
+def hybrids_without_battery(
+    choice: Choice, resources: pl.DataFrame, points: pl.DataFrame
+) -> pl.DataFrame:
+    """Warn of each hybrid whose bid leaves out its battery, for want of anything better."""
+    costed = choice.segments.filter(pl.col("option").is_in(options_of("cost")))
+    hybrids = resources.filter(is_hybrid_without(points)).join(costed, "resource_id", "semi")
+    message = (
+        "It is a hybrid, and is priced like a solar plant at no fuel cost (assumed), which leaves "
+        "out what its stored energy is worth. For the storage option, give its battery's size in "
+        "storage_resources and load the day-ahead lmps at its PNode."
+    )
+    return exceptions_for(hybrids, "resource_id", "hybrid_without_battery", "warning", message)

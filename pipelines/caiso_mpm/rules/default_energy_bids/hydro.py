@@ -10,7 +10,13 @@ from caiso_mpm.exact import exact, ratio
 from caiso_mpm.market_time import month_start
 from caiso_mpm.names import loose
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.rules.default_energy_bids.offer import GAS_PRICE, HYDRO_COMPONENTS, Offer, offer
+from caiso_mpm.rules.default_energy_bids.offer import (
+    GAS_PRICE,
+    HYDRO_COMPONENTS,
+    Offer,
+    offer,
+    same_day,
+)
 from caiso_mpm.rules.price_indices.daily import GAS, stale_prices
 
 _PRICE, _PUBLISHED = pl.col("price_usd_per_mwh"), pl.col("published_on")
@@ -76,8 +82,9 @@ def hydro_components(
         return exact(parameters.number(f"hydro.{name}_multiplier")) * value
 
     units = resources.join(reservoirs, on="resource_id", how="left")
-    quotes = _wanted_quotes(units, rights, parameters.day).join(
-        latest, on=["hub_key", "quote"], how="left"
+    day = same_day(gas)
+    quotes = _wanted_quotes(units, rights, parameters.day, day).join(
+        latest, on=[*day, "hub_key", "quote"], how="left"
     )
     hubs = _weighted_hubs(quotes)
     near = (
@@ -108,8 +115,8 @@ def hydro_components(
     )
     components = (
         units.join(
-            gas.select("fuel_region", exact(GAS).alias("gas_price_usd_per_mmbtu")),
-            on="fuel_region",
+            gas.select(*day, "fuel_region", exact(GAS).alias("gas_price_usd_per_mmbtu")),
+            on=[*day, "fuel_region"],
             how="left",
         )
         .join(near, on="resource_id", how="left")
@@ -164,9 +171,11 @@ def quote_warnings(
     ]
 
 
-def _wanted_quotes(units: pl.DataFrame, rights: pl.DataFrame, day: date) -> pl.DataFrame:
+def _wanted_quotes(
+    units: pl.DataFrame, rights: pl.DataFrame, day: date, kept: list[str]
+) -> pl.DataFrame:
     units = units.drop_nulls("default_hub").select(
-        "resource_id", "default_hub", "storage_horizon_months", capacity_mw=exact("pmax_mw")
+        *kept, "resource_id", "default_hub", "storage_horizon_months", capacity_mw=exact("pmax_mw")
     )
     others = units.join(rights.filter(pl.col("rights_mw") > 0), on="resource_id").filter(
         loose("hub") != loose("default_hub")

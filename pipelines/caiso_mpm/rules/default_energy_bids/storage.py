@@ -42,6 +42,10 @@ class DayPrices:
         return f"{self.table} of {self.day}"
 
 
+NodePrices = dict[tuple[date, str], DayPrices]
+"""The prices behind the bids of each trading day and PNode."""
+
+
 @dataclass(frozen=True)
 class Block:
     """Consecutive hours, with the price of each."""
@@ -55,10 +59,15 @@ class Block:
         return sum(self.prices, Fraction()) / len(self.prices)
 
 
+def charging_mw(battery: dict[str, Any]) -> float:
+    """Return how fast it charges. A hybrid that draws nothing from the grid uses its own plant."""
+    return float(-battery["pmin_mw"] if battery["pmin_mw"] < 0 else battery["pmax_mw"])
+
+
 def cheapest_block(battery: dict[str, Any], prices: DayPrices) -> Block:
     """Return the cheapest hours in which the battery could charge from empty to full."""
     drawn = fraction(battery["energy_mwh"]) / fraction(battery["round_trip_efficiency"])
-    return min(_blocks(prices, drawn / -fraction(battery["pmin_mw"])), key=lambda each: each.mean)
+    return min(_blocks(prices, drawn / fraction(charging_mw(battery))), key=lambda each: each.mean)
 
 
 def dearest_block(battery: dict[str, Any], prices: DayPrices) -> Block:
@@ -73,15 +82,16 @@ def has_opportunity_cost(market: str, parameters: Parameters) -> bool:
 
 
 def storage_option(
-    batteries: pl.DataFrame, prices: dict[str, DayPrices], market: str, parameters: Parameters
+    batteries: pl.DataFrame, prices: NodePrices, market: str, parameters: Parameters
 ) -> Offer:
     """Price the charging and the discharging range at the larger of cost and opportunity cost.
 
-    `batteries` is `resources` beside `storage_resources`, and `prices` has each of their PNodes.
+    `batteries` is `resources` beside `storage_resources` and the `trading_day`.
     """
     segments, unavailable = [], []
     for battery in batteries.iter_rows(named=True):
-        resource_id, at_node = battery["resource_id"], prices.get(battery["pnode"])
+        resource_id = battery["resource_id"]
+        at_node = prices.get((battery["trading_day"], battery["pnode"]))
         if why := _why_unavailable(battery, at_node, parameters):
             unavailable.append((resource_id, *why))
             continue
@@ -93,11 +103,16 @@ def storage_option(
             opportunity = to_decimal(min(dearest_block(battery, at_node).prices))
         ranges = (
             (battery["pmin_mw"], 0.0, 0),
-            (0.0, battery["pmax_mw"], battery["variable_cost_usd_per_mwh"]),
+            (
+                max(battery["pmin_mw"], 0.0),
+                battery["pmax_mw"],
+                battery["variable_cost_usd_per_mwh"],
+            ),
         )
         segments += [
             (resource_id, low, high, energy, to_decimal(fraction(cost)), opportunity, str(at_node))
             for low, high, cost in ranges
+            if high > low
         ]
     return offer(
         "storage",
@@ -135,13 +150,13 @@ def _why_unavailable(
         return "the option did not yet exist on this day", None
     if battery["energy_mwh"] is None or prices is None:
         return "storage_resources has no row for it in effect on this day", "storage_resources"
-    if battery["pmin_mw"] >= 0:
+    if battery["pmin_mw"] >= 0 and battery["technology"] != "hybrid":
         return (
             f"its pmin_mw is {battery['pmin_mw']:g}, so it has no charging range (set pmin_mw to "
             "the most that it can charge, as a negative number)"
         ), None
-    if battery["pmax_mw"] <= 0:
-        return "its pmax_mw is 0, so it has no discharging range", None
+    if battery["pmax_mw"] <= max(battery["pmin_mw"], 0):
+        return f"its pmax_mw is {battery['pmax_mw']:g}, so it has no discharging range", None
     starts = interval_starts(prices.day, prices.day).to_list()
     missing = [start for start in starts if start not in prices.by_hour]
     if not missing:

@@ -16,7 +16,14 @@ from caiso_mpm.definitions.resources import (
 from caiso_mpm.exact import exact
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.default_energy_bids.curves import Curves
-from caiso_mpm.rules.default_energy_bids.offer import CURVE, GAS_PRICE, Offer, never_falling, offer
+from caiso_mpm.rules.default_energy_bids.offer import (
+    CURVE,
+    GAS_PRICE,
+    Offer,
+    never_falling,
+    offer,
+    same_day,
+)
 from caiso_mpm.rules.price_indices.daily import GAS, GHG
 
 COST = pl.sum_horizontal(f"{term}_usd_per_mwh" for term in COST_TERMS)
@@ -28,7 +35,10 @@ _GAS_PRICE, _GHG_PRICE = pl.col("gas_price_usd_per_mmbtu"), pl.col("ghg_price_us
 
 @dataclass(frozen=True)
 class CostPrices:
-    """The day's `gas` prices by region, `ghg` price (at most one row) and `grid_charges`."""
+    """The day's `gas` prices by region, `ghg` price (at most one row) and `grid_charges`.
+
+    For several days at once, the first two and the resources each have a `trading_day`.
+    """
 
     gas: pl.DataFrame
     ghg: pl.DataFrame
@@ -37,20 +47,23 @@ class CostPrices:
 
 def with_prices(resources: pl.DataFrame, prices: CostPrices) -> pl.DataFrame:
     """Give each resource `is_gas`, its gas and allowance price and its area's charges."""
-    gas = prices.gas.select("fuel_region", gas_price_usd_per_mmbtu=exact(GAS))
-    ghg = prices.ghg.select(ghg_price_usd_per_tonne=exact(GHG).first())
+    day = same_day(prices.gas)
+    gas = prices.gas.select(*day, "fuel_region", gas_price_usd_per_mmbtu=exact(GAS))
+    ghg = prices.ghg.select(*day, ghg_price_usd_per_tonne=exact(GHG))
     charges = prices.grid_charges.select(
         "area",
         volumetric_charge=exact("market_services_usd_per_mwh")
         + exact("system_operations_usd_per_mwh"),
         segment_fee=exact("bid_segment_fee_usd"),
     )
-    return (
+    units = (
         resources.with_columns(is_gas=IS_GAS_FIRED, area=CHARGE_AREA)
-        .join(gas, on="fuel_region", how="left")
+        .join(gas, on=[*day, "fuel_region"], how="left")
         .join(charges, on="area", how="left")
-        .join(ghg, how="cross")
     )
+    if day:
+        return units.join(ghg, on=day, how="left")
+    return units.join(ghg.select(pl.all().first()), how="cross")
 
 
 MISSING_PRICES: list[tuple[pl.Expr, str | pl.Expr]] = [

@@ -9,7 +9,12 @@ from caiso_mpm.market_time import PACIFIC
 from caiso_mpm.review.explain.evidence import Evidence, given, loads_of
 from caiso_mpm.review.explain.tree import Row, Step, counted, number
 from caiso_mpm.rules.default_energy_bids.offer import STORAGE_COMPONENTS
-from caiso_mpm.rules.default_energy_bids.storage import Block, cheapest_block, dearest_block
+from caiso_mpm.rules.default_energy_bids.storage import (
+    Block,
+    charging_mw,
+    cheapest_block,
+    dearest_block,
+)
 
 _ENERGY, _VARIABLE, _OPPORTUNITY = STORAGE_COMPONENTS
 
@@ -35,15 +40,17 @@ def storage_terms(evidence: Evidence, row: Row) -> dict[str, str]:
 
 def storage_basis(evidence: Evidence, row: Row) -> Step:
     """Work out a battery's three costs from its size and the day's prices."""
-    battery = batteries(evidence.context).filter(resource_id=row["resource_id"]).row(0, named=True)
+    resource = evidence.in_effect("resources", resource_id=row["resource_id"])
+    units = batteries(evidence.context, resource)
+    battery = units.row(0, named=True)
     size = evidence.stated("storage_resources", resource_id=row["resource_id"]).row(0, named=True)
-    prices = storage_prices(evidence.context)[battery["pnode"]]
+    prices = storage_prices(evidence.context, units)[evidence.day, battery["pnode"]]
     hourly = evidence.inputs.scan(prices.table, prices.day, prices.day, ["DAM"])
     loads = loads_of(hourly.filter(pl.col("pnode") == battery["pnode"]))
     stored, efficiency = number(size["energy_mwh"]), number(size["round_trip_efficiency"])
 
     cheapest = cheapest_block(battery, prices)
-    to_charge = f"{stored} MWh / {efficiency} / {number(-battery['pmin_mw'])} MW"
+    to_charge = f"{stored} MWh / {efficiency} / {number(charging_mw(battery))} MW"
     mean = number(float(cheapest.mean))
     detail = f"= {mean} / {efficiency} efficiency"
     if cheapest.mean < 0:
