@@ -6,13 +6,14 @@ from caiso_mpm.api.fetch import Fetch
 from caiso_mpm.api.load import Load
 from caiso_mpm.api.nightly import Nightly
 from caiso_mpm.api.prune import Prune
+from caiso_mpm.api.questions import Questions
 from caiso_mpm.api.reconcile import Reconcile
 from caiso_mpm.api.run import Run
 from caiso_mpm.api.show import Show
 from caiso_mpm.api.status import Inspect
 
 
-class Home(Load, Run, Show, Inspect, Fetch, Nightly, Explain, Diff, Reconcile, Prune):
+class Home(Load, Run, Show, Inspect, Fetch, Nightly, Explain, Diff, Reconcile, Questions, Prune):
     """A folder of inputs, runs and published tables.
 
     Days and times may be given as ISO text. A method whose work partly fails does the rest, then

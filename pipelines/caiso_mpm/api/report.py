@@ -48,7 +48,7 @@ class Report(Base):
             if resource is None:
                 write_report(extract, path)
             else:
-                write_unit_report(History.of(extract, resource), path)
+                write_unit_report(History.of(extract, resource), path, self._progress)
             if out is None:
                 write_index(store)
         return path

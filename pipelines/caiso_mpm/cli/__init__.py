@@ -18,6 +18,7 @@ from caiso_mpm.cli import (
     load,
     nightly,
     prune,
+    questions,
     reconcile,
     report,
     run,
@@ -49,6 +50,7 @@ app = typer.Typer(
 for module in (demo, load, run, show, status, fetch, nightly, explain, diff, reconcile, report):
     app.add_typer(module.app)
 app.add_typer(check.app)
+app.add_typer(questions.app)
 app.add_typer(deliver.app)
 app.add_typer(prune.app)
 

@@ -16,6 +16,7 @@ app = typer.Typer()
 
 _DEFAULT_HOME = "mpm-demo"
 _EXAMPLE = "COAST_CT1"
+_ASKING, _QUESTIONS = "COAST_CT4", ("options", "headroom", "impact")
 _TERMS = ("fuel", "ghg", "gmc", "vom", "margin", "bid_adder")
 
 
@@ -49,6 +50,10 @@ def demo(home: HomeOption = None) -> None:
         f"export MPM_HOME={shlex.quote(str(opened.path))}",
         f"mpm show default_energy_bids {done.day} --resource {_EXAMPLE}",
         f"mpm explain default_energy_bids {done.day} --resource {_EXAMPLE} --market DAM",
+        *(
+            f"mpm {each} {done.day:%Y-%m}-01 --to {done.day} --resource {_ASKING}"
+            for each in _QUESTIONS
+        ),
         f"mpm what-if {done.day} --set variable_cost.multiplier=1.05",
         f"mpm report {done.day} --out report.html",
         "mpm status",

@@ -36,6 +36,9 @@ def test_a_plants_page_has_each_configurations_bid_gas_and_mitigation(unit_page)
     assert "CC_2X1" in page.text
     assert "DAM 2026-12-13 RTM 2026-12-13" in page.text
     assert "Hours mitigated, on 1 of 3 days 1" in page.text
+    assert "Which option would suit it? Each of the 2 units with a bid is already" in page.text
+    assert "Does its bid cover its cost? Own cost is covered" in page.text
+    assert "What did mitigation cost it? The cost of mitigation is unknown" in page.text
 
 
 def test_a_batterys_page_and_the_days_page_say_that_its_rule_is_assumed(unit_page, write, fleet):
@@ -71,6 +74,7 @@ def test_a_coordinator_sees_neither_anothers_unit_nor_its_bids_from_before_a_sal
     page = unit_page("BESS", home, coordinator="RIVAL")
     assert (set(page.chart("debs")["day"]), page.chart("bids")["day"]) == ({"2026-12-14"}, [])
     assert set(page.chart("hours")["outcome"]) == {"Flagged by the ISO"}
+    assert "without dispatch are left out for BESS on 1 day" in page.text
 
 
 def test_a_page_is_named_for_its_unit_and_listed_in_the_index(fleet, tmp_path):

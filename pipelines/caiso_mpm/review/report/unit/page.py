@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from caiso_mpm.market_time import MARKETS, days_between
+from caiso_mpm.progress import Progress
 from caiso_mpm.review.extract import BIDS, COORDINATOR, day_ranges
 from caiso_mpm.review.labels import in_words
 from caiso_mpm.review.private_files import check_file_name, private_files
@@ -16,6 +17,7 @@ from caiso_mpm.review.report.notices import Level, Notice, notice
 from caiso_mpm.review.report.packing import by_column, pack
 from caiso_mpm.review.report.rendering import assets, render
 from caiso_mpm.review.report.unit import charts
+from caiso_mpm.review.report.unit.answers import answers
 from caiso_mpm.review.report.unit.history import GAS, History
 from caiso_mpm.rules.default_energy_bids.offer import STORAGE_COMPONENTS
 
@@ -23,7 +25,7 @@ _PRICE = "price_usd_per_mwh"
 _SEGMENT = ("trading_day", "market", "resource_id", "time_of_use", "segment", "from_mw", "to_mw")
 
 
-def write_unit_report(history: History, out: Path) -> None:
+def write_unit_report(history: History, out: Path, progress: Progress) -> None:
     """Write the page of one unit over the days of its extract."""
     check_file_name(out, (".html", ".htm"))
     extract = history.extract
@@ -46,6 +48,7 @@ def write_unit_report(history: History, out: Path) -> None:
         "about": _about(history.master_file),
         "summary": list(_summary(history, len(days))),
         "notices": list(_notices(history)),
+        "answers": answers(history, progress),
         "charts": drawn,
         "chart_data": pack({**data, "charts": drawn, "days": days, "terms": TERMS}),
     }

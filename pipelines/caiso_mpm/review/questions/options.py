@@ -1,0 +1,110 @@
+"""`mpm options`: which Default Energy Bid option would suit me?"""
+
+import polars as pl
+
+from caiso_mpm.definitions.deb_options import OPTIONS
+from caiso_mpm.definitions.hourly import SETTLED_RUNS
+from caiso_mpm.exact import EXACT
+from caiso_mpm.review.caveats import caveats
+from caiso_mpm.review.moves import BIDS
+from caiso_mpm.review.questions.answer import Answer, Notes, dollars, in_cents
+from caiso_mpm.review.questions.mitigated import known_hours, mitigated
+from caiso_mpm.review.questions.stretch import Stretch, gathered
+from caiso_mpm.review.questions.study import Study
+from caiso_mpm.rules.default_energy_bids.choice import every_offer
+from caiso_mpm.rules.default_energy_bids.offer import CURVE
+from caiso_mpm.rules.questions.impact import UNIT_DAY, below_cost_under
+from caiso_mpm.rules.questions.options import CHOICE, compared, daily_means, gains
+
+_KEY = ["trading_day", "market", *CURVE, "option", "segment"]
+_RANKABLE = [name for name, option in OPTIONS.items() if option.is_rankable]
+_LOST = "below_cost_usd"
+_SUPPOSED = (
+    "below_cost_usd supposes that a running unit would have sold, in its mitigated hours, each MW "
+    "that it bid above the LMP and that the option prices at or below it. Prices are taken as "
+    "given."
+)
+
+
+def options(study: Study) -> Answer:
+    """Price every option that is open to each unit, whatever its ranking, and compare them."""
+    notes, priced, losses = Notes(), [], []
+    for stretch in study.stretches("Pricing options"):
+        study.need("bid_adders", stretch)
+        study.need("opportunity_costs", stretch)
+        priced.append(_priced(stretch, notes))
+        losses.append(_losses(study, stretch, priced[-1], notes))
+    rows = pl.concat(priced).sort(_KEY)
+    means, lost = daily_means(rows), pl.concat(losses).group_by(CHOICE).agg(pl.col(_LOST).sum())
+    summary = compared(means).join(lost, CHOICE, "left")
+    summary = summary.sort(
+        *CHOICE[:-1], "mean_usd_per_mwh", "option", descending=[False, False, True, True, False]
+    )
+    notes.say(*study.notes(), *[_SUPPOSED] * bool(lost.height))
+    return Answer(_sentence(means), in_cents(summary), in_cents(rows), notes.sentences())
+
+
+def _priced(stretch: Stretch, notes: Notes) -> pl.DataFrame:
+    market, parameters = stretch.context.market, stretch.context.parameters
+    offers = stretch.offers(stretch.prices)
+    any_ranking = stretch.units.with_columns(deb_ranking=pl.lit(">".join(_RANKABLE)))
+    closed = stretch.ranking_of(any_ranking).filter("is_closed")
+    quartiles = stretch.quartiles(stretch.resources["resource_id"].to_list())
+    tried = stretch.choice(offers).tried.filter(pl.col("reason").is_null())
+    elected = tried.filter(pl.col("rank") == pl.col("rank").min().over(CURVE))
+    rows = []
+    for name, found in every_offer(stretch.ranked, offers, quartiles, market, parameters).items():
+        shut = closed.filter(ranked=name)
+        bids = stretch.as_bids(found.segments.join(shut, CURVE, "anti"))
+        rows.append(bids.with_columns(option=pl.lit(name)))
+        if name in _RANKABLE:
+            asked = pl.concat([found.segments.select(CURVE), found.unavailable.select(CURVE)])
+            why = pl.concat([shut.join(asked, CURVE, "semi"), found.unavailable], how="diagonal")
+            why = gathered(why.unique(CURVE, keep="first"))
+            notes.about(stretch, why, f"The {name} option cannot be priced", pl.col("reason"))
+    bids = pl.concat(rows)
+    notes.say(*caveats(BIDS, bids))
+    chosen = elected.select(*CURVE, option="ranked", is_elected=True)
+    return (
+        gathered(bids.join(chosen, [*CURVE, "option"], "left"))
+        .with_columns(pl.col("is_elected").fill_null(False), market=pl.lit(market))
+        .select(*_KEY, "from_mw", "to_mw", "price_usd_per_mwh", "is_elected")
+    )
+
+
+def _losses(study: Study, stretch: Stretch, priced: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    """Return what each option would have lost, on each unit's days on which that is known."""
+    hours = known_hours(stretch, notes)
+    clear = hours.group_by(UNIT_DAY).agg(pl.col("is_mitigated").any()).filter(is_mitigated=False)
+    known, lost = clear.select(UNIT_DAY), []
+    if found := mitigated(study, stretch, hours, notes):
+        # Real-time runs dispatch the same energy again, so only a day's finest one counts.
+        runs = SETTLED_RUNS[stretch.context.market]
+        place = pl.col("market_run").replace_strict(runs, range(len(runs)), default=None)
+        intervals = found.intervals.filter(place == place.min().over(UNIT_DAY))
+        intervals = intervals.filter(pl.col("lacks").is_null()).join(found.costs, UNIT_DAY, "semi")
+        known = pl.concat([known, intervals.select(UNIT_DAY)])
+        under = below_cost_under(priced, intervals, found.bids, found.costs)
+        lost.append(under.with_columns(market=pl.lit(stretch.context.market)))
+    nothing = priced.join(known, UNIT_DAY, "semi").select(CHOICE).unique()
+    nothing = nothing.with_columns(pl.lit(0, EXACT).alias(_LOST))
+    return pl.concat(each.select(*CHOICE, _LOST) for each in (nothing, *lost))
+
+
+def _sentence(means: pl.DataFrame) -> str:
+    if means.is_empty():
+        return "No option can be priced on these days."
+    best = gains(means.filter(pl.col("option").is_in(_RANKABLE) | pl.col("is_elected")))
+    if best.is_empty():
+        return "No option is in force on these days, though a deb_ranking could name those below."
+    top, better = best.row(0, named=True), best.filter(pl.col("gain") > 0).height
+    name, option, mean = top["resource_id"], top["option"], dollars(top["mean"])
+    if not better and best.height == 1:
+        return f"{name} is already on its highest option, {option}, at a mean of {mean}/MWh."
+    if not better:
+        return f"Each of the {best.height:,} units with a bid is already on its highest option."
+    in_force = dollars(top["in_force"])
+    gain = f"{name} would have a mean of {mean}/MWh under {option}, against {in_force} in force"
+    if best.height == 1:
+        return f"{gain}."
+    return f"Another option is higher for {better:,} of {best.height:,} units, most of all: {gain}."
