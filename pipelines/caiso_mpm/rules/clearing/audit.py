@@ -13,7 +13,7 @@ _TOLERANCE_MW = 0.01
 def check_flows(market: Market, cleared: Cleared) -> None:
     """Refuse a solution that does not balance, or that overloads a limit without saying so."""
     day, figures, network = market.day, cleared.figures, market.day.network
-    net = -figures.served_mw.T - day.demand.reference * figures.surplus_mw
+    net = -figures.withdrawn_mw.T
     np.add.at(net, day.fleet.nodes, figures.dispatch_mw.T)
 
     def refuse(fault: str) -> RunError:
@@ -50,11 +50,11 @@ def broken_minimum_times(market: Market, cleared: Cleared) -> list[tuple[str, in
     The model has no constraint for a resource that has no choice, so only this finds those. RTD
     chooses no commitment, and is not judged.
     """
-    if market.run != "DAM":
+    if not market.day.run.commits:
         return []
     fleet, past, on = market.day.fleet, market.day.past, cleared.figures.on > 0
     was_on, since, found = past.was_on if past.is_known else on[0], -past.hours_in_state, []
-    for step, (hour, is_on) in enumerate(zip(market.day.hours, on, strict=True)):
+    for step, (hour, is_on) in enumerate(zip(market.day.grid.hours, on, strict=True)):
         has_changed = is_on != was_on
         least = np.where(was_on, fleet.min_up_hours, fleet.min_down_hours)
         found += [

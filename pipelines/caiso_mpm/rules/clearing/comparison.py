@@ -40,7 +40,7 @@ def clear_together(
         same = (each for each, other in distinct.items() if not _changed(market, other).any())
         alike[name] = next(same, name)
         distinct.setdefault(alike[name], market)
-    if markets[first].run == "DAM" and len(distinct) > 1:
+    if markets[first].day.run.look_ahead is None and len(distinct) > 1:
         found = _commit_together(distinct, pre_market, watch)
     else:
         found = {

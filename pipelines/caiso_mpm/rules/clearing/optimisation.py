@@ -7,7 +7,6 @@ import polars as pl
 
 from caiso_mpm.rules.clearing.case.market import Horizon, Market
 from caiso_mpm.rules.clearing.case.offers import Curves
-from caiso_mpm.rules.clearing.case.past import Past
 from caiso_mpm.rules.clearing.constraints import commitment, energy
 from caiso_mpm.rules.clearing.constraints.balance import Balance
 from caiso_mpm.rules.clearing.constraints.minimum_times import keep_minimum_times
@@ -31,6 +30,8 @@ class Figures:
     cut_mw: Floats
     awards_mw: Floats
     served_mw: Floats
+    withdrawn_mw: Floats
+    """What every injection but the resources' output takes from each PNode."""
     unserved_mw: Floats
     surplus_mw: Floats
     shortfall_mw: Floats
@@ -54,54 +55,57 @@ class Cleared:
 
 def clear(market: Market, segments: pl.DataFrame, watch: Watch = unwatched) -> Cleared:
     """Clear one set of energy bids."""
-    if market.run == "DAM":
-        problem = Problem.of_day(market, segments, watch)
-        problem.commit()
-        return problem.cleared()
-    curves = Curves.of(segments, market.day.fleet.ids, market.starts)
-    day, state, turns = market.day, market.day.past, []
-    count = day.settings.look_ahead
-    for step in range(len(day.hours)):
-        turns.append(solve(day.window(step, count, state), curves[step : step + count], watch))
-        state = _after_first_interval(day, state, turns[-1].figures)
+    day, curves = market.day, Curves.of(segments, market.day.fleet.ids, market.starts)
+    if day.run.look_ahead is None:
+        return solve(day, curves, watch)
+    state, turns = day.past, []
+    for steps in day.run.horizons(day.grid):
+        turns.append(found := solve(day.window(steps, state), curves[steps], watch))
+        is_on, output_mw = found.figures.on[0] > 0, found.figures.dispatch_mw[0]
+        state = state.after(day.fleet, is_on, output_mw, day.grid, steps.start)
+    return joined([(turn, 0) for turn in turns])
+
+
+def joined(kept: list[tuple[Cleared, int]]) -> Cleared:
+    """Return one result from intervals of several, each given with its place in its own."""
     names = [each.name for each in fields(Figures)]
     return Cleared(
-        Figures(*(np.stack([getattr(turn.figures, name)[0] for turn in turns]) for name in names)),
+        Figures(
+            *(np.stack([getattr(turn.figures, name)[at] for turn, at in kept]) for name in names)
+        ),
         [
             replace(each, step=step)
-            for step, turn in enumerate(turns)
+            for step, (turn, at) in enumerate(kept)
             for each in turn.binding
-            if each.step == 0
+            if each.step == at
         ],
         [
             (rule, unit, step)
-            for step, turn in enumerate(turns)
+            for step, (turn, at) in enumerate(kept)
             for rule, unit, within in turn.broken
-            if within == 0
+            if within == at
         ],
-        max(turn.gap for turn in turns),
+        max(turn.gap for turn, _ in kept),
     )
 
 
 def solve(horizon: Horizon, curves: Curves, watch: Watch = unwatched) -> Cleared:
-    """Schedule and price the intervals of one horizon together, with no start paid."""
+    """Schedule and price the intervals of one horizon together."""
     problem = Problem(horizon, curves, watch)
     problem.commit()
     return problem.cleared()
 
 
 class Problem:
-    """The model of one horizon and set of bids, with its search. Costs are rates, in $ an hour.
+    """The model of one horizon and set of bids, with its search.
 
     A commitment is passed between problems as an array by resource and interval.
     """
 
-    def __init__(
-        self, horizon: Horizon, curves: Curves, watch: Watch, *, pays_for_starts: bool = False
-    ) -> None:
-        model = Programme()
+    def __init__(self, horizon: Horizon, curves: Curves, watch: Watch) -> None:
+        model = Programme(horizon.grid.length_hours)
         state = commitment.states(model, horizon)
-        if pays_for_starts:
+        if horizon.run.commits:
             commitment.pay_for_starts(model, horizon, state)
         keep_minimum_times(model, horizon, state)
         output = energy.output(model, horizon, curves, state.on)
@@ -126,9 +130,9 @@ class Problem:
 
     @classmethod
     def of_day(cls, market: Market, segments: pl.DataFrame, watch: Watch) -> "Problem":
-        """Return the problem of a whole day, in which starts are paid."""
+        """Return the problem of a whole day."""
         curves = Curves.of(segments, market.day.fleet.ids, market.starts)
-        return cls(market.day, curves, watch, pays_for_starts=True)
+        return cls(market.day, curves, watch)
 
     @property
     def on(self) -> Floats:
@@ -174,14 +178,15 @@ class Problem:
         costs = sum(each.value(scheduled).sum(axis=0) for each in model.bid_costs)
         figures = Figures(
             on=self._on.value(scheduled).round().T,
-            dispatch_mw=balance.supply.value(scheduled).T,
+            dispatch_mw=self._output.net.value(scheduled).T,
             cut_mw=self._output.cut.value(scheduled).T,
             awards_mw=reserves.awards.value(scheduled).swapaxes(0, 1),
             served_mw=balance.served(scheduled).T,
+            withdrawn_mw=balance.withdrawn(scheduled).T,
             unserved_mw=balance.unserved.value(scheduled),
             surplus_mw=balance.surplus.value(scheduled),
             shortfall_mw=reserves.shortfall.value(scheduled).swapaxes(0, 1),
-            bid_cost_usd=np.asarray(costs) * horizon.length_hours,
+            bid_cost_usd=np.asarray(costs) * horizon.grid.length_hours,
             energy_price=model.dual(balance.rows),
             reserve_prices=reserves.prices().swapaxes(0, 1),
         )
@@ -190,25 +195,10 @@ class Problem:
             for each in search.broken
             for unit, step in zip(each.owners.tolist(), each.steps.tolist(), strict=True)
         ]
-        bound = search.bound + model.excused
+        bound = search.bound + model.penalty_offset
         return Cleared(figures, transmission.binding(), breaches, search.gap, bound, search.basis)
 
     def _laid_out(self, values: Floats) -> Floats:
         on, is_choice = self._on.constant.copy(), self._on.varies
         on[is_choice] = values[: is_choice.sum()]
         return on
-
-
-def _after_first_interval(day: Horizon, state: Past, figures: Figures) -> Past:
-    output = figures.dispatch_mw[0]
-    spent = np.where(output < 0, day.fleet.efficiency, 1) * output * day.length_hours
-    is_on = figures.on[0] > 0
-    has_changed = (is_on != state.was_on) & state.is_known
-    return replace(
-        state,
-        is_known=True,
-        was_on=is_on,
-        hours_in_state=np.where(has_changed, 0, state.hours_in_state) + day.length_hours,
-        output_mw=output,
-        stored_mwh=state.stored_mwh - spent,
-    )

@@ -15,7 +15,8 @@ _FACTOR_PLACES = 9
 def pre_market_tables(market: Market, cleared: Cleared) -> dict[str, pl.DataFrame]:
     """Return `mpm_schedules`, `mpm_lmps`, `shadow_prices` and `shift_factors`."""
     day, figures, published = market.day, cleared.figures, tables(market, cleared)
-    before = day.past.output_mw if day.past.is_known else figures.dispatch_mw[0]
+    is_known = day.past.is_known & ~np.isnan(day.past.output_mw)
+    before = np.where(is_known, day.past.output_mw, figures.dispatch_mw[0])
     schedules = listed(
         [market.starts, day.fleet.ids],
         dispatch_mw=figures.dispatch_mw,

@@ -35,11 +35,11 @@ def tables(market: Market, cleared: Cleared) -> dict[str, pl.DataFrame]:
     totals = {
         "bid_cost_usd": round(figures.bid_cost_usd.sum(), 2),
         "demand_payment_usd": round(
-            (lmps(cleared) * figures.served_mw).sum() * day.length_hours, 2
+            (lmps(cleared) * figures.served_mw).sum() * day.grid.length_hours, 2
         ),
-        "congestion_rent_usd": round(rent * day.length_hours, 2),
-        "served_mwh": round(figures.served_mw.sum() * day.length_hours, _PLACES),
-        "unserved_mwh": round(figures.unserved_mw.clip(0).sum() * day.length_hours, _PLACES),
+        "congestion_rent_usd": round(rent * day.grid.length_hours, 2),
+        "served_mwh": round(figures.served_mw.sum() * day.grid.length_hours, _PLACES),
+        "unserved_mwh": round(figures.unserved_mw.clip(0).sum() * day.grid.length_hours, _PLACES),
         "gap": round(cleared.gap, 9),
     }
     is_committed = np.broadcast_to(day.fleet.is_committed, figures.on.shape)

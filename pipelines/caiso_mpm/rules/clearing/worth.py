@@ -20,7 +20,7 @@ def worth(market: Market, cleared: dict[str, Cleared]) -> pl.DataFrame:
 
     def compared(name: str, dearer: Cleared, cheaper: Cleared) -> dict[str, object]:
         served_mw = np.minimum(dearer.figures.served_mw, cheaper.figures.served_mw)
-        usd = ((lmps(dearer) - lmps(cheaper)) * served_mw).sum() * market.day.length_hours
+        usd = ((lmps(dearer) - lmps(cheaper)) * served_mw).sum() * market.day.grid.length_hours
         is_proven = dearer is cheaper or dearer.gap == cheaper.gap == 0
         status = "proven" if is_proven else "estimate"
         return {f"{name}_usd": round(usd, 2) + 0.0, f"{name}_status": status}
@@ -33,7 +33,7 @@ def worth(market: Market, cleared: dict[str, Cleared]) -> pl.DataFrame:
         "competitive": {},
     }
     found = pl.DataFrame([{"bid_set": name} | row for name, row in rows.items()])
-    hours = hours_covered(market.starts.to_list(), timedelta(hours=market.day.length_hours))
+    hours = hours_covered(market.starts.to_list(), timedelta(hours=market.day.grid.length_hours))
     return found.with_columns(hours_covered=pl.lit(hours))
 
 

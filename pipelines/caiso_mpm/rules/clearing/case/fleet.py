@@ -9,6 +9,7 @@ import polars as pl
 from caiso_mpm.definitions.bids import SCHEDULED
 from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.definitions.plants import PLANT, for_configurations
+from caiso_mpm.rules.clearing.case.runs import run_of
 from caiso_mpm.rules.clearing.case.tables import Case, grid
 from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats, Ints
 from caiso_mpm.rules.mitigation.sums import positions
@@ -118,7 +119,8 @@ def fleet(
     )
 
     def hours(column: str) -> Floats:
-        return np.maximum(np.ceil(grid(case.commitment_terms, column, 0, ids) / 60), 1)
+        step = run_of(case).commitment_minutes
+        return np.ceil(grid(case.commitment_terms, column, 0, ids) / step).clip(1) * step / 60
 
     pmin_mw = np.where(is_flexible, resources["lowest_mw"], resources["pmin_mw"])
     described = Fleet(

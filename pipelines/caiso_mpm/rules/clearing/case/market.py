@@ -8,15 +8,16 @@ import polars as pl
 from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.definitions.plants import without_parents
 from caiso_mpm.errors import RunError
-from caiso_mpm.market_time import RUN_MINUTES
 from caiso_mpm.rules.clearing.case.demand import Demand, Regions, demand, regions
 from caiso_mpm.rules.clearing.case.demand_holes import holes
 from caiso_mpm.rules.clearing.case.fleet import Fleet, fleet
 from caiso_mpm.rules.clearing.case.network import Network, connected
 from caiso_mpm.rules.clearing.case.offers import Offers, offers, submitted_segments
-from caiso_mpm.rules.clearing.case.past import Past, past
 from caiso_mpm.rules.clearing.case.reach import Reach, reach
+from caiso_mpm.rules.clearing.case.runs import Run, run_of
+from caiso_mpm.rules.clearing.case.state import State, past
 from caiso_mpm.rules.clearing.case.tables import Case, Settings
+from caiso_mpm.rules.clearing.case.time_grid import TimeGrid
 from caiso_mpm.rules.clearing.solver.algebra import Floats
 
 
@@ -24,34 +25,34 @@ from caiso_mpm.rules.clearing.solver.algebra import Floats
 class Horizon:
     """The intervals that are optimised together, with all their data but the energy bids."""
 
+    run: Run
+    grid: TimeGrid
     settings: Settings
     network: Network
     fleet: Fleet
     offers: Offers
     demand: Demand
     regions: Regions
-    past: Past
-    length_hours: float
-    hours: Floats
-    """When each interval starts, in hours from the first."""
-    lead_hours: Floats
-    """The time from the start of the interval before to that of each interval."""
+    past: State
     later: Offers
     """The offers of the rest of the day."""
     reach: Reach
 
-    def window(self, first: int, count: int, state: Past) -> "Horizon":
-        """Return some of the intervals, going on from a state."""
-        steps = slice(first, first + count)
+    @property
+    def lead_hours(self) -> Floats:
+        """The time from the start of the interval before to that of each interval."""
+        return _lead_hours(self.grid, self.past)
+
+    def window(self, steps: slice, state: State) -> "Horizon":
+        """Return some of the day's intervals, going on from a state."""
         return replace(
             self,
+            grid=self.grid[steps],
             offers=self.offers[steps],
             demand=self.demand[steps],
             regions=self.regions[steps],
             past=state,
-            hours=self.hours[steps] - self.hours[first],
-            lead_hours=self.lead_hours[steps],
-            later=self.offers[first + count :],
+            later=self.offers[steps.stop :],
             reach=self.reach[steps],
         )
 
@@ -96,16 +97,12 @@ def market(case: Case) -> Market:
     offered, of_offers = offers(case, units, starts)
     served, of_demand = demand(case, network.pnodes, starts)
     reserves, of_regions = regions(case, network.pnodes, starts)
-    before = past(case, units, starts[0])
-    hours = (starts - starts[0]).dt.total_minutes().to_numpy() / 60
-    lead_hours = np.diff(hours, prepend=-before.hours_ago)
+    run, before = run_of(case), past(case, units, starts[0])
+    times = TimeGrid.of(starts, run.minutes)
     day = Horizon(
-        *(case.settings, network, units, offered, served, reserves, before),
-        length_hours=RUN_MINUTES[case.run] / 60,
-        hours=hours,
-        lead_hours=lead_hours,
-        later=offered[len(hours) :],
-        reach=reach(units, offered, lead_hours),
+        *(run, times, case.settings, network, units, offered, served, reserves, before),
+        later=offered[len(times) :],
+        reach=reach(units, offered, _lead_hours(times, before)),
     )
     exceptions = [
         *islands,
@@ -116,3 +113,7 @@ def market(case: Case) -> Market:
         *(*of_fleet, *of_offers, *of_demand, *holes(case, starts), *of_regions),
     ]
     return Market(case.run, starts, day, segments, exceptions)
+
+
+def _lead_hours(times: TimeGrid, before: State) -> Floats:
+    return np.diff(times.hours, prepend=-before.hours_ago)

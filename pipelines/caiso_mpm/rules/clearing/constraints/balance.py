@@ -7,47 +7,63 @@ the bid cap. When even the lowest output is too much, Self-Schedules are cut fir
 a surplus, and energy is priced at the bid floor.
 """
 
+from functools import reduce
+from operator import add
+
 import numpy as np
 
 from caiso_mpm.rules.clearing.case.market import Horizon
+from caiso_mpm.rules.clearing.constraints.injections import AtNodes, Injection, Spread
 from caiso_mpm.rules.clearing.solver.algebra import Floats, Linear
 from caiso_mpm.rules.clearing.solver.programme import Programme, columns_of
 
 
 class Balance:
-    """`supply` is by resource, `bought` by Load Aggregation Point, and the rest by interval."""
+    """The list of `injections`, from which the balance, the flows and the payments all follow.
+
+    `unserved` and `surplus` are by interval.
+    """
 
     def __init__(self, model: Programme, horizon: Horizon, output: Linear) -> None:
         demand, settings = horizon.demand, horizon.settings
-        always = np.ones(len(horizon.hours), bool)
-        self._horizon = horizon
+        always = np.ones(len(horizon.grid), bool)
+        self._shape = demand.fixed_mw.shape
 
-        self.supply = output
         self.unserved = model.relaxation(always, settings.shortage)
         self.surplus = model.relaxation(always, settings.oversupply)
-
         segments = model.variables(demand.bid_mw > 0, demand.bid_mw)
         model.pay((segments * -demand.bid_usd_per_mwh).sum(2))
-        self.bought = segments.sum(2)
+
+        reference = demand.reference.T[None]
+        self.injections: dict[str, Injection] = {
+            "output": AtNodes(output, horizon.fleet.nodes),
+            "fixed_demand": AtNodes(Linear.of(-demand.fixed_mw), np.arange(self._shape[0])),
+            "demand_bids": Spread(segments.sum(2) * -1, demand.spread),
+            "unserved": Spread(self.unserved[None], reference),
+            "surplus": Spread(self.surplus[None] * -1, reference),
+        }
 
         increment = model.variables(always, 0)
         self.increments = columns_of(increment)
         """Columns held at 0, through which the pricing run adds a little demand."""
-        self.rows = model.equal(
-            self.supply.sum(0) + self.unserved - self.surplus - self.bought.sum(0) - increment,
-            demand.fixed_mw.sum(axis=0),
-        )
+        total = reduce(add, (each.mw.sum(0) for each in self.injections.values()))
+        self.rows = model.equal(total, increment)
+
+    def net(self, solution: Floats, *names: str) -> Floats:
+        """Return the MW of some injections by PNode and interval, or of all, which add up to 0."""
+        net = np.zeros(self._shape)
+        for name in names or self.injections:
+            self.injections[name].add_to(net, solution)
+        return net
 
     def served(self, solution: Floats) -> Floats:
         """Return the demand that is served, by PNode and interval."""
-        demand = self._horizon.demand
-        bought = np.einsum("lt,ltn->nt", self.bought.value(solution), demand.spread)
-        return np.asarray(
-            demand.fixed_mw + bought - demand.reference * self.unserved.value(solution)
-        )
+        return -self.net(solution, "fixed_demand", "demand_bids", "unserved")
 
-    def injections(self, solution: Floats) -> Floats:
-        """Return what enters the network, by PNode and interval. Each interval adds up to 0."""
-        net = -self.served(solution) - self._horizon.demand.reference * self.surplus.value(solution)
-        np.add.at(net, self._horizon.fleet.nodes, self.supply.value(solution))
-        return net
+    def withdrawn(self, solution: Floats) -> Floats:
+        """Return what all but the resources take from the network, by PNode and interval."""
+        return -self.net(solution, *(name for name in self.injections if name != "output"))
+
+    def weighted(self, factors: Floats, step: int) -> Linear:
+        """Return the sum of factor x injection in an interval, for each row of factors by PNode."""
+        return reduce(add, (each.weighted(factors, step) for each in self.injections.values()))

@@ -34,9 +34,9 @@ def states(model: Programme, horizon: Horizon) -> States:
     fleet, offers, past, moves = horizon.fleet, horizon.offers, horizon.past, horizon.fleet.moves
     count = len(fleet.ids)
     is_choice = offers.can_run & ~offers.must_run
-    on = model.variables(is_choice, 1, whole=True) + offers.must_run
+    on = model.variables(is_choice, 1, integer=True) + offers.must_run
     is_open = np.isin(fleet.plants, fleet.plants[is_choice.any(axis=1)])
-    has_before = (horizon.hours > 0) | past.is_known
+    has_before = (horizon.grid.hours > 0) | past.is_known
     change = (on - on.earlier(past.was_on)) * has_before
 
     # Where a plant has no choice, its changes of state are plain numbers.
@@ -59,9 +59,9 @@ def pay_for_starts(model: Programme, horizon: Horizon, state: States) -> None:
     A start is matched with a stop, and each is matched at most once. Otherwise a fraction of a stop
     could warm several fractions of starts, and the bound would be far below the least cost.
     """
-    fleet, hours = horizon.fleet, horizon.hours
-    model.pay(state.start * fleet.start_usd[:, -1:])
-    model.pay(state.moves * fleet.moves.cost_usd[:, None])
+    fleet, hours = horizon.fleet, horizon.grid.hours
+    model.pay_once(state.start * fleet.start_usd[:, -1:])
+    model.pay_once(state.moves * fleet.moves.cost_usd[:, None])
     savings = fleet.start_usd[:, -1:] - fleet.start_usd[:, :-1]
     units = np.flatnonzero(savings.any(axis=1))
     if not len(units):
@@ -77,7 +77,7 @@ def pay_for_starts(model: Programme, horizon: Horizon, state: States) -> None:
         saved = np.maximum(saved, is_due * saving[:, None, None])
     can_start = (starts.varies | (starts.constant > 0)) & horizon.offers.can_run[units]
     warm = model.variables((saved > 0) & (down > 0) & can_start[..., None], 1)
-    model.pay((warm * -saved).sum(2))
+    model.pay_once((warm * -saved).sum(2))
     by_start, by_stop = warm.sum(2), warm.sum(1).grouped(plants, len(ago))
     model.at_most(by_start, starts, by_start.varies)
     model.at_most(by_stop[:, 0], 1)
@@ -98,7 +98,7 @@ def recent(horizon: Horizon, events: Linear, ago: Floats, hours: Floats) -> Line
 
     `ago` says how long before the first interval each row last had such an event.
     """
-    since = horizon.hours[:, None] - horizon.hours
+    since = horizon.grid.hours[:, None] - horizon.grid.hours
     is_counted = (since >= 0) & (since < hours[:, None, None])
-    is_past_counted = ago[:, None] + horizon.hours < hours[:, None]
+    is_past_counted = ago[:, None] + horizon.grid.hours < hours[:, None]
     return (events[:, None, :] * is_counted).sum(2) + is_past_counted

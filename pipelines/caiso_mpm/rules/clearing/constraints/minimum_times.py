@@ -30,14 +30,14 @@ def keep_minimum_times(model: Programme, horizon: Horizon, state: States) -> Non
         ("minimum up time", fleet.min_up_hours, ups, entered, on),
         ("minimum down time", fleet.min_down_hours, downs, left, on * -1 + 1),
     ):
-        is_long = hours[units, None] > horizon.length_hours
-        model.may_break(rule, model.at_most(lately, most, is_long), units)
+        is_long = hours[units, None] > horizon.grid.length_hours
+        model.allow_slack(rule, model.at_most(lately, most, is_long), units)
         # This follows from the row above, unless a Self-Schedule or the day before breaks that.
         model.at_most(now, most, may_break | ~is_long)
 
     # A configuration that cannot start is reached and left only by transitions.
     direct = model.at_most(state.start[units] + state.stop[units], 0, ~fleet.can_start[units, None])
-    model.may_break("list of transitions", direct, units)
+    model.allow_slack("list of transitions", direct, units)
     _one_configuration(model, horizon, state)
 
 
@@ -53,4 +53,4 @@ def _one_configuration(model: Programme, horizon: Horizon, state: States) -> Non
     running = state.on.grouped(fleet.plants, len(ago))[plants]
     stopped = recent(horizon, stops[plants], ago[plants], down_hours[plants])
     model.at_most(running, 1)
-    model.may_break("list of transitions", model.at_most(stopped + running, 1), units[first])
+    model.allow_slack("list of transitions", model.at_most(stopped + running, 1), units[first])

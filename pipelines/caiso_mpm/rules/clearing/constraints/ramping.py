@@ -18,11 +18,11 @@ from caiso_mpm.rules.clearing.solver.programme import Programme
 def keep_ramps(model: Programme, horizon: Horizon, state: States, output: Linear) -> None:
     """Limit the change of each plant that cannot cross its whole range in one interval."""
     fleet, offers, past, moves = horizon.fleet, horizon.offers, horizon.past, horizon.fleet.moves
-    bottom, top = offers.bottom_mw, offers.top_mw
+    bottom, top, before = offers.bottom_mw, offers.top_mw, np.nan_to_num(past.output_mw)
     if horizon.later.must_run.size:
         _end_within_reach(model, horizon, output)
-    reach = np.maximum(top.max(axis=1), past.output_mw.clip(0))
-    reach -= np.minimum(bottom.min(axis=1), past.output_mw).clip(max=0)
+    reach = np.maximum(top.max(axis=1), before.clip(0))
+    reach -= np.minimum(bottom.min(axis=1), before).clip(max=0)
     spans = np.zeros(len(reach))
     np.maximum.at(spans, fleet.plants, reach)
     span = spans[fleet.plants, None]
@@ -33,7 +33,7 @@ def keep_ramps(model: Programme, horizon: Horizon, state: States, output: Linear
 
     def earlier(levels: Floats) -> Floats:
         """Before the horizon only the output is known, so it stands for the range."""
-        return np.column_stack([past.output_mw, levels[:, :-1]])
+        return np.column_stack([before, levels[:, :-1]])
 
     # The bottom of a bid before the horizon is not known, so today's stands for it.
     last_bottom = np.column_stack([np.maximum(bottom[:, 0], fleet.pmin_mw), bottom[:, :-1]])
@@ -49,24 +49,25 @@ def keep_ramps(model: Programme, horizon: Horizon, state: States, output: Linear
         rise += (state.moves * up).grouped(target, len(reach))
         fall += (state.moves * down).grouped(target, len(reach))
 
-    change = output - output.earlier(past.output_mw)
+    change = output - output.earlier(before)
     _, first, plants = np.unique(fleet.plants[units], return_index=True, return_inverse=True)
-    has_before = (horizon.hours > 0) | past.is_known
+    is_known = past.is_known & (np.bincount(plants, np.isnan(past.output_mw[units])) == 0)
+    has_before = (horizon.grid.hours > 0) | is_known[:, None]
     for excess in (change - rise, change * -1 - fall):
         rows = model.at_most(excess[units].grouped(plants, len(first)), 0, has_before)
-        model.may_break("ramp rate", rows, units[first])
+        model.allow_slack("ramp rate", rows, units[first])
 
 
 def _end_within_reach(model: Programme, horizon: Horizon, output: Linear) -> None:
     offers, reach = horizon.offers, horizon.reach
-    is_held = offers.must_run & (horizon.hours == horizon.hours[-1])
+    is_held = offers.must_run & (horizon.grid.hours == horizon.grid.hours[-1])
     for sign, limit, own in (
         (1, reach.most_mw, offers.highest_mw),
         (-1, reach.least_mw, offers.lowest_mw),
     ):
         if (is_narrower := is_held & (limit != own)).any():
             rows = model.at_most(output * sign, limit * sign, is_narrower)
-            model.may_break("ramp rate", rows, np.arange(len(rows)))
+            model.allow_slack("ramp rate", rows, np.arange(len(rows)))
 
 
 def _least(bottom: Floats, ramp: Floats) -> Floats:

@@ -83,7 +83,7 @@ class Reserves:
             return False
         new = self._may_do_both & is_cut.any(axis=1, keepdims=True) & (offers.cuttable_mw > 0)
         self._may_do_both &= ~new
-        may_cut = model.variables(new, 1, whole=True)
+        may_cut = model.variables(new, 1, integer=True)
         offered = offers.reserve_mw[:, :, DOWNWARD].sum(axis=2)
         model.at_most(self._cut, may_cut * offers.cuttable_mw, new)
         model.at_most(self.awards[:, :, DOWNWARD] + may_cut * offered, offered, new)
@@ -126,18 +126,18 @@ def _offline(model: Programme, horizon: Horizon, on: Linear) -> Linear:
     """Return the MW that each resource can hold while its plant is off and free to start."""
     fleet, past, most = horizon.fleet, horizon.past, horizon.offers.offline_mw
     is_off = on.grouped(fleet.plants, len(fleet.plants))[fleet.plants] * -1 + 1
-    # An hour is also the minimum down time of a resource that has none.
-    is_held = (fleet.min_down_hours > 1) & most.any(axis=1)
+    # One interval of commitment is also the minimum down time of a resource that has none.
+    is_held = (fleet.min_down_hours > horizon.run.commitment_minutes / 60) & most.any(axis=1)
     if not is_held.any():
         return is_off * most
     rested = -fleet.most_in_plant(np.where(past.was_on, 0, -past.hours_in_state))
     is_resting = is_held[:, None] & (
-        rested[:, None] + horizon.hours < fleet.min_down_hours[:, None]
+        rested[:, None] + horizon.grid.hours < fleet.min_down_hours[:, None]
     )
     is_ready = model.variables(is_held[:, None] & (most > 0) & ~is_resting, 1)
-    units, since = np.flatnonzero(is_held), horizon.hours[:, None] - horizon.hours
+    units, since = np.flatnonzero(is_held), horizon.grid.hours[:, None] - horizon.grid.hours
     is_recent = (since >= 0) & (
-        since - horizon.length_hours < fleet.min_down_hours[units, None, None] - NEGLIGIBLE
+        since - horizon.grid.length_hours < fleet.min_down_hours[units, None, None] - NEGLIGIBLE
     )
     ready = is_ready[units][:, :, None]
     model.at_most(ready, is_off[units][:, None, :], is_recent & ready.varies)

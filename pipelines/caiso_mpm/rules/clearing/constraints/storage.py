@@ -26,19 +26,22 @@ class Batteries:
         if not len(units):
             return
         efficiency, full = fleet.efficiency[units, None], fleet.energy_mwh[units, None]
-        gain = (self._charge * efficiency - self._discharge) * horizon.length_hours
-        so_far = horizon.hours[:, None] >= horizon.hours
+        gain = (self._charge * efficiency - self._discharge) * horizon.grid.length_hours
+        so_far = horizon.grid.hours[:, None] >= horizon.grid.hours
         stored = (gain[:, None, :] * so_far).sum(2) + horizon.past.stored_mwh[units, None]
 
         def later_gain(output_mw: np.ndarray) -> np.ndarray:
-            mwh = np.where(output_mw < 0, efficiency, 1) * -output_mw * horizon.length_hours
+            mwh = np.where(output_mw < 0, efficiency, 1) * -output_mw * horizon.grid.length_hours
             return np.asarray(mwh.sum(axis=1, keepdims=True))
 
-        target, is_last = full * horizon.settings.storage_share, horizon.hours == horizon.hours[-1]
+        target, is_last = (
+            full * horizon.settings.storage_share,
+            horizon.grid.hours == horizon.grid.hours[-1],
+        )
         least = np.where(is_last, target - later_gain(later.bottom_mw[units]), 0).clip(0, full)
         most = np.where(is_last, target - later_gain(later.top_mw[units]), full).clip(0, full)
         for rows in (model.at_most(stored, most), model.at_most(stored * -1, -least)):
-            model.may_break("limits of stored energy", rows, units)
+            model.allow_slack("limits of stored energy", rows, units)
 
     def screen(self) -> bool:
         """Make each battery that charges and discharges at once choose one or the other."""
@@ -50,7 +53,7 @@ class Batteries:
         self._is_one_way |= new
         bottom, top = self._offers.bottom_mw[self._units], self._offers.top_mw[self._units]
         has_choice = new[:, None] & (bottom < 0) & (top > 0)
-        is_charging = model.variables(has_choice, 1, whole=True)
+        is_charging = model.variables(has_choice, 1, integer=True)
         model.at_most(self._charge, is_charging * -bottom, has_choice)
         model.at_most(self._discharge + is_charging * top, top, has_choice)
         return True

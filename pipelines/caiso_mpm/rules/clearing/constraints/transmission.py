@@ -49,7 +49,7 @@ class Transmission:
     def _include(self, least_excess: float) -> bool:
         model, network = self._model, self._horizon.network
         if self._screened is not model.solution:
-            flows = network.flows(self._balance.injections(model.solution))
+            flows = network.flows(self._balance.net(model.solution))
             self._screened, self._at_limit = model.solution, list(reached(network, flows))
         new = [
             (limit, step)
@@ -75,7 +75,7 @@ class Transmission:
         """Keep just the limits that the schedule reaches, since only those can have a price."""
         if self._include(-NEGLIGIBLE):
             self._model.solve()
-        injections = self._balance.injections(self._model.solution)
+        injections = self._balance.net(self._model.solution)
         loose = []
         for (limit, step), row in self._rows.items():
             flow = float(self._factors[limit] @ injections[:, step])
@@ -115,11 +115,7 @@ class Transmission:
         return referred(factors, self._horizon.demand.reference[:, step])
 
     def _add(self, step: int, limits: list[Limit]) -> None:
-        demand, balance = self._horizon.demand, self._balance
-        factors = self._referred(step, limits)
-        supplied = balance.supply[None, :, step] * factors[:, self._horizon.fleet.nodes]
-        bought = balance.bought[None, :, step] * (factors @ demand.spread[:, step].T)
-        flow = supplied.sum(1) - bought.sum(1) - factors @ demand.fixed_mw[:, step]
+        flow = self._balance.weighted(self._referred(step, limits), step)
         columns = np.array([[self._relaxations[_key(limit, step)]] for limit in limits])
         relaxed = Linear(columns, np.ones(columns.shape), np.zeros(len(limits)))
         rows = self._model.at_most(flow - relaxed, [limit.limit_mw for limit in limits])

@@ -40,8 +40,8 @@ class Penalty:
 
 
 @dataclass(frozen=True)
-class Breakable:
-    """Rows that give way only if a resource's own data contradict each other.
+class SoftRows:
+    """Rows that get slack only if a resource's own data contradict each other.
 
     `owners` and `steps` give the resource and interval of each row.
     """
@@ -54,7 +54,7 @@ class Breakable:
 
 @dataclass(frozen=True)
 class Found:
-    """The best whole values that a search found, their cost, and a cost that it could not beat."""
+    """The best integer values that a search found, their cost, and a bound on the least cost."""
 
     commitment: Floats
     cost: float
@@ -62,20 +62,25 @@ class Found:
 
 
 class Programme:
-    """A cost to minimise. The bounds and costs of variables are arrays that may be changed."""
+    """A cost to minimise. The bounds and costs of variables are arrays that may be changed.
 
-    def __init__(self) -> None:
+    Costs are rates, in $ an hour, so that duals are prices whatever the length of an interval. The
+    cost in dollars is the total times `length_hours`.
+    """
+
+    def __init__(self, length_hours: float = 1) -> None:
+        self._length_hours = length_hours
         self._highs = new_highs()
         self._pending: list[tuple[Ints, Ints, Floats, Floats, Floats]] = []
         self.row_count = 0
         self.lower, self.upper, self.cost = np.zeros(0), np.zeros(0), np.zeros(0)
-        self._constant = 0.0
-        self.excused = 0.0
+        self._offset = 0.0
+        self.penalty_offset = 0.0
         """An amount that is taken off the cost, so that it does not count in a relative gap."""
-        self.whole: Ints = np.zeros(0, np.int64)
+        self.integers: Ints = np.zeros(0, np.int64)
         self.bid_costs: list[Linear] = []
         self.relaxations: list[tuple[Ints, Penalty]] = []
-        self.breakable: list[Breakable] = []
+        self.soft_rows: list[SoftRows] = []
         self.solution, self.duals = np.zeros(0), np.zeros(0)
         self.tick: Callable[[], None] = lambda: None
         """Called at the start of each solve, and a few times a second while it lasts."""
@@ -84,7 +89,9 @@ class Programme:
         self._solved: list[Floats] = []
         """The bounds and costs of the last solution, unless a row has changed since."""
 
-    def variables(self, where: Flags, upper: ArrayLike = np.inf, *, whole: bool = False) -> Linear:
+    def variables(
+        self, where: Flags, upper: ArrayLike = np.inf, *, integer: bool = False
+    ) -> Linear:
         """Return a variable from 0 to `upper` for each true element, and 0 for the others."""
         new = len(self.cost) + np.arange(where.sum())
         columns = np.full(where.shape, -1)
@@ -95,8 +102,8 @@ class Programme:
         self.lower = np.append(self.lower, np.zeros(len(new)))
         self.cost = np.append(self.cost, np.zeros(len(new)))
         self.upper = np.append(self.upper, np.broadcast_to(upper, where.shape)[where])
-        if whole:
-            self.whole = np.append(self.whole, new)
+        if integer:
+            self.integers = np.append(self.integers, new)
         return Linear(
             columns.clip(0)[..., None], where[..., None].astype(np.float64), np.zeros(where.shape)
         )
@@ -110,11 +117,15 @@ class Programme:
         return amount
 
     def pay(self, cost: Linear) -> None:
-        """Add bid costs, by resource and interval, to what is minimised."""
+        """Add bid costs that are paid for each interval's length, by resource and interval."""
         if cost.varies.any():
             self.cost += np.bincount(cost.columns.ravel(), cost.weights.ravel(), len(self.cost))
-        self._constant += float(cost.constant.sum())
+        self._offset += float(cost.constant.sum())
         self.bid_costs.append(cost)
+
+    def pay_once(self, usd: Linear) -> None:
+        """Add bid costs that are the same however long the interval is, such as a start's."""
+        self.pay(usd * (1 / self._length_hours))
 
     def at_most(self, left: Linear, right: Linear | ArrayLike, where: ArrayLike = True) -> Ints:
         """Require `left <= right`. Return each element's row, or -1 where it has none."""
@@ -124,10 +135,10 @@ class Programme:
         """Require `left == right`. Return each element's row, or -1 where it has none."""
         return self._rows(left - right, where, 0)
 
-    def may_break(self, rule: str, rows: Ints, owners: Ints) -> None:
-        """Let rows of `at_most` give way where nothing else makes the programme feasible."""
+    def allow_slack(self, rule: str, rows: Ints, owners: Ints) -> None:
+        """Let rows of `at_most` get slack where nothing else makes the programme feasible."""
         places = np.nonzero(rows >= 0)
-        self.breakable.append(Breakable(rule, rows[places], owners[places[0]], places[1]))
+        self.soft_rows.append(SoftRows(rule, rows[places], owners[places[0]], places[1]))
 
     def set_limits(self, rows: Ints, limits: Floats) -> None:
         """Give rows of `at_most` new right-hand sides."""
@@ -149,13 +160,13 @@ class Programme:
     @property
     def total_cost(self) -> float:
         """The cost of the last solution, with its penalties."""
-        return float(self.cost @ self.solution) + self._constant - self.excused
+        return float(self.cost @ self.solution) + self._offset - self.penalty_offset
 
     def margins(self, first_row: int) -> Floats:
         """Return each variable's cost, less its worth at the duals of the rows from one on."""
         margins = self.cost.copy()
-        for offset, rows in self._matrices:
-            places = offset + np.arange(rows.shape[0])
+        for first, rows in self._matrices:
+            places = first + np.arange(rows.shape[0])
             margins[: rows.shape[1]] -= rows.T @ (self.duals[places] * (places >= first_row))
         return margins
 
@@ -168,11 +179,11 @@ class Programme:
         basis.give_to(self._updated(), self._layout)
 
     def release(self) -> None:
-        """Let every whole variable be anything from 0 to 1 again."""
-        self.lower[self.whole], self.upper[self.whole] = 0, 1
+        """Let every integer variable be anything from 0 to 1 again."""
+        self.lower[self.integers], self.upper[self.integers] = 0, 1
 
     def solve(self, *, presolves: bool = False) -> None:
-        """Find the least cost with whole variables free to take fractions.
+        """Find the least cost with integer variables free to take fractions.
 
         Presolving pays only in a large programme, and HiGHS skips it if it has a basis.
         """
@@ -201,11 +212,11 @@ class Programme:
         enough: float = -np.inf,
         note: Callable[[float], None] | None = None,
     ) -> Found:
-        """Search for whole values, and stop early at a cost that is low `enough`.
+        """Search for integer values, and stop early at a cost that is low `enough`.
 
         `held` and `start` have a value for each column, and NaN in `held` leaves it free. `note` is
         told the gap as the search goes on, from another thread. To search `plainly` is to rely on
-        branching, which is several times as quick with few whole variables free.
+        branching, which is several times as quick with few integer variables free.
         """
         highs = self._copy(gap, nodes)
         highs.setOptionValue("objective_target", enough)
@@ -221,12 +232,12 @@ class Programme:
         run(highs, self.tick)
         values = solution(highs, "kOptimal", "kSolutionLimit", "kObjectiveTarget").col_value
         info = highs.getInfo()
-        commitment = np.array(values)[self.whole].round()
+        commitment = np.array(values)[self.integers].round()
         return Found(commitment, info.objective_function_value, info.mip_dual_bound)
 
-    def give_way(self, nodes: int) -> list[Breakable]:
-        """Loosen the breakable rows by as little as allows a solution, and return those rows."""
-        rows = np.concatenate([each.rows for each in self.breakable])
+    def add_slack(self, nodes: int) -> list[SoftRows]:
+        """Give the soft rows the least slack that allows a solution, and return those rows."""
+        rows = np.concatenate([each.rows for each in self.soft_rows])
         highs, held, count = self._copy(0, nodes), len(self.cost), len(rows)
         highs.changeColsCost(held, np.arange(held), np.zeros(held))
         highs.changeObjectiveOffset(0)
@@ -239,8 +250,8 @@ class Programme:
         broken = np.flatnonzero(excess > 0)
         self.set_limits(broken, (np.array(highs.getLp().row_upper_) + excess)[broken])
         return [
-            Breakable(each.rule, each.rows[kept], each.owners[kept], each.steps[kept])
-            for each in self.breakable
+            SoftRows(each.rule, each.rows[kept], each.owners[kept], each.steps[kept])
+            for each in self.soft_rows
             if (kept := excess[each.rows] > NEGLIGIBLE).any()
         ]
 
@@ -268,7 +279,7 @@ class Programme:
         highs.addVars(count - held, self.lower[held:], self.upper[held:])
         highs.changeColsBounds(count, columns, self.lower, self.upper)
         highs.changeColsCost(count, columns, self.cost)
-        highs.changeObjectiveOffset(self._constant - self.excused)
+        highs.changeObjectiveOffset(self._offset - self.penalty_offset)
         if self._pending:
             rows, columns, weights, lower, upper = map(
                 np.concatenate, zip(*self._pending, strict=True)
@@ -284,9 +295,9 @@ class Programme:
         """Searching in a copy keeps the basis of the linear programme."""
         highs = new_highs()
         highs.passModel(self._updated().getLp())
-        count = len(self.whole)
-        highs.changeColsBounds(count, self.whole, np.zeros(count), np.ones(count))
-        highs.changeColsIntegrality(count, self.whole, np.ones(count, np.uint8))
+        count = len(self.integers)
+        highs.changeColsBounds(count, self.integers, np.zeros(count), np.ones(count))
+        highs.changeColsIntegrality(count, self.integers, np.ones(count, np.uint8))
         highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
         highs.setOptionValue("mip_rel_gap", gap)
         highs.setOptionValue("mip_max_nodes", nodes)

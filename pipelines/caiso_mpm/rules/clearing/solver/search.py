@@ -16,7 +16,7 @@ from caiso_mpm.errors import RunError
 from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats, Ints
 from caiso_mpm.rules.clearing.solver.basis import Basis
 from caiso_mpm.rules.clearing.solver.highs import InfeasibleError, NoScheduleError
-from caiso_mpm.rules.clearing.solver.programme import NEGLIGIBLE, Breakable, Programme
+from caiso_mpm.rules.clearing.solver.programme import NEGLIGIBLE, Programme, SoftRows
 
 Screen = Callable[[], bool]
 """Adds the constraints that the programme's solution violates, and tells whether there were any."""
@@ -42,7 +42,7 @@ def unwatched(gap: float) -> None:
 class Effort:
     """A search ends at this relative gap, or after this many nodes.
 
-    With no more than `exact_choices` whole variables, it goes on to the exact optimum.
+    With no more than `exact_choices` integer variables, it goes on to the exact optimum.
     """
 
     gap: float
@@ -52,7 +52,7 @@ class Effort:
 
 @dataclass(frozen=True)
 class Owners:
-    """The plant of each of the first whole variables, and of each column of output."""
+    """The plant of each of the first integer variables, and of each column of output."""
 
     of_choices: Ints
     outputs: Ints
@@ -64,7 +64,7 @@ class Owners:
 class Search:
     """The best commitment so far of one programme, and a cost that none can beat.
 
-    A commitment has a value for each whole variable. Screens may add such variables at any time,
+    A commitment has a value for each integer variable. Screens may add such variables at any time,
     so one that is too short is completed before it is used.
     """
 
@@ -83,8 +83,8 @@ class Search:
         """The commitment of least cost if it could be fractional."""
         self.basis: Basis | None = None
         """A start for the search of a similar programme, if this one is large."""
-        self.broken: list[Breakable] = []
-        """The rows that had to be broken to reach any solution."""
+        self.broken: list[SoftRows] = []
+        """The rows that needed slack to reach any solution."""
         self._tried: set[bytes] = set()
         self._gap_in_highs = np.inf
         model.tick = lambda: watch(min(self.gap, self._gap_in_highs))
@@ -107,7 +107,7 @@ class Search:
                 return self._run(suggested, proven)
             except InfeasibleError:
                 self.best, self.cost, self._tried = None, np.inf, set()
-                self.broken += self._model.give_way(self._effort.nodes)
+                self.broken += self._model.add_slack(self._effort.nodes)
         raise RunError(
             "No schedule meets the resources' own limits. Look for Self-Schedules that contradict "
             "their ramp rates, minimum times or stored energy."
@@ -130,14 +130,14 @@ class Search:
                     break
 
     def settle(self) -> None:
-        """Leave the programme solved, with its whole variables fixed at the best commitment."""
+        """Leave the programme solved, with its integer variables fixed at the best commitment."""
         assert self.best is not None
         self.best, _ = self._dispatch_at(self.best)
         self.cost = self._model.total_cost
 
     @property
     def _is_small(self) -> bool:
-        return len(self._model.whole) <= self._effort.exact_choices
+        return len(self._model.integers) <= self._effort.exact_choices
 
     @property
     def _aim(self) -> float:
@@ -149,13 +149,13 @@ class Search:
         model.solve(presolves=not self._is_small)
         self.basis = None if self._is_small else model.basis()
         self._screen()
-        if len(model.whole):
+        if len(model.integers):
             # A penalty that no commitment avoids would make any commitment look close enough.
-            model.excused = sum(
+            model.penalty_offset = sum(
                 float(model.cost[each] @ model.solution[each]) for each, _ in model.relaxations
             )
-        self.bound, self.fractional = model.total_cost, model.solution[model.whole]
-        if not len(model.whole):
+        self.bound, self.fractional = model.total_cost, model.solution[model.integers]
+        if not len(model.integers):
             self.best, self.cost = self.fractional, self.bound
             return
         plants = self._owners.of_choices
@@ -163,7 +163,7 @@ class Search:
         if suggested is not None:
             self.offer(suggested)
         if proven is not None and self.best is not None:
-            self.bound = max(self.bound, proven - model.excused)
+            self.bound = max(self.bound, proven - model.penalty_offset)
             return
         attempts: list[Callable[[], None]] = [partial(self._search_near, near), self._round_up]
         if self._is_small:
@@ -198,11 +198,11 @@ class Search:
         model = self._model
         model.release()
         self._dispatch()
-        while len(left := model.whole[_is_fraction(model.solution[model.whole])]):
+        while len(left := model.integers[_is_fraction(model.solution[model.integers])]):
             nearest = left[np.argsort(-model.solution[left], kind="stable")]
             model.lower[nearest[: 1 + len(left) // _ROUNDED_AT_ONCE]] = 1
             self._dispatch()
-        self._try(model.solution[model.whole])
+        self._try(model.solution[model.integers])
 
     def _held_except(self, plants: Ints) -> Floats:
         """Return the value at which the last solution holds each column, or NaN to leave it free.
@@ -211,7 +211,7 @@ class Search:
         """
         model, owners = self._model, self._owners
         held = np.full(len(model.cost), np.nan)
-        choices = model.whole[: len(owners.of_choices)][~np.isin(owners.of_choices, plants)]
+        choices = model.integers[: len(owners.of_choices)][~np.isin(owners.of_choices, plants)]
         held[choices] = model.solution[choices].round()
         if not self._is_small:
             outputs = owners.outputs[~np.isin(owners.of_outputs, plants)]
@@ -241,14 +241,14 @@ class Search:
         """Return the commitment, completed, and whether its first dispatch violated nothing."""
         model, commitment, was_secure = self._model, commitment.round(), True
         while True:
-            if len(commitment) < len(model.whole):
+            if len(commitment) < len(model.integers):
                 held = np.full(len(model.cost), np.nan)
                 known = len(self._owners.of_choices)
-                held[model.whole[:known]] = commitment[:known]
+                held[model.integers[:known]] = commitment[:known]
                 commitment = model.search(self._aim / 4, self._effort.nodes, held).commitment
-            model.lower[model.whole] = model.upper[model.whole] = commitment
+            model.lower[model.integers] = model.upper[model.integers] = commitment
             was_secure &= self._dispatch()
-            if len(commitment) == len(model.whole):
+            if len(commitment) == len(model.integers):
                 return commitment, was_secure
 
     def _dispatch(self) -> bool:
