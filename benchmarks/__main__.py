@@ -28,12 +28,11 @@ def main() -> None:
     all_met = True
     for name in arguments.only:
         for each in groups[name].run(arguments.folder.resolve(), arguments.resources):
-            all_met &= each.is_met
-            cells = (each.measure, f"{each.value:,.2f}", f"{each.bound} {each.target:g}")
-            print(
-                f"| {' | '.join(cells)} | {'yes' if each.is_met else 'NO'} | {each.detail} |",
-                flush=True,
-            )
+            all_met &= each.is_met is not False
+            target = "none" if each.target is None else f"{each.bound} {each.target:g}"
+            verdict = {True: "yes", False: "NO", None: ""}[each.is_met]
+            cells = each.measure, f"{each.value:,.2f}", target, verdict, each.detail
+            print(f"| {' | '.join(cells)} |", flush=True)
     sys.exit(0 if all_met else 1)
 
 

@@ -27,17 +27,19 @@ class Measured:
 
 @dataclass(frozen=True)
 class Figure:
-    """One line of the report."""
+    """One line of the report. Without a target, it gets no verdict."""
 
     measure: str
     value: float
     bound: Literal["at least", "at most"]
-    target: float
+    target: float | None
     detail: str
 
     @property
-    def is_met(self) -> bool:
+    def is_met(self) -> bool | None:
         """Whether the value is on the right side of its target."""
+        if self.target is None:
+            return None
         return self.value >= self.target if self.bound == "at least" else self.value <= self.target
 
 
