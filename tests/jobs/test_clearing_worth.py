@@ -11,7 +11,8 @@ import pytest
 
 from caiso_mpm import Home
 from tests.jobs.test_clearing import MITIGATED, payments, pocket
-from tests.rules.clearing.markets import DAY, cleared, tables_of, unit
+from tests.rules.clearing.markets import DAY, at, cleared, table, tables_of, unit
+from tests.rules.clearing.test_comparison import ten_units
 from tests.tables import computed, new_home, rows
 
 
@@ -86,6 +87,40 @@ def test_every_place_that_gives_the_saving_says_that_it_is_proven(tmp_path, mpm,
     assert saving.detail == "proven, from 00:00 to 01:00"
     page = home.report(DAY).read_text("utf-8")
     assert page.count("saved demand $17,850 (proven) in DAM from 00:00 to 01:00") == 2
+
+
+def test_what_if_compares_payments_on_the_demand_that_both_sides_serve(tmp_path, mpm):
+    """At $90 a buyer takes 40 MW more, so the whole payment would fall by only $12,900."""
+    buyer = {"market": "DAM", "interval_start": at(0), "scheduling_coordinator": "LSE"}
+    bid = buyer | {"lap": "POCKET", "from_mw": 0, "to_mw": 40, "price_usd_per_mwh": 100}
+    tables = pocket() | {"demand_bids": table("demand_bids", [bid])}
+    tables["lap_demand"] = tables["lap_demand"].with_columns(
+        lap=tables["lap_demand"]["pnode"].replace({"B": "POCKET"})
+    )
+    home = new_home(tmp_path, **tables)
+    pocket(price=90)["energy_bids"].write_parquet(file := tmp_path / "energy_bids.parquet")
+    printed = " ".join(mpm("what-if", DAY, "--load", file, "--home", home.path).out.split())
+    assert (
+        "With the submitted bids in DAM, demand pays $16,500.00 less for the MWh that both sides "
+        "serve, 40 MWh more is served, and the bids taken cost $5,900.00 less "
+        "(proven; 00:00 to 01:00)."
+    ) in printed
+
+
+@pytest.mark.parametrize(("gap", "is_improved"), [(0.9, True), (0, False)])
+def test_a_cheaper_commitment_than_the_pre_market_runs_is_a_warning(tmp_path, gap, is_improved):
+    bid, _, demand = ten_units(0, hours=4)
+    debs = [
+        {"resource_id": each["resource_id"], "kind": "negotiated", "from_mw": 0, "to_mw": 500}
+        | {"price_usd_per_mwh": round(0.9 * each["bid"][0][2], 2)}
+        for each in bid
+    ]
+    tables = tables_of(bid, demand, agreed_bids=debs)
+    home = new_home(tmp_path, **{name: each for name, each in tables.items() if each.height})
+    (home.path / "parameters.yaml").write_text(f"clearing.gap: {gap}\nclearing.exact_choices: 30")
+    home.run(DAY, market="DAM", job="clearing")
+    warned = home.show("exceptions", DAY).filter(code="pre_market_improved")
+    assert warned["severity"].to_list() == ["warning"] * is_improved
 
 
 def hard_market():

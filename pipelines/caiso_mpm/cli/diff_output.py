@@ -8,7 +8,6 @@ from caiso_mpm.market_time import INSTANT, PACIFIC_NAME
 from caiso_mpm.review.caveats import caveats
 from caiso_mpm.review.changes import Changes, counted_changes, has_changed, without_unchanged
 from caiso_mpm.review.moves import BIDS, MOVE, PARTS
-from caiso_mpm.rules.clearing.wording import changes_in_dollars
 
 _SHOWN_ROWS = 10
 _ROWS_OF_ONE = 60
@@ -34,9 +33,9 @@ def print_changes(changes: Changes, *, as_csv: bool, in_full: bool) -> None:
             is_cut |= _print_moves(rows.filter(has_moved), in_full)
             rows = _as_curves(rows.filter(~has_moved))
         is_cut |= _print_rows(rows, _ROWS_OF_ONE if in_full else _SHOWN_ROWS)
-    if (totals := changes.tables.get("clearing_totals")) is not None:
+    if changes.dollars:
         say("\nIn dollars", "bold")
-        for line in changes_in_dollars(totals):
+        for line in changes.dollars:
             say(line)
     for table, rows in changes.tables.items():
         for caveat in caveats(table, rows):

@@ -1,8 +1,8 @@
 """The rows that differ between two runs of a job, for any table."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import polars as pl
 
@@ -13,6 +13,7 @@ from caiso_mpm.engine.job import job_named
 from caiso_mpm.errors import NotFoundError, UsageError, nearest
 from caiso_mpm.market_time import PACIFIC_NAME, Period
 from caiso_mpm.review.caveats import caveats
+from caiso_mpm.review.dollars import changes_in_dollars
 from caiso_mpm.review.moves import BIDS, MOVE, PARTS, with_split
 from caiso_mpm.store.runs import Run
 
@@ -28,10 +29,12 @@ class Changes:
 
     A table has `change` (`appeared`, `vanished` or `moved`), its key, and each other column twice,
     ending in `_before` and `_after`. `default_energy_bids` also has each move and its parts.
+    `dollars` says what demand pays more or less, if the cleared market was compared.
     """
 
     tables: dict[str, pl.DataFrame]
     notes: list[str]
+    dollars: list[str] = field(default_factory=list)
 
     def _repr_html_(self) -> str:
         parts = [html_text(note) for note in self.notes]
@@ -40,6 +43,7 @@ class Changes:
             title = f"{table}: {counted_changes(rows)}"
             parts.append(html_table(title, shown.columns, shown.head(100).rows(), rows.height))
             parts += map(html_text, caveats(table, rows))
+        parts += map(html_text, self.dollars)
         return "".join(parts) + html_text("No row differs.") * (not self.tables)
 
 
@@ -68,9 +72,9 @@ def check_output(table: str) -> None:
         raise UsageError(f"{table} is an input, not a published figure. `mpm show` prints it.")
 
 
-def changed_tables(
-    pairs: Iterable[Pair], only: str | None = None, resource_ids: Sequence[str] = ()
-) -> dict[str, pl.DataFrame]:
+def changes_between(
+    pairs: Sequence[Pair], only: str | None, resource_ids: Sequence[str], notes: list[str]
+) -> Changes:
     """Compare the runs of each pair. A side without a run has no rows.
 
     `resource_ids` are those that one `--resource` names.
@@ -101,7 +105,8 @@ def changed_tables(
         resource = resource_ids[0]
         raise NotFoundError(f"Neither side has a row for {resource!r}. {nearest(resource, known)}")
     order = sorted(parts, key=lambda table: (table != BIDS, table == EXCEPTIONS))
-    return {table: _stacked(parts[table]) for table in order}
+    dollars = changes_in_dollars(pairs) if "clearing_totals" in parts else []
+    return Changes({table: _stacked(parts[table]) for table in order}, notes, dollars)
 
 
 def changed_rows(

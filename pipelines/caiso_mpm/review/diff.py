@@ -11,7 +11,7 @@ from caiso_mpm.engine.job import job_of, jobs
 from caiso_mpm.engine.tables import not_published, resource_ids
 from caiso_mpm.errors import NotFoundError, UsageError, nearest
 from caiso_mpm.market_time import Period
-from caiso_mpm.review.changes import Changes, changed_tables
+from caiso_mpm.review.changes import Changes, changes_between
 from caiso_mpm.review.moves import BIDS
 from caiso_mpm.sources.arguments import as_instant, as_period
 from caiso_mpm.store.entries import Published
@@ -72,7 +72,7 @@ def diff(
             f"{table} is by market run, and {a} and {b} have no market run in common. "
             "Give two sides of one market."
         )
-    return Changes(changed_tables(pairs, table, resource_ids(store.snapshot(), resource)), notes)
+    return changes_between(pairs, table, resource_ids(store.snapshot(), resource), notes)
 
 
 def _named(runs: list[Run]) -> str:

@@ -16,7 +16,7 @@ from caiso_mpm.intake.loading import LoadResult, Source, receive
 from caiso_mpm.market_time import FIRST_DAY, today
 from caiso_mpm.parameters import Overrides, parse_overrides
 from caiso_mpm.progress import Progress
-from caiso_mpm.review.changes import Changes, changed_tables
+from caiso_mpm.review.changes import Changes, changes_between
 from caiso_mpm.review.scenarios import Scenario, overlaid, parameters_of, scratch
 from caiso_mpm.store.entries import Span
 from caiso_mpm.store.home import Store
@@ -102,7 +102,7 @@ def what_if(
         read = {used.name for run in after if run for used in parameters_of(run)}
         notes += [f"Nothing in these periods reads {name}." for name in changes if name not in read]
         notes += _baseline_notes(published, before, after)
-        return Changes(changed_tables(pairs, table, resource_ids(laid_over, resource)), notes)
+        return changes_between(pairs, table, resource_ids(laid_over, resource), notes)
 
 
 def _with_upstream(tasks: Sequence[Task], view: View) -> list[Task]:

@@ -12,7 +12,7 @@ from caiso_mpm.rules.clearing.case.market import market
 from caiso_mpm.rules.clearing.case.tables import Case
 from caiso_mpm.rules.clearing.comparison import clear_together
 from caiso_mpm.rules.clearing.optimisation import clear
-from caiso_mpm.rules.clearing.wording import changes_in_dollars, worth_of_mitigation
+from caiso_mpm.rules.clearing.wording import worth_of_mitigation
 from caiso_mpm.rules.clearing.worth import hours_covered, worth
 from tests.rules.clearing.markets import DAY, ONE_LINE, at, cleared, tables_of, unit
 from tests.tables import parameters
@@ -197,15 +197,3 @@ def test_the_hours_covered_are_written_in_pacific_time(first, steps, minutes, te
 def test_totals_of_an_earlier_release_get_no_saving():
     totals = pl.DataFrame({"market_run": "DAM", "bid_set": "mitigated", "demand_payment_usd": 9.0})
     assert "run the clearing job again" in worth_of_mitigation(totals)
-
-
-def test_a_change_in_dollars_names_its_quantity_and_how_sure_it_is():
-    before = {"demand_payment_usd": 10.0, "bid_cost_usd": 5.0, "served_mwh": 500.0, "gap": 0.0}
-    after = before | {"demand_payment_usd": 30.0, "served_mwh": 700.0, "gap": 1e-4}
-    row = {"change": "moved", "market_run": "DAM", "bid_set": "mitigated"}
-    row |= {f"{name}_before": value for name, value in before.items()}
-    row |= {f"{name}_after": value for name, value in after.items()}
-    assert changes_in_dollars(pl.DataFrame([row | {"hours_covered_after": "00:00 to 24:00"}])) == [
-        "With the mitigated bids in DAM, demand pays $20.00 more for 200 MWh more, and the bids "
-        "taken cost the same (an estimate; 00:00 to 24:00)."
-    ]

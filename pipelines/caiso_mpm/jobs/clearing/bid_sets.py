@@ -20,7 +20,7 @@ from caiso_mpm.rules.clearing.optimisation import Cleared
 from caiso_mpm.rules.clearing.worth import worth
 
 _TABLES = (
-    *("cleared_schedules", "cleared_lmps", "cleared_constraints"),
+    *("cleared_schedules", "cleared_demand", "cleared_lmps", "cleared_constraints"),
     *("ancillary_awards", "ancillary_prices", "clearing_totals"),
 )
 

@@ -26,7 +26,7 @@ _CONSTRAINTS = {
 
 
 def tables(market: Market, cleared: Cleared) -> dict[str, pl.DataFrame]:
-    """Return the six tables of the subject, without the name of the set of bids."""
+    """Return the tables of the subject, without the name of the set of bids."""
     check_flows(market, cleared)
     day, starts, figures = market.day, market.starts, cleared.figures
     congestion = _congestion(cleared)
@@ -52,6 +52,9 @@ def tables(market: Market, cleared: Cleared) -> dict[str, pl.DataFrame]:
     has_requirement = np.asarray(~np.isnan(day.regions.minimum_mw).all(axis=(0, 2)))
     found = {
         "cleared_schedules": schedules.with_columns(pl.col("is_on", "is_committed") > 0),
+        "cleared_demand": listed([starts, day.network.pnodes], served_mw=figures.served_mw).filter(
+            pl.col("served_mw") != 0
+        ),
         "cleared_lmps": listed(
             [starts, day.network.pnodes],
             energy_usd_per_mwh=energy,
