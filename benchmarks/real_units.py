@@ -1,7 +1,7 @@
 """Clear all three sets of bids of a real fleet.
 
 BENCH_PGLIB_UC names the case, which is PGLib-UC's `ca/2014-09-01_reserves_3.json` for the target.
-BENCH_RELEASE names a checkout of release 0.2.0 with its own `.venv`, which then clears the same case.
+BENCH_RELEASE names a checkout of release 0.2.0 with its own `.venv`, to clear the same case.
 Without it, the time has no target.
 """
 
