@@ -1,12 +1,10 @@
 from datetime import date
 from decimal import Decimal
-from pathlib import Path
 
 import pytest
 
 from caiso_mpm import Home, RunError
-from caiso_mpm.contracts.gate import Validation
-from caiso_mpm.engine import publishing, runner
+from caiso_mpm.engine import runner
 from caiso_mpm.engine.job import job_named
 from caiso_mpm.intake.fetching.results import FetchResult
 from caiso_mpm.operations import nightly
@@ -14,12 +12,10 @@ from tests.tables import load, new_home, one_unit_market, rows
 
 
 @pytest.fixture(autouse=True)
-def only_the_bids(monkeypatch):
+def only_the_bids(monkeypatch, hurried):
     """Other jobs, the gate and the reports would only add time here. The DAG tests have them."""
     chosen = {name: job_named(name) for name in ("net_buyers", "bid_adders", "reference_levels")}
     monkeypatch.setattr("caiso_mpm.api.nightly.jobs", lambda: chosen)
-    monkeypatch.setattr(publishing, "validate", lambda _, table: Validation([], table.clear()))
-    monkeypatch.setattr(Home, "report", lambda _, day: Path(f"{day}.html"))
 
 
 @pytest.fixture

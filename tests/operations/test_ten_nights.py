@@ -2,7 +2,6 @@
 
 import json
 from datetime import date
-from pathlib import Path
 
 import polars as pl
 import pytest
@@ -65,8 +64,8 @@ def generator(folder, share, ngi, snl):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("hurried")
 def test_check_and_the_alert_are_right_on_each_of_ten_nights(tmp_path, mpm, webhook, monkeypatch):
-    monkeypatch.setattr(Home, "report", lambda _, day: Path(f"{day}.html"))
     share, away = tmp_path / "share", tmp_path / "unmounted"
     with Oasis() as oasis, Vendor(None) as ngi, Vendor(None) as snl:
         monkeypatch.setenv("MPM_OASIS_URL", oasis.url)
