@@ -31,7 +31,7 @@ schema:
         required: true
       - name: component
         description: A start, an hour at minimum load, a transition to this configuration, or the shut-down
-          of a load or pump.
+          or an hour of pumping of a load or pump.
         logicalType: string
         required: true
         enum:
@@ -39,6 +39,7 @@ schema:
           - {value: minimum_load}
           - {value: transition}
           - {value: shut_down}
+          - {value: pumping}
       - name: step
         description: The start-up step, from 1 for the shortest down time.
         logicalType: integer

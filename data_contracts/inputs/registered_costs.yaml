@@ -31,13 +31,15 @@ schema:
         description: Last day on which the row applies.
         logicalType: date
       - name: component
-        description: A start, an hour at minimum load, or the shut-down of a load or pump.
+        description: A start, an hour at minimum load, or the shut-down or an hour of pumping of a load or
+          pump.
         logicalType: string
         required: true
         enum:
           - {value: start_up, tags: [startup]}
           - {value: minimum_load, tags: [min_load]}
           - {value: shut_down, tags: [shutdown]}
+          - {value: pumping}
       - name: step
         description: The start-up step, from 1 for the shortest down time.
         logicalType: integer

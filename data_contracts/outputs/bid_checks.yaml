@@ -59,6 +59,7 @@ schema:
           - {value: start_up}
           - {value: minimum_load}
           - {value: shut_down}
+          - {value: pumping}
       - name: rule
         description: The rule broken.
         logicalType: string

@@ -30,7 +30,8 @@ schema:
         logicalType: string
         required: true
       - name: component
-        description: A start, an hour at minimum load, a transition, or the shut-down of a load or pump.
+        description: A start, an hour at minimum load, a transition, or the shut-down or an hour of pumping
+          of a load or pump.
         logicalType: string
         required: true
         enum:
@@ -38,6 +39,7 @@ schema:
           - {value: minimum_load}
           - {value: transition}
           - {value: shut_down}
+          - {value: pumping}
       - name: step
         description: The start-up step, from 1 for the shortest down time; 1 for other components.
         logicalType: integer

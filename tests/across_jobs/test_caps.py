@@ -74,11 +74,12 @@ def test_a_generated_bid_does_not_follow_an_invalid_bid_past_the_limits(tmp_path
     ]
 
 
-def test_a_shut_down_cost_is_in_force_for_a_participating_load_only_and_has_no_cap(tmp_path):
-    costs = own("registered_costs", component="shut_down", cost_usd=1e6, effective_from=DAY)
+@pytest.mark.parametrize("component", ["shut_down", "pumping"])
+def test_a_cost_of_a_participating_load_is_in_force_for_it_only_and_has_no_cap(tmp_path, component):
+    costs = own("registered_costs", component=component, cost_usd=1e6, effective_from=DAY)
     load = unit(technology="participating_load")
     peaker = Peaker(tmp_path, resources=load, start_up_steps=None, registered_costs=costs)
-    assert (peaker.costs(), peaker.messages) == ({"shut_down": (1e6, "registered")}, {})
+    assert (peaker.costs(), peaker.messages) == ({component: (1e6, "registered")}, {})
     peaker = Peaker(tmp_path, registered_costs=costs)
     assert peaker.costs() == {"minimum_load": (1740, "proxy"), "start_up": (300, "proxy")}
     assert list(peaker.messages) == ["shut_down_not_allowed"]

@@ -16,7 +16,7 @@ from caiso_mpm.rules.commitment_costs.in_force import (
     proxies,
 )
 from caiso_mpm.rules.commitment_costs.proxy import COST
-from caiso_mpm.rules.commitment_costs.shut_down import shut_down_costs
+from caiso_mpm.rules.commitment_costs.shut_down import IS_LOAD_COST, shut_down_costs
 from caiso_mpm.rules.opportunity_costs.adders import missing_adders
 
 _CAPS = "registered_cost_caps"
@@ -29,9 +29,8 @@ def compute(context: Context) -> Outcome:
     adders, pending = opportunity_adders(context, master.resources)
     adders = adders.filter(pl.col("limit_type") != "energy")
     registered = context.inputs.stated("registered_costs", context.day)
-    is_shut_down = pl.col("component") == "shut_down"
-    shut_downs, misplaced = shut_down_costs(registered.filter(is_shut_down), master.resources)
-    registered = registered.filter(~is_shut_down)
+    shut_downs, misplaced = shut_down_costs(registered.filter(IS_LOAD_COST), master.resources)
+    registered = registered.filter(~IS_LOAD_COST)
     caps, carried = election_caps(context, registered)
     costs = costs_in_force(
         proxies(master, prices, adders, context.parameters),

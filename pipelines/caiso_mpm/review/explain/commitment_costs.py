@@ -16,8 +16,8 @@ from caiso_mpm.rules.commitment_costs.proxy import COST, TERMS
 
 _KEY = [*COST, "from_resource_id"]
 _WORKED = ("fuel_mmbtu", "auxiliary_mwh", "charged_mwh", "volumetric_charge", "adder_units")
-_ORDER = ["start_up", "minimum_load", "transition", "shut_down"]
-_SECTIONS = dict(zip(_ORDER, ("30.7.9", "30.7.10", "29.30", "30.7.9"), strict=True))
+_ORDER = ["start_up", "minimum_load", "transition", "shut_down", "pumping"]
+_SECTIONS = dict(zip(_ORDER, ("30.7.9", "30.7.10", "29.30", "30.7.9", "30.5.2.3"), strict=True))
 _NAMES = {"ghg": "GHG", "gmc": "GMC", "vom": "VOM", "maintenance": "maintenance adder"}
 _BASES = {
     "proxy": "the proxy cost, with any opportunity cost",
@@ -66,6 +66,7 @@ def _cost(evidence: Evidence, row: Row, unit: Row, is_named: bool) -> Step:
         "minimum_load": f"An hour at minimum load, {number(max(unit['pmin_mw'], 0))} MW",
         "transition": f"Transition from {row['from_resource_id']}",
         "shut_down": "Shut-down",
+        "pumping": "An hour of pumping",
     }[component]
     if row["down_time_minutes"]:
         name += f", from {number(row['down_time_minutes'])} minutes down"

@@ -24,6 +24,7 @@ from caiso_mpm.jobs.price_indices import daily_gas_prices, daily_ghg_prices
 from caiso_mpm.market_time import calculation_day
 from caiso_mpm.rules.commitment_costs.in_force import costs_in_force, proxies
 from caiso_mpm.rules.commitment_costs.proxy import MasterFile
+from caiso_mpm.rules.commitment_costs.shut_down import IS_LOAD_COST
 from caiso_mpm.rules.default_energy_bids.agreed import agreed
 from caiso_mpm.rules.default_energy_bids.cap import capped
 from caiso_mpm.rules.default_energy_bids.choice import Choice, choose, published_bids, ranking
@@ -181,7 +182,7 @@ class Stretch:
         tables = {each.name: self.spread(getattr(master, each.name)) for each in fields(master)}
         tables |= {"resources": self.resources, "transitions": master.transitions.clear()}
         registered = context.inputs.stated("registered_costs", context.day)
-        registered = registered.filter(pl.col("component") != "shut_down")
+        registered = registered.filter(~IS_LOAD_COST)
         caps, _ = election_caps(context, registered)
         return MasterFile(**tables), self.spread(registered), self.spread(caps)
 

@@ -8,6 +8,7 @@ from caiso_mpm.definitions.exceptions import first_reason
 from caiso_mpm.definitions.resources import IS_GAS_FIRED, IS_IN_EIM, emission_rate, vom
 from caiso_mpm.exact import exact
 from caiso_mpm.parameters import Parameters
+from caiso_mpm.rules.commitment_costs.shut_down import IS_LOAD_COST
 from caiso_mpm.rules.default_energy_bids.variable_cost import (
     MISSING_PRICES,
     CostPrices,
@@ -62,7 +63,7 @@ def valid_elections(
 ) -> pl.DataFrame:
     """Keep the registered costs of resources that have the data for their Proxy Costs (30.4(2))."""
     complete = _quantities(master, parameters).filter(pl.col("lacks").is_null())
-    elected = registered.filter(pl.col("component") != "shut_down")
+    elected = registered.filter(~IS_LOAD_COST)
     return elected.join(complete, on="resource_id", how="semi")
 
 

@@ -7,6 +7,7 @@ import polars as pl
 from caiso_mpm.definitions.hourly import RESOURCE_HOUR
 from caiso_mpm.definitions.plants import for_configurations
 from caiso_mpm.definitions.unchecked import passed_over
+from caiso_mpm.rules.commitment_costs.shut_down import IS_LOAD_COST
 
 _ID = "resource_id"
 
@@ -47,7 +48,7 @@ def unmodelled(congestion: pl.DataFrame) -> list[pl.DataFrame]:
 def uncosted(bids: pl.DataFrame, costs: pl.DataFrame) -> list[pl.DataFrame]:
     """Warn of the commitment bids that have no proxy cost to be held against."""
     key = [_ID, "component", "step", "from_resource_id"]
-    lacking = bids.filter(pl.col("component") != "shut_down", pl.col("bid_usd").is_not_null()).join(
+    lacking = bids.filter(~IS_LOAD_COST, pl.col("bid_usd").is_not_null()).join(
         costs.drop_nulls("proxy_usd"), on=key, how="anti", nulls_equal=True
     )
     return passed_over(lacking[_ID], "commitment_costs", "their commitment bids were not screened")

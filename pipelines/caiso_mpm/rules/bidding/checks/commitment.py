@@ -12,7 +12,7 @@ from caiso_mpm.definitions.bids import PRODUCT
 from caiso_mpm.exact import exact, to_cents, to_float
 from caiso_mpm.market_time import day_start
 from caiso_mpm.rules.bidding.checks.rule import Rule, breaches
-from caiso_mpm.rules.commitment_costs.shut_down import CAN_SHUT_DOWN
+from caiso_mpm.rules.commitment_costs.shut_down import CAN_SHUT_DOWN, IS_LOAD_COST
 
 _STEP, _BID = pl.col("step"), pl.col("bid_usd")
 _IS_START = PRODUCT == "start_up"
@@ -102,8 +102,8 @@ def _cost_rules() -> Iterator[Rule]:
     yield Rule(
         "service_not_allowed",
         "30.7.9",
-        (PRODUCT == "shut_down") & ~CAN_SHUT_DOWN,
-        "Only a Participating Load or a pump has a Shut-Down Cost.",
+        IS_LOAD_COST & ~CAN_SHUT_DOWN,
+        "Only a Participating Load or a pump has a Shut-Down Cost or a Pumping Cost.",
     )
     bid, in_force, cap = to_cents(exact(_BID)), exact("cost_usd"), exact("bid_cap_usd")
     # A Participating Load's minimum load bid need only not be negative (30.7.10).
