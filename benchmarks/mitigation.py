@@ -27,7 +27,10 @@ _INPUTS = (
 
 def run(folder: Path, resources: int) -> Iterator[Figure]:
     """Time reading and computing both ways, compare the rows, and then time the whole command."""
-    root = pre_market.home(folder, resources)
+    loaded = pre_market.home(folder, resources)
+    # Neither way validates the bids. The whole command does.
+    root = scratch_copy(loaded)
+    Home(root).run(TRADING_DAY, job="clean_bids")
     ours, theirs = (_without_saving(each, root, n) for each, n in ((_ours, 3), (_pandas, 1)))
     rows = sum(_compare(root, table, market) for table in _COMPARED for market in MARKETS)
     name = f"mitigation, {resources:,} resources, {BINDING} binding constraints"
@@ -36,7 +39,7 @@ def run(folder: Path, resources: int) -> Iterator[Figure]:
         f"{name}: times as fast as pandas", theirs.seconds / ours.seconds, "at least", 10, detail
     )
     yield Figure(f"{name}: peak GB", ours.peak_gb, "at most", 2, "")
-    whole = measure(_command, scratch_copy(root))
+    whole = measure(_command, scratch_copy(loaded))
     yield Figure("`mpm run --job mitigation`: peak GB", whole.peak_gb, "at most", 2, str(whole))
 
 

@@ -31,7 +31,6 @@ def home(folder: Path, resources: int) -> Path:
         made.load(files)
         shutil.rmtree(files)
         made.run(TRADING_DAY)
-        made.run(TRADING_DAY, job="clean_bids")
         (root / "finished").touch()
     return root
 
