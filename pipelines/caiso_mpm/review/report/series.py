@@ -4,7 +4,7 @@ from datetime import date
 
 import polars as pl
 
-from caiso_mpm.definitions.plants import PLANT
+from caiso_mpm.definitions.plants import PLANT, for_configurations
 from caiso_mpm.engine.context import Context
 from caiso_mpm.jobs.price_indices import daily_gas_prices, daily_ghg_prices
 from caiso_mpm.market_time import DAY
@@ -93,6 +93,8 @@ def highest_bids(extract: Extract, resources: pl.DataFrame) -> pl.DataFrame:
     context = extract.context(max(extract.runs, key=lambda run: run.basis.inputs_at))
     hour, peak = pl.col("interval_start"), context.parameters.on(extract.day).peak_hours()
     bids = context.inputs.read("energy_bids", extract.day, extract.day)
+    units = context.inputs.in_effect("resources", extract.day)
+    bids = for_configurations(bids, units, ["market", "interval_start"])
     bids = bids.join(resources, on=["market", "resource_id"], how="semi").with_columns(
         time_of_use=peak.time_of_use(hour)
     )
