@@ -52,8 +52,11 @@ def every_table(folder, tables):
 
 @pytest.fixture(scope="module")
 def tables():
-    """The sample, in which each unit is now the one configuration of a plant."""
-    found = sample_market().tables
+    """The sample with some bids missing, and with each unit the one configuration of a plant."""
+    found, bid = sample_market().tables, ["market", "interval_start", "resource_id"]
+    missing = found["energy_bids"].select(bid).unique().sort(bid).sample(fraction=0.05, seed=SEED)
+    for name in ("energy_bids", "self_schedules"):
+        found[name] = found[name].join(missing, bid, "anti", maintain_order="left")
     parent = pl.coalesce("parent_resource_id", "PLANT_" + ID)
     return found | {"resources": found["resources"].with_columns(parent_resource_id=parent)}
 

@@ -199,14 +199,7 @@ def _block_histories(
 ) -> Iterator[History]:
     """Yield the histories of those resources that have a dispatch row in this run."""
     ids, pnodes = tuple(pnode_of), tuple(sorted(set(pnode_of.values())))
-    sole = sole_configurations(context.inputs.in_effect("resources", context.day))
-    plants = dict(
-        sole.filter(pl.col("resource_id").is_in(ids))["resource_id", "parent_resource_id"]
-        .sort("resource_id")
-        .rows()
-    )
-    wanted = {"dispatch": (*ids, *plants.values()), "lmps": pnodes}
-    dispatch, lmps = _days(context, run, window, wanted, plants)
+    dispatch, lmps = _days(context, run, window, {"dispatch": ids, "lmps": pnodes})
     if not dispatch:
         return
     both = [day for day in dispatch if day in lmps]
@@ -239,12 +232,15 @@ def _days(
     run: str,
     window: tuple[date, date],
     ids: dict[str, tuple[str, ...]],
-    plants: dict[str, str],
 ) -> list[dict[date, _Day]]:
     """Read each table's days. A backfill keeps those that the next day's window shares.
 
-    Each configuration in `plants` has its plant's dispatch wherever it has none of its own.
+    A plant's only configuration has the plant's dispatch wherever it has none of its own.
     """
+    sole = sole_configurations(context.inputs.in_effect("resources", context.day))
+    sole = sole.filter(pl.col("resource_id").is_in(ids["dispatch"])).sort("resource_id")
+    plants = dict(sole["resource_id", "parent_resource_id"].rows())
+    ids = ids | {"dispatch": (*ids["dispatch"], *plants.values())}
     peak, areas = context.parameters.peak_hours(), node_areas(context.inputs, context.day)
     purpose = ids, plants, peak, areas.rows()
     wanted = {
