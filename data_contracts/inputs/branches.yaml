@@ -54,6 +54,12 @@ schema:
         description: The most that may flow either way after a contingency; empty for limit_mw.
         logicalType: number
         logicalTypeOptions: {minimum: 0, maximum: 10000000}
+      - name: resistance_pu
+        description: Series resistance, on a base of 100 MVA. It is used only if clearing.losses is on.
+        logicalType: number
+        logicalTypeOptions: {minimum: 0, maximum: 100000}
+        customProperties:
+          - {property: unit, value: per unit}
     quality:
       - name: key
         metric: duplicateValues

@@ -5,7 +5,7 @@ from caiso_mpm.sources.files import read_file
 
 CASE = """\
 % A case with mpc.branch = [ in a comment.
-function mpc = three
+function mpc = three; mpc.baseMVA = 50;
 mpc.bus = [ 1 3 0; 2 1 50; 7 1 20 ];
 %{
 mpc.branch = [ 9 9 ];
@@ -29,12 +29,21 @@ def test_a_case_gives_its_branches_in_service(tmp_path, name):
     found = read(tmp_path, CASE, name)
     assert found.table == "branches"
     assert found.rows.drop("effective_from", "effective_to").rows() == [
-        ("L1", "B1", "B2", 0.1, 250, 300),
-        ("L3", "B2", "B7", pytest.approx(0.075), None, None),
+        ("L1", "B1", "B2", 0.1, 250, 300, 0.02),
+        ("L3", "B2", "B7", pytest.approx(0.075), None, None, 0),
     ]
     assert "line 9: skipped 1 row whose branch is out of service" in found.notes[0]
     assert "Load with --replace" in found.notes[1]
     assert "phase shift of 1" in found.notes[2]
+
+
+def test_a_resistance_that_is_negative_or_has_no_base_is_noted(tmp_path):
+    negative = read(tmp_path, CASE.replace("2\t0.01", "2\t-0.01"))
+    assert negative.rows["resistance_pu"].to_list() == [0, 0]
+    assert "negative resistance of 1 of its branches is taken as 0" in negative.notes[-1]
+    baseless = read(tmp_path, CASE.replace("= 50;", "= 50 * 2;"))
+    assert baseless.rows["resistance_pu"].to_list() == [None, None]
+    assert "mpc.baseMVA" in baseless.notes[0]
 
 
 def test_a_case_that_replaces_another_takes_its_branch_out_of_service(tmp_path, turbines):

@@ -10,7 +10,7 @@ from caiso_mpm.engine.job import Job, Outcome, once_finished
 from caiso_mpm.jobs.clearing.case import earlier_steps, has_case
 from caiso_mpm.jobs.clearing.pre_market import PreMarket, pre_market_run
 from caiso_mpm.jobs.clearing.watching import watching
-from caiso_mpm.jobs.mitigation.stand_in import needs_stand_in
+from caiso_mpm.jobs.mitigation.sources import runs_to_clear
 from caiso_mpm.market_time import Period
 from caiso_mpm.rules.clearing import bid_sets, results
 from caiso_mpm.rules.clearing.case.market import market as laid_out
@@ -65,7 +65,7 @@ def compute(context: Context) -> Outcome:
         for name, each in cleared.items()
         for rows in results.relaxations(markets[name], each, name)
     ]
-    improved = _improved(first, cleared["submitted"]) if needs_stand_in(context) else []
+    improved = _improved(first, cleared["submitted"]) if runs_to_clear(context) else []
     return Outcome(tables, [*first.exceptions, lacking_debs, *relaxed, *improved])
 
 

@@ -9,6 +9,7 @@ from caiso_mpm.contracts import contract
 from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.engine.context import Context, Inputs
 from caiso_mpm.jobs.bidding.published import CleanBids, read_clean_bids
+from caiso_mpm.jobs.mitigation.sources import PreMarketResults
 from caiso_mpm.market_time import MARKET_RUNS
 from caiso_mpm.rules.mitigation.network import Network, network
 from caiso_mpm.rules.mitigation.replay import MarketDay
@@ -20,13 +21,13 @@ _WITHOUT = {
 }
 
 
-def market_day(context: Context) -> tuple[MarketDay, list[pl.DataFrame]]:
+def market_day(context: Context, results: PreMarketResults) -> tuple[MarketDay, list[pl.DataFrame]]:
     """Return all that a replay needs, and a warning for each input that is absent or replaced."""
     inputs, outputs, day, market = context.inputs, context.outputs, context.day, context.market
     runs = MARKET_RUNS[market]
 
     def scan(table: str) -> pl.LazyFrame:
-        return inputs.scan(table, day, day, runs).select(list(contract(table).columns))
+        return results.scan(table, runs).select(list(contract(table).columns))
 
     def reference_level(table: str) -> pl.DataFrame:
         return outputs.read("reference_levels", table, day, market)
@@ -38,16 +39,16 @@ def market_day(context: Context) -> tuple[MarketDay, list[pl.DataFrame]]:
     clean = read_clean_bids(context, day, market)
     found = MarketDay(
         runs=runs,
-        priced_runs=frozenset(run for run in runs if inputs.days("shadow_prices", day, day, [run])),
+        priced_runs=frozenset(run for run in runs if results.has("shadow_prices", run)),
         network=network(
             shadow_prices,
             inputs.read("constraints", None, None),
-            inputs.scan("shift_factors", day, day),
+            results.scan("shift_factors"),
         ),
         schedules=scan("mpm_schedules"),
         lmps=scan("mpm_lmps"),
         bids=clean.supply(resources),
-        virtual_awards=inputs.read("virtual_awards", day, day) if market == "DAM" else awards,
+        virtual_awards=results.scan("virtual_awards").collect() if market == "DAM" else awards,
         resources=resources,
         portfolios=inputs.in_effect("portfolios", day),
         control_agreements=inputs.in_effect("control_agreements", day),
@@ -55,7 +56,7 @@ def market_day(context: Context) -> tuple[MarketDay, list[pl.DataFrame]]:
         debs=reference_level("default_energy_bids"),
         designations=lambda: reference_level("default_path_designations"),
     )
-    return found, [_left_out(clean), *_absent_inputs(context, found)]
+    return found, [_left_out(clean), *_absent_inputs(context, results, found)]
 
 
 def _left_out(clean: CleanBids) -> pl.DataFrame:
@@ -70,15 +71,13 @@ def _left_out(clean: CleanBids) -> pl.DataFrame:
     )
 
 
-def _absent_inputs(context: Context, day: MarketDay) -> list[pl.DataFrame]:
+def _absent_inputs(
+    context: Context, results: PreMarketResults, day: MarketDay
+) -> list[pl.DataFrame]:
     """Warn of each table that has nothing for a market run of which another table has rows."""
     gaps = []
     for run in day.runs:
-        absent = [
-            table
-            for table in _WITHOUT
-            if not context.inputs.days(table, context.day, context.day, [run])
-        ]
+        absent = [table for table in _WITHOUT if not results.has(table, run)]
         if len(absent) < len(_WITHOUT):
             gaps += [(table, run, _WITHOUT[table]) for table in absent]
     if day.bids.energy.is_empty() and not _has_curves(context):

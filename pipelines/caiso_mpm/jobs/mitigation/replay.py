@@ -6,7 +6,7 @@ from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome, once_finished
 from caiso_mpm.jobs.clearing.case import earlier_steps
 from caiso_mpm.jobs.mitigation.pre_market import market_day
-from caiso_mpm.jobs.mitigation.stand_in import needs_stand_in, with_stand_in
+from caiso_mpm.jobs.mitigation.sources import pre_market_results, runs_to_clear
 from caiso_mpm.market_time import Period
 from caiso_mpm.rules.mitigation.replay import replay
 from caiso_mpm.rules.mitigation.transfer_limit import transfer_limits
@@ -16,10 +16,10 @@ _TRANSFERS, _LIMITS = "eim_transfers", "eim_transfer_limits"
 
 def compute(context: Context) -> Outcome:
     """Replay each market run of one market and day."""
-    context, of_stand_in = with_stand_in(context)
-    day, of_inputs = market_day(context)
+    results = pre_market_results(context)
+    day, of_inputs = market_day(context, results)
     found = replay(day, context.parameters)
-    exceptions = [*found.exceptions, *of_stand_in, *of_inputs]
+    exceptions = [*found.exceptions, *results.exceptions, *of_inputs]
     limits = contract(_LIMITS).empty()
     if context.market == "RTM" and context.parameters.flag("mitigation.limits_eim_transfers"):
         transfers = context.inputs.read(_TRANSFERS, context.day, context.day, day.runs)
@@ -34,7 +34,7 @@ def compute(context: Context) -> Outcome:
 
 
 def _steps(context: Context) -> list[tuple[str, Period]]:
-    return earlier_steps(context) if needs_stand_in(context) else [("clean_bids", context.period)]
+    return earlier_steps(context) if runs_to_clear(context) else [("clean_bids", context.period)]
 
 
 JOB = Job(

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 import polars as pl
@@ -11,6 +12,7 @@ from caiso_mpm.contracts import contract
 from caiso_mpm.engine.evaluation import View
 from caiso_mpm.engine.job import job_of
 from caiso_mpm.jobs.mitigation.own_clearing import SWITCH
+from caiso_mpm.jobs.mitigation.sources import PreMarketResults, pre_market_results
 from caiso_mpm.review.explain.tree import Row, Step
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.origins import load_of_value
@@ -41,6 +43,11 @@ class Evidence:
         self.context = self.view.context(run.period)
         self.inputs, self.parameters = self.context.inputs, self.context.parameters
         self.day = run.period.first
+
+    @cached_property
+    def pre_market(self) -> PreMarketResults:
+        """The pre-market results that a mitigation run replayed. Its own are cleared again."""
+        return pre_market_results(self.context)
 
     def upstream(self, table: str) -> "Evidence | None":
         """Return the evidence of the run from which this one read another job's table."""

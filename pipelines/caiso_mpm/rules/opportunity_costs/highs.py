@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from caiso_mpm.rules.highs import new_highs, run, status, status_text
 from caiso_mpm.rules.opportunity_costs.plant import (
     MICRO,
     OFF,
@@ -34,7 +35,7 @@ class Effort:
 
 def optimum(plant: Plant, allowances: Sequence[Allowance], effort: Effort) -> Optimum:
     """Return the best profit within the allowances, or bounds on it if the nodes run out."""
-    model = _Model(plant.hours)
+    model = _Model(plant.hours, effort)
     has_energy = any(each.limit_type == "energy" for each in allowances)
     states = {OFF: model.variable(np.zeros(plant.hours))}
     uses: dict[str, list[Term]] = {"starts": [], "run_hours": [], "energy": []}
@@ -64,7 +65,7 @@ def optimum(plant: Plant, allowances: Sequence[Allowance], effort: Effort) -> Op
             model.hourly([*_recent(exits, down, 1), (on, 1)], -np.inf, 1)
     for each in allowances:
         model.total(uses[each.limit_type], slice(each.first, each.end), float(each.amount))
-    return model.solve(effort)
+    return model.solve()
 
 
 def _earlier(columns: Columns, hours: int) -> Columns:
@@ -78,27 +79,33 @@ def _recent(moves: Iterable[Columns], hours: int, sign: float) -> list[Term]:
 class _Model:
     """A HiGHS model whose variables and constraints come a horizon at a time."""
 
-    def __init__(self, hours: int) -> None:
-        # Imported here, so that a home without limits never loads it.
-        import highspy
+    def __init__(self, hours: int, effort: Effort) -> None:
+        from highspy import ObjSense
 
-        self._highs, self._hours = highspy.Highs(), hours
-        self._highs.silent()
-        self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+        self._hours, self._seconds = hours, effort.seconds
+        self._highs = new_highs(
+            mip_rel_gap=0.0,
+            mip_abs_gap=1 / MICRO,
+            mip_feasibility_tolerance=1e-8,
+            mip_max_nodes=effort.nodes,
+            time_limit=effort.seconds,
+            parallel="off",
+        )
+        self._highs.changeObjectiveSense(ObjSense.kMaximize)
         self._gains: list[Floats] = []
-        self._is_whole: list[NDArray[np.bool_]] = []
+        self._is_integer: list[NDArray[np.bool_]] = []
         self._totals: list[int] = []
 
     def variable(self, gains: Floats) -> Columns:
         """Add a choice of 0 or 1 in each hour."""
-        columns = self._add(micro(gains) / MICRO, 1, is_whole=True)
+        columns = self._add(micro(gains) / MICRO, 1, is_integer=True)
         self._highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
         return columns
 
     def output(self, margins: Floats, most: float) -> Columns:
         """Add a quantity in each hour in which it pays."""
         columns = np.full(self._hours, -1, np.int32)
-        columns[margins > 0] = self._add(margins[margins > 0], most, is_whole=False)
+        columns[margins > 0] = self._add(margins[margins > 0], most, is_integer=False)
         return columns
 
     def hourly(self, terms: Sequence[Term], low: Floats | float, high: Floats | float) -> None:
@@ -111,46 +118,36 @@ class _Model:
         self._totals.append(self._highs.getNumRow())
         self._rows(columns[hours].reshape(1, -1), factors[hours].reshape(1, -1), -np.inf, most)
 
-    def solve(self, effort: Effort) -> Optimum:
+    def solve(self) -> Optimum:
         """Search, and add up the schedule's profit free of the solver's tolerances."""
-        options = {
-            "mip_rel_gap": 0.0,
-            "mip_abs_gap": 1 / MICRO,
-            "mip_feasibility_tolerance": 1e-8,
-            "mip_max_nodes": effort.nodes,
-            "time_limit": effort.seconds,
-            "parallel": "off",
-        }
-        for name, value in options.items():
-            self._highs.setOptionValue(name, value)
-        self._highs.run()
-        status, info = self._highs.getModelStatus(), self._highs.getInfo()
-        if status.name == "kTimeLimit":
+        run(self._highs)
+        ended, info = status(self._highs), self._highs.getInfo()
+        if ended == "kTimeLimit":
             raise UnsolvedError(
-                f"HiGHS did not finish in {effort.seconds:g} seconds. Raise "
+                f"HiGHS did not finish in {self._seconds:g} seconds. Raise "
                 "opportunity_cost.time_limit_seconds in parameters.yaml"
             )
         solution = self._highs.getSolution()
-        if status.name not in ("kOptimal", "kSolutionLimit") or not solution.value_valid:
+        if ended not in ("kOptimal", "kSolutionLimit") or not solution.value_valid:
             raise UnsolvedError(
-                f"HiGHS ended without a schedule ({self._highs.modelStatusToString(status)}). "
+                f"HiGHS ended without a schedule ({status_text(self._highs)}). "
                 "Look for an input that is far out of scale"
             )
         values = np.array(solution.col_value)
-        values = np.where(np.concatenate(self._is_whole), values.round(), values)
+        values = np.where(np.concatenate(self._is_integer), values.round(), values)
         profit = _to_millionths(math.fsum(values * np.concatenate(self._gains)))
-        bound = profit if status.name == "kOptimal" else _to_millionths(info.mip_dual_bound)
+        bound = profit if ended == "kOptimal" else _to_millionths(info.mip_dual_bound)
         sums = solution.row_value
         used = tuple(_to_millionths(sums[row]) for row in self._totals)
         return Optimum(profit, max(profit, bound), used)
 
-    def _add(self, gains: Floats, most: float, is_whole: bool) -> Columns:
+    def _add(self, gains: Floats, most: float, is_integer: bool) -> Columns:
         count = len(gains)
         columns = np.arange(count, dtype=np.int32) + np.int32(self._highs.getNumCol())
         self._highs.addVars(count, np.zeros(count), np.full(count, most, np.float64))
         self._highs.changeColsCost(count, columns, gains)
         self._gains.append(gains)
-        self._is_whole.append(np.full(count, is_whole))
+        self._is_integer.append(np.full(count, is_integer))
         return columns
 
     def _table(self, terms: Sequence[Term]) -> tuple[Columns, Floats]:

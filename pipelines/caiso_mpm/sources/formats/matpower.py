@@ -18,7 +18,9 @@ from caiso_mpm.sources.sheet import Sheet, Source, batches_of
 MARKS = re.compile(r"^\s*(function\s+mpc\s*=|mpc\.(version|baseMVA|bus|branch)\s*=)", re.MULTILINE)
 """Lines by which a case is known, whatever the file is called."""
 
-_FROM, _TO, _REACTANCE, _NORMAL, _EMERGENCY, _TAP, _SHIFT, _STATUS = 0, 1, 3, 5, 7, 8, 9, 10
+_FROM, _TO, _RESISTANCE, _REACTANCE = range(4)
+_NORMAL, _EMERGENCY, _TAP, _SHIFT, _STATUS = 5, 7, 8, 9, 10
+_BASE_MVA = 100
 _COLUMNS = {
     "branch_id": pl.String,
     "from_pnode": pl.String,
@@ -26,6 +28,7 @@ _COLUMNS = {
     "reactance_pu": pl.Float64,
     "limit_mw": pl.Float64,
     "emergency_limit_mw": pl.Float64,
+    "resistance_pu": pl.Float64,
     LINE: pl.Int64,
 }
 _BLOCK_COMMENT = re.compile(r"^[ \t]*%\{[ \t]*$.*?(^[ \t]*%\}[ \t]*$|\Z)", re.MULTILINE | re.DOTALL)
@@ -34,7 +37,8 @@ _BLOCK_COMMENT = re.compile(r"^[ \t]*%\{[ \t]*$.*?(^[ \t]*%\}[ \t]*$|\Z)", re.MU
 def matpower_sheet(text: IO[str], source: Source) -> Sheet:
     """Return the branches in service, with the reactances of MATPOWER's own DC power flow."""
     code = _without_comments(text.read())
-    rows, out_of_service, shifting = [], [], []
+    base = _base_mva(code, source)
+    rows, out_of_service, shifting, negative = [], [], [], []
     for number, (line, values) in enumerate(matrix(code, "branch", source.label), 1):
         where = f"{source.label}, line {line}"
         if len(values) <= _STATUS:
@@ -51,9 +55,10 @@ def matpower_sheet(text: IO[str], source: Source) -> Sheet:
         buses = (f"B{values[end]:.0f}" for end in (_FROM, _TO))
         # MATPOWER writes 0 for no rating, and for the tap ratio of a line.
         ratings = (None if values[n] in (0, math.inf) else values[n] for n in (_NORMAL, _EMERGENCY))
-        rows.append(
-            (f"L{number}", *buses, values[_REACTANCE] * (values[_TAP] or 1), *ratings, line)
-        )
+        reactance = values[_REACTANCE] * (values[_TAP] or 1)
+        negative += [line] * (values[_RESISTANCE] < 0)
+        resistance = max(values[_RESISTANCE], 0) * (_BASE_MVA / base) if base else None
+        rows.append((f"L{number}", *buses, reactance, *ratings, resistance, line))
 
     frame = pl.DataFrame(rows, _COLUMNS, orient="row")
     sheet = Sheet(source, frame.columns[:-1], batches_of(frame))
@@ -70,9 +75,25 @@ def matpower_sheet(text: IO[str], source: Source) -> Sheet:
             f"the phase shift of {len(shifting):,} of its branches is ignored, first on line "
             f"{shifting[0]}, since the network model has no phase shifters."
         )
+    if negative:
+        source.note(
+            f"the negative resistance of {len(negative):,} of its branches is taken as 0, first on "
+            f"line {negative[0]}, since a branch cannot make power."
+        )
     if re.search(r"mpc\.branch\s*\([^=\n]*\)\s*=(?!=)", code):
         source.note("it has code that changes mpc.branch, which is not run. Check the result.")
     return sheet
+
+
+def _base_mva(code: str, source: Source) -> float | None:
+    found = re.findall(r"\bmpc\.baseMVA\s*=\s*(\d+\.?\d*(?:[eE][-+]?\d+)?)\s*(?:;|$)", code, re.M)
+    if len(found) == 1 and 0 < float(found[0]) < math.inf:
+        return float(found[0])
+    source.note(
+        "it does not set mpc.baseMVA to one number above 0, so resistance_pu is left empty. Set "
+        "it if you will clear with losses."
+    )
+    return None
 
 
 def matrix(code: str, name: str, label: str) -> Iterator[tuple[int, list[float]]]:

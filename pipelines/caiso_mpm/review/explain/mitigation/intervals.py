@@ -9,7 +9,6 @@ from dataclasses import replace
 import polars as pl
 
 from caiso_mpm.jobs.mitigation.pre_market import market_day
-from caiso_mpm.jobs.mitigation.stand_in import with_stand_in
 from caiso_mpm.market_time import MARKET_RUNS
 from caiso_mpm.review.explain.evidence import Evidence, has_values, loads_of
 from caiso_mpm.review.explain.tree import Row, Step, clock
@@ -20,10 +19,8 @@ INTERVAL = ("market_run", "interval_start")
 
 
 def replayed_day(evidence: Evidence) -> MarketDay:
-    """Return what the run replayed. If it cleared its own pre-market run, the evidence gets it."""
-    evidence.context, _ = with_stand_in(evidence.context)
-    evidence.inputs = evidence.context.inputs
-    return market_day(evidence.context)[0]
+    """Return what the run replayed."""
+    return market_day(evidence.context, evidence.pre_market)[0]
 
 
 def by_run(evidence: Evidence, rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
@@ -49,7 +46,7 @@ def title(row: Row) -> str:
 
 def in_interval(evidence: Evidence, table: str, row: Row, **key: object) -> pl.DataFrame:
     """Return an interval table's rows for the market run and interval of a published row."""
-    rows = evidence.inputs.scan(table, evidence.day, evidence.day, [row["market_run"]])
+    rows = evidence.pre_market.scan(table, [row["market_run"]])
     return rows.filter(has_values(table, **key), interval_start=row["interval_start"]).collect()
 
 
@@ -68,7 +65,7 @@ def shift_factors(evidence: Evidence, day: MarketDay, row: Row) -> pl.DataFrame:
     used = day.network.factors.join(binding.select("factor_set"), on="factor_set").drop(
         "factor_set"
     )
-    stored = evidence.inputs.scan("shift_factors", evidence.day, evidence.day).filter(
+    stored = evidence.pre_market.scan("shift_factors").filter(
         has_values("shift_factors", constraint_id=row["constraint_id"]),
         pl.col("market_run").fill_null(row["market_run"]) == row["market_run"],
     )

@@ -119,15 +119,14 @@ def _shares(portfolios: pl.DataFrame, level: str) -> list[Step]:
 
 def _test_basis(evidence: Evidence, constraint_id: str) -> Step:
     steps = evidence.parameters_named("path_test.pivotal_suppliers", "path_test.min_shift_factor")
-    market, day = evidence.context.market, evidence.day
     tables = {
         name: evidence.in_effect(name) for name in ("resources", "portfolios", "control_agreements")
     }
     tables["constraints"] = evidence.inputs.read("constraints", None, None).filter(
         has_values("constraints", constraint_id=constraint_id)
     )
-    if market == "DAM":
-        tables["virtual_awards"] = evidence.inputs.read("virtual_awards", day, day)
+    if evidence.context.market == "DAM":
+        tables["virtual_awards"] = evidence.pre_market.scan("virtual_awards").collect()
     steps += [
         Step("input", name, load_ids=loads_of(rows)) for name, rows in tables.items() if rows.height
     ]

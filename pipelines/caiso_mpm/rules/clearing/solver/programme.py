@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from caiso_mpm.errors import RunError
 from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats, Ints, Linear
 from caiso_mpm.rules.clearing.solver.basis import Basis, Layout
-from caiso_mpm.rules.clearing.solver.highs import new_highs, run, solution, status
+from caiso_mpm.rules.highs import new_highs, run, status, status_text
 
 NEGLIGIBLE = 1e-6
 """A quantity or a price below this is the solver's rounding."""
@@ -24,6 +25,14 @@ _PLAIN = {
     "mip_pool_soft_limit": 1,
 }
 """These parts of HiGHS cost more than they save where branching soon settles every choice."""
+
+
+class InfeasibleError(Exception):
+    """No values of the variables meet all the constraints."""
+
+
+class NoScheduleError(RunError):
+    """The solver stopped before it had found any solution."""
 
 
 @dataclass(frozen=True)
@@ -197,7 +206,7 @@ class Programme:
             # The last basis can be too ill-conditioned to go on from.
             highs.clearSolver()
             run(highs, self.tick)
-        found = solution(highs, "kOptimal")
+        found = _solution(highs, "kOptimal")
         self.solution, self.duals = np.array(found.col_value), np.array(found.row_dual)
         self._solved = given
 
@@ -230,7 +239,7 @@ class Programme:
         if note:
             highs.cbMipInterrupt.subscribe(lambda event: note(event.data_out.mip_gap))
         run(highs, self.tick)
-        values = solution(highs, "kOptimal", "kSolutionLimit", "kObjectiveTarget").col_value
+        values = _solution(highs, "kOptimal", "kSolutionLimit", "kObjectiveTarget").col_value
         info = highs.getInfo()
         commitment = np.array(values)[self.integers].round()
         return Found(commitment, info.objective_function_value, info.mip_dual_bound)
@@ -244,7 +253,7 @@ class Programme:
         zeros, ones = np.zeros(count), np.ones(count)
         highs.addCols(count, ones, zeros, ones * np.inf, count, np.arange(count), rows, -ones)
         run(highs, self.tick)
-        found = solution(highs, "kOptimal", "kSolutionLimit")
+        found = _solution(highs, "kOptimal", "kSolutionLimit")
         excess = np.zeros(self.row_count)
         excess[rows] = np.array(found.col_value)[held:]
         broken = np.flatnonzero(excess > 0)
@@ -302,6 +311,20 @@ class Programme:
         highs.setOptionValue("mip_rel_gap", gap)
         highs.setOptionValue("mip_max_nodes", nodes)
         return highs
+
+
+def _solution(highs: Any, *statuses: str) -> Any:
+    """Return the last run's solution, which must have ended in one of these ways."""
+    if status(highs) in ("kInfeasible", "kUnboundedOrInfeasible"):
+        raise InfeasibleError
+    found = highs.getSolution()
+    if status(highs) not in statuses or not found.value_valid:
+        raise NoScheduleError(
+            f"The solver stopped without a schedule ({status_text(highs)}). Raise "
+            "clearing.max_nodes in parameters.yaml, or look for a reactance, limit or bid that is "
+            "far out of scale."
+        )
+    return found
 
 
 def columns_of(variables: Linear) -> Ints:

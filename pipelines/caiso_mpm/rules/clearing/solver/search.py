@@ -15,8 +15,13 @@ import numpy as np
 from caiso_mpm.errors import RunError
 from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats, Ints
 from caiso_mpm.rules.clearing.solver.basis import Basis
-from caiso_mpm.rules.clearing.solver.highs import InfeasibleError, NoScheduleError
-from caiso_mpm.rules.clearing.solver.programme import NEGLIGIBLE, Programme, SoftRows
+from caiso_mpm.rules.clearing.solver.programme import (
+    NEGLIGIBLE,
+    InfeasibleError,
+    NoScheduleError,
+    Programme,
+    SoftRows,
+)
 
 Screen = Callable[[], bool]
 """Adds the constraints that the programme's solution violates, and tells whether there were any."""

@@ -4,32 +4,23 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from caiso_mpm.errors import RunError
-
 _TICK_SECONDS = 0.25
 _SECONDS_TO_STOP = 0.5
 
 
-class InfeasibleError(Exception):
-    """No values of the variables meet all the constraints."""
-
-
-class NoScheduleError(RunError):
-    """The solver stopped before it had found any solution."""
-
-
-def new_highs() -> Any:
-    """Return a silent solver that uses one core."""
-    # Imported here, so that a home without a network never loads it.
+def new_highs(**options: float | str) -> Any:
+    """Return a silent solver that uses one core, with some of HiGHS's options set."""
+    # Imported here, so that a home with no network and no use limits never loads it.
     import highspy
 
     highs = highspy.Highs()
     highs.silent()
-    highs.setOptionValue("threads", 1)
+    for name, value in ({"threads": 1} | options).items():
+        highs.setOptionValue(name, value)
     return highs
 
 
-def run(highs: Any, tick: Callable[[], None]) -> None:
+def run(highs: Any, tick: Callable[[], None] = lambda: None) -> None:
     """Solve, and call `tick` at once and then a few times a second.
 
     Python handles a signal only in its main thread and between its own steps, so HiGHS gets another
@@ -64,15 +55,6 @@ def status(highs: Any) -> str:
     return str(highs.getModelStatus().name)
 
 
-def solution(highs: Any, *statuses: str) -> Any:
-    """Return the last run's solution, which must have ended in one of these ways."""
-    if status(highs) in ("kInfeasible", "kUnboundedOrInfeasible"):
-        raise InfeasibleError
-    found = highs.getSolution()
-    if status(highs) not in statuses or not found.value_valid:
-        raise NoScheduleError(
-            "The solver stopped without a schedule "
-            f"({highs.modelStatusToString(highs.getModelStatus())}). Raise clearing.max_nodes in "
-            "parameters.yaml, or look for a reactance, limit or bid that is far out of scale."
-        )
-    return found
+def status_text(highs: Any) -> str:
+    """Return the same in HiGHS's own words, for a message."""
+    return str(highs.modelStatusToString(highs.getModelStatus()))
