@@ -3,8 +3,15 @@ from decimal import Decimal
 
 import pytest
 
-from caiso_mpm.market_time import parse_day
-from caiso_mpm.rules.price_indices.daily import fresh_from, gas_prices, ghg_price, stale_prices
+from caiso_mpm.market_time import days_between, parse_day
+from caiso_mpm.rules.price_indices.daily import (
+    KNOWN,
+    fresh_from,
+    gas_prices,
+    gas_prices_by_day,
+    ghg_price,
+    stale_prices,
+)
 from tests.tables import none, parameters, rows
 
 REGIONS = rows("fuel_regions", fuel_region="R", hub="Waha Hub", transport_usd_per_mmbtu=0.5)
@@ -109,3 +116,18 @@ def test_a_new_year_without_both_vendors_keeps_the_price_of_31_december():
         ("2020-12-30", "ICE", 2020, 16), ("2020-12-31", "ARGUS", 2020, 17),
         ("2021-01-04", "ICE", 2021, 30), ("2021-01-04", "ARGUS", 2020, 30),
     ) == [(Decimal("16.5"), "2020-12-31")]  # fmt: skip
+
+
+def test_each_of_several_days_has_only_what_was_published_by_then():
+    quotes = gas_quotes(
+        ("2020-06-28", "NGI", 1), ("2020-06-28", "ICE", 2), ("2020-06-29", "NGI", 9),
+        ("2020-07-01", "NGI", 7), ("2020-07-01", "ICE", 7),
+    )  # fmt: skip
+    posted = rows(
+        "posted_gas_prices", trading_day="2020-07-02", fuel_region="R", price_usd_per_mmbtu=4
+    )
+    days = days_between(date(2020, 6, 27), JULY_1)
+    found = gas_prices_by_day(REGIONS, quotes, posted, days, parameters()).sort(KNOWN)
+    assert found[KNOWN, "price_usd_per_mmbtu"].rows() == list(
+        zip(days[1:], (2, 2, 4, Decimal("7.5")), strict=True)
+    )

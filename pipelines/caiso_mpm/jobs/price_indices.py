@@ -1,7 +1,8 @@
 """Read the gas and allowance prices and the grid charges of a day."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from datetime import date
+from itertools import pairwise, product
 
 import polars as pl
 
@@ -12,8 +13,16 @@ from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.definitions.price_jumps import price_jumps, series_of, with_previous
 from caiso_mpm.engine.context import Context
 from caiso_mpm.market_time import DAY, days_between
+from caiso_mpm.parameters import Parameters, change_days
 from caiso_mpm.rules.default_energy_bids.variable_cost import CostPrices
-from caiso_mpm.rules.price_indices.daily import gas_prices, ghg_price, stale_prices
+from caiso_mpm.rules.price_indices.daily import (
+    KNOWN,
+    gas_prices,
+    gas_prices_by_day,
+    ghg_price,
+    ghg_prices_by_day,
+    stale_prices,
+)
 
 
 def cost_prices(context: Context, day: date, calculation_day: date) -> CostPrices:
@@ -48,22 +57,22 @@ def daily_gas_prices(
     """Return each fuel region's price on each `trading_day` of a range."""
     regions = context.inputs.read("fuel_regions", first, last)
 
-    def on(day: date, known: date, quotes: pl.DataFrame, posted: pl.DataFrame) -> pl.DataFrame:
-        of_day = in_effect("fuel_regions", regions, day)
-        return gas_prices(of_day, quotes, posted, known, context.parameters.on(day))
+    def on(
+        quotes: pl.DataFrame, posted: pl.DataFrame, known: list[date], parameters: Parameters
+    ) -> pl.DataFrame:
+        of_day = in_effect("fuel_regions", regions, parameters.day)
+        return gas_prices_by_day(of_day, quotes, posted, known, parameters)
 
-    return _daily(context, "gas", first, last, market, on)
+    return _daily(
+        context, "gas", first, last, market, on, set(regions["effective_from"].drop_nulls())
+    )
 
 
 def daily_ghg_prices(
     context: Context, first: date, last: date, market: str = "RTM"
 ) -> pl.DataFrame:
     """Return the allowance price of each `trading_day` of a range that has one."""
-
-    def on(day: date, known: date, quotes: pl.DataFrame, posted: pl.DataFrame) -> pl.DataFrame:
-        return ghg_price(quotes, posted, known, context.parameters.on(day))
-
-    return _daily(context, "ghg", first, last, market, on)
+    return _daily(context, "ghg", first, last, market, ghg_prices_by_day)
 
 
 def price_warnings(context: Context, prices: CostPrices) -> list[pl.DataFrame]:
@@ -125,16 +134,22 @@ def _daily(
     first: date,
     last: date,
     market: str,
-    price_on: Callable[[date, date, pl.DataFrame, pl.DataFrame], pl.DataFrame],
+    prices_on: Callable[[pl.DataFrame, pl.DataFrame, list[date], Parameters], pl.DataFrame],
+    changes: Collection[date] = (),
 ) -> pl.DataFrame:
+    """Price all days at once that have the same parameters, between the `changes` of an input."""
+    overrides = context.parameters.overrides
     lead = context.parameters.on(last).integer(f"{kind}_index.posted_lead_days")
     lag = last - market_time.calculation_day(last, market)
     quotes = context.inputs.read(f"{kind}_quotes", None, last - lag)
     posted = context.inputs.read(f"posted_{kind}_prices", None, last - lag + DAY * lead)
-    return pl.concat(
-        (
-            price_on(day, day - lag, quotes, posted).with_columns(trading_day=day)
-            for day in days_between(first, last)
-        ),
-        how="diagonal",
-    )
+    starts = sorted(day for day in {*changes, *change_days(overrides)} if first < day <= last)
+    found = []
+    for start, after in pairwise([first, *starts, last + DAY]):
+        days, parameters = days_between(start, after - DAY), Parameters(start, overrides)
+        found.append(prices_on(quotes, posted, [day - lag for day in days], parameters))
+        # The run records each day's values, so that an override of any one makes it stale.
+        for day, used in product(days, parameters.used.values()):
+            context.parameters.on(day).lookup(used.name)
+    rows = pl.concat(found, how="diagonal").sort(KNOWN)
+    return rows.with_columns(trading_day=pl.col(KNOWN) + lag).drop(KNOWN)

@@ -82,6 +82,12 @@ class Parameters:
         )
 
 
+def change_days(overrides: Overrides) -> set[date]:
+    """Return each day on which any parameter takes a new value."""
+    shipped = (each.changes for each in definitions().values())
+    return {day for dated in (*shipped, *overrides.values()) for day in dated}
+
+
 def digest(overrides: Overrides) -> str:
     """Return a short hash that changes whenever any value on any day does."""
     shipped = [(name, each.value, each.changes) for name, each in definitions().items()]

@@ -18,7 +18,7 @@ from caiso_mpm.engine.job import job_named
 from caiso_mpm.engine.staleness import Staleness
 from caiso_mpm.errors import NotFoundError, RunError, UsageError, nearest
 from caiso_mpm.market_time import DAY, FIRST_DAY, MARKETS, Period, days_between
-from caiso_mpm.parameters import Parameters, definitions
+from caiso_mpm.parameters import Parameters, change_days, definitions
 from caiso_mpm.progress import Progress
 from caiso_mpm.review.questions.stretch import Stretch
 from caiso_mpm.review.scenarios import scratch
@@ -139,8 +139,7 @@ class Study:
         """The first day, and each later one on which anything but a price changes."""
         first, last, view = self.question.first, self.question.last, self.view
         starts = {day for day in days_between(first, last) if day.day == 1}
-        for name, definition in definitions().items():
-            starts |= {*definition.changes, *view.overrides.get(name, ())}
+        starts |= change_days(view.overrides)
         for table in view.snapshot.versions:
             if contract(table).schema.get("effective_from") == pl.Date:
                 rows = (

@@ -167,6 +167,9 @@ def _segments(
     history: History, bounds: Bounds, share: tuple[int, int]
 ) -> Iterator[tuple[str, str, float, float, int, str | None]]:
     lmps, dispatch = history.lmps, history.dispatch
+    if not len(lmps):
+        yield from ((history.resource_id, history.time_of_use, *each, 0, None) for each in bounds)
+        return
     if (is_unpriced := np.isnan(lmps)).any():
         lmps, dispatch = lmps[~is_unpriced], dispatch[~is_unpriced]
     for start, end in bounds:

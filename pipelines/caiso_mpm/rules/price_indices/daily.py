@@ -1,5 +1,6 @@
 """Gas and greenhouse gas prices (39.7.1.1.1.3, 39.7.1.1.1.4). Prices are exact decimals."""
 
+from collections.abc import Sequence
 from datetime import date, timedelta
 
 import polars as pl
@@ -13,6 +14,7 @@ from caiso_mpm.parameters import Parameters
 
 GAS = "price_usd_per_mmbtu"
 GHG = "price_usd_per_tonne"
+KNOWN = "calculation_day"
 _PUBLISHED = pl.col("published_on")
 _VENDORS = pl.col("vendor").sort().str.join(", ").alias("vendors")
 
@@ -36,9 +38,20 @@ def gas_prices(
     parameters: Parameters,
 ) -> pl.DataFrame:
     """Return each fuel region's price: its hub's latest index plus transport, or the posted one."""
-    indices = hub_indices(quotes.filter(calculation_day >= _PUBLISHED), parameters)
-    latest = indices.filter(_PUBLISHED.max().over("hub_key") == _PUBLISHED)
+    return gas_prices_by_day(regions, quotes, posted, [calculation_day], parameters).drop(KNOWN)
+
+
+def gas_prices_by_day(
+    regions: pl.DataFrame,
+    quotes: pl.DataFrame,
+    posted: pl.DataFrame,
+    days: Sequence[date],
+    parameters: Parameters,
+) -> pl.DataFrame:
+    """Return the `gas_prices` of several calculation days, each under its own as `KNOWN`."""
+    latest = _latest(hub_indices(quotes, parameters), days, "hub_key")
     from_vendors = regions.join(latest, left_on=loose("hub"), right_on="hub_key").select(
+        KNOWN,
         "fuel_region",
         exact(GAS) + exact("transport_usd_per_mmbtu"),
         "published_on",
@@ -46,25 +59,31 @@ def gas_prices(
         "transport_usd_per_mmbtu",
         "vendors",
     )
-    lead = parameters.integer("gas_index.posted_lead_days")
-    from_iso = _as_published(posted, lead, calculation_day).select(
-        "fuel_region", exact(GAS), "published_on"
+    published = _as_published(posted, parameters.integer("gas_index.posted_lead_days"))
+    from_iso = _latest(published, days, "fuel_region").select(
+        KNOWN, "fuel_region", exact(GAS), "published_on"
     )
-    return _most_recent_first(from_vendors, from_iso).unique("fuel_region", keep="first")
+    return _most_recent_first(from_vendors, from_iso).unique([KNOWN, "fuel_region"], keep="first")
 
 
 def ghg_price(
     quotes: pl.DataFrame, posted: pl.DataFrame, calculation_day: date, parameters: Parameters
 ) -> pl.DataFrame:
     """Return the allowance price as one row, or no row if there is none."""
-    quotes = quotes.filter(calculation_day >= _PUBLISHED)
+    return ghg_prices_by_day(quotes, posted, [calculation_day], parameters).drop(KNOWN)
+
+
+def ghg_prices_by_day(
+    quotes: pl.DataFrame, posted: pl.DataFrame, days: Sequence[date], parameters: Parameters
+) -> pl.DataFrame:
+    """Return the `ghg_price` of several calculation days, each under its own as `KNOWN`."""
     if parameters.word("ghg_index.method") == "same_day":
-        from_vendors = _same_day_indices(quotes, parameters)
+        from_vendors = _latest(_same_day_indices(quotes, parameters), days)
     else:
-        from_vendors = _latest_of_each(quotes, calculation_day, parameters)
-    lead = parameters.integer("ghg_index.posted_lead_days")
-    from_iso = _as_published(posted, lead, calculation_day).select(exact(GHG), "published_on")
-    return _most_recent_first(from_vendors, from_iso).head(1)
+        from_vendors = _latest_of_each(quotes, days, parameters)
+    published = _as_published(posted, parameters.integer("ghg_index.posted_lead_days"))
+    from_iso = _latest(published, days).select(KNOWN, exact(GHG), "published_on")
+    return _most_recent_first(from_vendors, from_iso).unique(KNOWN, keep="first")
 
 
 def fresh_from(source: str | None, calculation_day: date, parameters: Parameters) -> date:
@@ -112,27 +131,43 @@ def _same_day_indices(quotes: pl.DataFrame, parameters: Parameters) -> pl.DataFr
 
 
 def _latest_of_each(
-    quotes: pl.DataFrame, calculation_day: date, parameters: Parameters
+    quotes: pl.DataFrame, days: Sequence[date], parameters: Parameters
 ) -> pl.DataFrame:
     """2020 text: the mean of each vendor's latest quote, for the last year that had them all."""
-    vendors = set(parameters.words("ghg_index.latest_of_each_vendors"))
+    vendors, vintage = set(parameters.words("ghg_index.latest_of_each_vendors")), pl.col("vintage")
+    counting = quotes.filter(pl.col("vendor").is_in(vendors), vintage >= _PUBLISHED.dt.year())
     return (
-        quotes.filter(
-            pl.col("vendor").is_in(vendors),
-            pl.col("vintage").is_between(_PUBLISHED.dt.year(), calculation_day.year),
-        )
-        .filter(_PUBLISHED.max().over("vendor", "vintage") == _PUBLISHED)
-        .group_by("vintage")
+        _latest(counting, days, "vendor", "vintage")
+        .filter(vintage <= pl.col(KNOWN).dt.year())
+        .group_by(KNOWN, "vintage")
         .agg(exact(GHG).sum() / pl.len(), _PUBLISHED.max(), _VENDORS, count=pl.len())
         .filter(pl.col("count") == len(vendors))
         .drop("count")
-        .top_k(1, by="vintage")
+        .filter(vintage == vintage.max().over(KNOWN))
     )
 
 
-def _as_published(posted: pl.DataFrame, lead_days: int, calculation_day: date) -> pl.DataFrame:
-    published = pl.col("trading_day") - timedelta(days=lead_days)
-    return posted.with_columns(published_on=published).filter(calculation_day >= _PUBLISHED)
+def _latest(rows: pl.DataFrame, days: Sequence[date], *series: str) -> pl.DataFrame:
+    """Return each series' latest row that was published by each day."""
+    wanted = pl.DataFrame({KNOWN: days})
+    if series:
+        wanted = wanted.join(rows.select(series).unique(), how="cross")
+    return (
+        wanted.sort(KNOWN)
+        .join_asof(
+            rows.sort("published_on"),
+            left_on=KNOWN,
+            right_on="published_on",
+            by=list(series) or None,
+            coalesce=False,
+            check_sortedness=False,
+        )
+        .drop_nulls("published_on")
+    )
+
+
+def _as_published(posted: pl.DataFrame, lead_days: int) -> pl.DataFrame:
+    return posted.with_columns(published_on=pl.col("trading_day") - timedelta(days=lead_days))
 
 
 def _most_recent_first(from_vendors: pl.DataFrame, posted: pl.DataFrame) -> pl.DataFrame:
