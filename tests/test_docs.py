@@ -1,10 +1,12 @@
 """The manual is run: each `$` line of a console block, each Python block, and every link."""
 
+import csv
 import re
 import shlex
 from pathlib import Path
 
 import pytest
+from openpyxl import Workbook, load_workbook
 
 from caiso_mpm.review.reference import pages
 
@@ -19,6 +21,20 @@ def commands(block):
     for part in re.split(r"^\$ ", block.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
         line, _, shown = part.partition("\n")
         yield line, shown
+
+
+def write(block, before):
+    """Save rows as the CSV file that the page named last, or as that sheet of its workbook."""
+    file, sheet = re.findall(r"`([\w-]+\.csv)`|sheet `(\w+)`", before)[-1]
+    if file:
+        Path(file).write_text(block)
+        return
+    path = Path(re.findall(r"`(\w+ [\w-]+\.xlsx)`", before)[-1])
+    book = load_workbook(path) if path.exists() else Workbook(write_only=True)
+    cells = book.create_sheet(sheet)
+    for row in csv.reader(block.splitlines()):
+        cells.append([cell or None for cell in row])
+    book.save(path)
 
 
 def steady(text):
@@ -36,7 +52,7 @@ def test_the_commands_of_a_page_work_and_print_what_it_shows(page, demo_copy, mp
     for found in BLOCK.finditer(text):
         kind, block = found.groups()
         if kind == "csv":
-            Path(re.findall(r"`([\w-]+\.csv)`", text[: found.start()])[-1]).write_text(block)
+            write(block, text[: found.start()])
         elif kind == "python":
             exec(block, {})
         for line, shown in commands(block) if kind == "console" else ():
