@@ -1,6 +1,6 @@
 """The markets on which clearing is timed: a made-up network of any size, or a MATPOWER case."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -29,7 +29,7 @@ class System:
     loads: pl.DataFrame
     contingencies: pl.DataFrame
 
-    def case(self) -> Case:
+    def case(self, *, has_losses: bool = False) -> Case:
         """Return a day of this system in the tables that clearing reads."""
         hours = interval_starts(TRADING_DAY, TRADING_DAY).to_frame().with_columns(share=SHAPE)
         units = self.units.with_columns(technology=pl.lit("other"))
@@ -55,7 +55,8 @@ class System:
             ),
         }
         conformed = {name: contract(name).conform(rows) for name, rows in tables.items()}
-        return Case.of("DAM", Parameters(TRADING_DAY), **conformed)
+        case = Case.of("DAM", Parameters(TRADING_DAY), **conformed)
+        return replace(case, settings=replace(case.settings, has_losses=has_losses))
 
 
 def made_up(buses: int, units: int, *, committed: bool = False, losses: int = 0) -> System:
@@ -77,6 +78,7 @@ def made_up(buses: int, units: int, *, committed: bool = False, losses: int = 0)
             "reactance_pu": random.uniform(0.01, 0.05, len(first)),
         }
     )
+    branches = branches.with_columns(resistance_pu=pl.col("reactance_pu") / 10)
     peaks = random.uniform(0, 80, buses)
     sizes = random.lognormal(0, 0.7, units)
     sizes *= 1.5 * peaks.sum() / sizes.sum()

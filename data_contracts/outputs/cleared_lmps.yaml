@@ -14,7 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '27.1.1'}
       - {property: classification, value: public}
-      - {property: mainColumns, value: [lmp_usd_per_mwh, energy_usd_per_mwh, congestion_usd_per_mwh]}
+      - {property: mainColumns, value: [lmp_usd_per_mwh, energy_usd_per_mwh, congestion_usd_per_mwh, loss_usd_per_mwh]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.
@@ -69,6 +69,10 @@ schema:
         description: The sum over binding constraints of -shift factor x shadow price.
         logicalType: number
         required: true
+      - name: loss_usd_per_mwh
+        description: The energy price times what one more MW of demand at the PNode adds to the losses;
+          empty unless clearing.losses is on.
+        logicalType: number
       - name: run_id
         description: The run that published the row.
         logicalType: string
@@ -78,4 +82,5 @@ schema:
         description: The components must add up to the price.
         type: custom
         engine: polars
-        implementation: ABS(lmp_usd_per_mwh - energy_usd_per_mwh - congestion_usd_per_mwh) < 0.00001
+        implementation: ABS(lmp_usd_per_mwh - energy_usd_per_mwh - congestion_usd_per_mwh - COALESCE(loss_usd_per_mwh,
+          0)) < 0.00001

@@ -58,7 +58,8 @@ schema:
         logicalType: number
         required: true
       - name: congestion_rent_usd
-        description: What demand pays for energy, less what supply is paid.
+        description: The flow on each binding constraint times its shadow price. Without losses, that is
+          what demand pays for energy less what supply is paid.
         logicalType: number
         required: true
       - name: served_mwh
@@ -102,6 +103,9 @@ schema:
         description: The intervals that were cleared, in Pacific time, such as 00:00 to 24:00. The row's
           figures cover no others.
         logicalType: string
+      - name: losses_mwh
+        description: The energy lost in the branches; empty unless clearing.losses is on.
+        logicalType: number
       - name: run_id
         description: The run that published the row.
         logicalType: string

@@ -52,6 +52,7 @@ no_owner
 no_price
 no_rate
 no_rmr_proxy
+no_resistance
 no_rows
 no_schedule
 no_schedules

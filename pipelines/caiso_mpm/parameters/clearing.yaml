@@ -64,6 +64,13 @@ clearing.look_ahead_intervals:
   minimum: 1
   maximum: 300
 
+clearing.losses:
+  description: Dispatch for transmission losses and price them, from each branch's resistance_pu. The tariff does; the published costs of test networks do not.
+  unit: switch
+  section: 27.1.1.2
+  value: false
+  status: assumed
+
 clearing.gap:
   description: The search for a commitment stops once none can be cheaper by more than this share of the cost.
   unit: share

@@ -35,7 +35,7 @@ def unit(name, *bid, node="A", hours=None, **more):
 def tables_of(units, demand, lines=ONE_LINE, run="DAM", **more):
     """`demand` is MW by interval at B, or such a list for each PNode.
 
-    A line is (id, from, to, limit), and may add an emergency limit and a reactance.
+    A line is (id, from, to, limit), and may add an emergency limit, a reactance and a resistance.
     """
     demand = demand if isinstance(demand, dict) else {"B": demand}
     steps = len(next(iter(demand.values())))
@@ -80,6 +80,7 @@ def tables_of(units, demand, lines=ONE_LINE, run="DAM", **more):
             for cost in costs
         ]
     keys = "branch_id", "from_pnode", "to_pnode", "limit_mw", "emergency_limit_mw", "reactance_pu"
+    keys += ("resistance_pu",)
     rows["branches"] = [
         {"reactance_pu": 0.1} | dict(zip(keys, line, strict=False)) for line in lines
     ]

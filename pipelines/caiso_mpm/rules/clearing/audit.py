@@ -8,10 +8,11 @@ from caiso_mpm.rules.clearing.case.market import Market
 from caiso_mpm.rules.clearing.optimisation import Cleared
 
 _TOLERANCE_MW = 0.01
+_LOSS_TOLERANCE = 0.001
 
 
 def check_flows(market: Market, cleared: Cleared) -> None:
-    """Refuse a solution that does not balance, or that overloads a limit without saying so."""
+    """Refuse a solution that does not balance, misstates its losses or hides an overload."""
     day, figures, network = market.day, cleared.figures, market.day.network
     net = -figures.withdrawn_mw.T
     np.add.at(net, day.fleet.nodes, figures.dispatch_mw.T)
@@ -19,7 +20,7 @@ def check_flows(market: Market, cleared: Cleared) -> None:
     def refuse(fault: str) -> RunError:
         return RunError(
             f"The {market.run} solution failed its check and was not published: {fault}. Look in "
-            "branches and the bids for a reactance, limit or quantity that is far out of scale."
+            "branches and the bids for an impedance, limit or quantity that is far out of scale."
         )
 
     excesses = np.abs(net.sum(axis=0))
@@ -31,6 +32,14 @@ def check_flows(market: Market, cleared: Cleared) -> None:
     flows = network.flows(net)
     if not (lost := network.imbalance(net, flows)) <= _TOLERANCE_MW:
         raise refuse(f"the flows into and out of a PNode differ by {lost:,.2f} MW")
+    true = network.losses(flows) * day.settings.has_losses
+    errors = np.abs(figures.losses_mw - true) - _LOSS_TOLERANCE * true
+    if not errors.max() <= _TOLERANCE_MW:
+        step = int(errors.argmax())
+        raise refuse(
+            f"it counts {figures.losses_mw[step]:,.2f} MW of losses at "
+            f"{market.starts[step]:%Y-%m-%dT%H:%MZ}, but its flows lose {true[step]:,.2f} MW"
+        )
     relaxed = {
         (each.limit.facility, each.limit.contingency is None, each.step): each.relaxed_mw
         for each in cleared.binding

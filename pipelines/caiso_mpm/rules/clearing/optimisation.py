@@ -9,6 +9,7 @@ from caiso_mpm.rules.clearing.case.market import Horizon, Market
 from caiso_mpm.rules.clearing.case.offers import Curves
 from caiso_mpm.rules.clearing.constraints import commitment, energy
 from caiso_mpm.rules.clearing.constraints.balance import Balance
+from caiso_mpm.rules.clearing.constraints.losses import Losses
 from caiso_mpm.rules.clearing.constraints.minimum_times import keep_minimum_times
 from caiso_mpm.rules.clearing.constraints.ramping import keep_ramps
 from caiso_mpm.rules.clearing.constraints.reserves import Reserves
@@ -36,6 +37,9 @@ class Figures:
     surplus_mw: Floats
     shortfall_mw: Floats
     bid_cost_usd: Floats
+    losses_mw: Floats
+    loss_factors: Floats
+    """What one more MW of demand at each PNode would add to the losses."""
     energy_price: Floats
     reserve_prices: Floats
 
@@ -115,6 +119,7 @@ class Problem:
         first_shared_row = model.row_count
         balance = Balance(model, horizon, output.net)
         transmission = Transmission(model, horizon, balance)
+        self._losses = losses = Losses(model, horizon, balance)
 
         self._horizon, self._model, self._on, self._output = horizon, model, state.on, output
         self._reserves, self._balance, self._transmission = reserves, balance, transmission
@@ -125,7 +130,8 @@ class Problem:
             plants[np.nonzero(output.net.weights)[0]],
             first_shared_row,
         )
-        screens = transmission.screen, batteries.screen, reserves.screen
+        # Limits and losses both take several rounds, so they share them.
+        screens = lambda: transmission.screen() | losses.screen(), batteries.screen, reserves.screen
         self.search = Search(model, screens, owners, horizon.settings.effort, watch)
 
     @classmethod
@@ -172,6 +178,7 @@ class Problem:
         search.settle()
         scheduled = model.solution
         transmission.keep_only_binding()
+        loss_factors = self._losses.fix_factors(scheduled)
         cap = horizon.settings.shortage.pricing
         price(model, self._output, balance, reserves, transmission, cap)
 
@@ -187,6 +194,8 @@ class Problem:
             surplus_mw=balance.surplus.value(scheduled),
             shortfall_mw=reserves.shortfall.value(scheduled).swapaxes(0, 1),
             bid_cost_usd=np.asarray(costs) * horizon.grid.length_hours,
+            losses_mw=balance.lost.value(scheduled),
+            loss_factors=loss_factors,
             energy_price=model.dual(balance.rows),
             reserve_prices=reserves.prices().swapaxes(0, 1),
         )

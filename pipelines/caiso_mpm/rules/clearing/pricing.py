@@ -27,7 +27,8 @@ def price(
     a marginal relaxation of a constraint (27.1.2.1). To find them, demand is raised by a MW and the
     limits are eased by far less, with everything that does not bind moved out of the way.
     """
-    if _use_pricing_parameters(model, output):
+    # The rows of the losses have been replaced by then.
+    if _use_pricing_parameters(model, output) or balance.lost.varies.any():
         model.solve()
     model.move_away_slack_limits(_FAR_MW)
 

@@ -29,8 +29,6 @@ def tables(market: Market, cleared: Cleared) -> dict[str, pl.DataFrame]:
     """Return the tables of the subject, without the name of the set of bids."""
     check_flows(market, cleared)
     day, starts, figures = market.day, market.starts, cleared.figures
-    congestion = _congestion(cleared)
-    energy = np.broadcast_to(figures.energy_price[:, None], congestion.shape)
     rent = sum(each.shadow_price * each.flow_mw for each in cleared.binding)
     totals = {
         "bid_cost_usd": round(figures.bid_cost_usd.sum(), 2),
@@ -40,6 +38,7 @@ def tables(market: Market, cleared: Cleared) -> dict[str, pl.DataFrame]:
         "congestion_rent_usd": round(rent * day.grid.length_hours, 2),
         "served_mwh": round(figures.served_mw.sum() * day.grid.length_hours, _PLACES),
         "unserved_mwh": round(figures.unserved_mw.clip(0).sum() * day.grid.length_hours, _PLACES),
+        "losses_mwh": round(figures.losses_mw.sum() * day.grid.length_hours, _PLACES),
         "gap": round(cleared.gap, 9),
     }
     is_committed = np.broadcast_to(day.fleet.is_committed, figures.on.shape)
@@ -55,15 +54,7 @@ def tables(market: Market, cleared: Cleared) -> dict[str, pl.DataFrame]:
         "cleared_demand": listed([starts, day.network.pnodes], served_mw=figures.served_mw).filter(
             pl.col("served_mw") != 0
         ),
-        "cleared_lmps": listed(
-            [starts, day.network.pnodes],
-            energy_usd_per_mwh=energy,
-            congestion_usd_per_mwh=congestion,
-        ).with_columns(
-            lmp_usd_per_mwh=(pl.col("energy_usd_per_mwh") + pl.col("congestion_usd_per_mwh")).round(
-                _PLACES
-            )
-        ),
+        "cleared_lmps": _prices(market, cleared),
         "cleared_constraints": _constraints(market, cleared),
         "ancillary_awards": listed(
             [starts, day.fleet.ids, _PRODUCTS], award_mw=figures.awards_mw
@@ -72,14 +63,37 @@ def tables(market: Market, cleared: Cleared) -> dict[str, pl.DataFrame]:
             [starts.filter(has_requirement), day.regions.names, _PRODUCTS],
             price_usd_per_mw=figures.reserve_prices[has_requirement],
         ),
-        "clearing_totals": pl.DataFrame({name: [value + 0.0] for name, value in totals.items()}),
+        "clearing_totals": pl.DataFrame(
+            {name: [value + 0.0] for name, value in totals.items()}
+        ).with_columns(_if_modelled(market, "losses_mwh")),
     }
     return {name: rows.with_columns(market_run=pl.lit(market.run)) for name, rows in found.items()}
 
 
 def lmps(cleared: Cleared) -> Floats:
     """Return the LMPs, by interval and PNode."""
-    return cleared.figures.energy_price[:, None] + _congestion(cleared)
+    figures = cleared.figures
+    return figures.energy_price[:, None] * (1 + figures.loss_factors) + _congestion(cleared)
+
+
+def _prices(market: Market, cleared: Cleared) -> pl.DataFrame:
+    """Return each LMP with its three parts (27.1.1)."""
+    factors = cleared.figures.loss_factors
+    energy = np.broadcast_to(cleared.figures.energy_price[:, None], factors.shape)
+    parts = {
+        "energy_usd_per_mwh": energy,
+        "congestion_usd_per_mwh": _congestion(cleared),
+        "loss_usd_per_mwh": energy * factors,
+    }
+    return listed([market.starts, market.day.network.pnodes], _PLACES, **parts).with_columns(
+        _if_modelled(market, "loss_usd_per_mwh"),
+        lmp_usd_per_mwh=pl.sum_horizontal(*parts).round(_PLACES),
+    )
+
+
+def _if_modelled(market: Market, column: str) -> pl.Expr:
+    """Leave a figure of the losses empty, and not 0, if they are left out."""
+    return pl.when(market.day.settings.has_losses).then(pl.col(column))
 
 
 def _congestion(cleared: Cleared) -> Floats:

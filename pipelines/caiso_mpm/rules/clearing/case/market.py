@@ -11,7 +11,7 @@ from caiso_mpm.errors import RunError
 from caiso_mpm.rules.clearing.case.demand import Demand, Regions, demand, regions
 from caiso_mpm.rules.clearing.case.demand_holes import holes
 from caiso_mpm.rules.clearing.case.fleet import Fleet, fleet
-from caiso_mpm.rules.clearing.case.network import Network, connected
+from caiso_mpm.rules.clearing.case.network import Network, connected, without_resistance
 from caiso_mpm.rules.clearing.case.offers import Offers, offers, submitted_segments
 from caiso_mpm.rules.clearing.case.reach import Reach, reach
 from caiso_mpm.rules.clearing.case.runs import Run, run_of
@@ -107,6 +107,7 @@ def market(case: Case) -> Market:
     exceptions = [
         *islands,
         *network.exceptions,
+        *(without_resistance(branches) if case.settings.has_losses else []),
         exceptions_for(
             resources.filter(~is_placed), "resource_id", "not_on_network", "error", off_network
         ),

@@ -1,4 +1,4 @@
-"""The lossless DC network (27.5.1): flows from injections, and shift factors on request.
+"""The DC network (27.5.1): flows from injections, their losses, and shift factors on request.
 
 The network is factored once. Every limit that the market watches is a weighted sum of the intact
 network's branch flows, even after a contingency, so the whole matrix of shift factors is never
@@ -19,6 +19,7 @@ from caiso_mpm.rules.mitigation.sums import positions
 _NEARLY_SINGULAR, _SINGULAR = 1e-4, 1e-11
 _OUT_OF_SCALE = 1e-8
 _LISTED = 5
+_BASE_MVA = 100
 _LOOP_GAIN, _LEAK_MW = 100, 1e-6
 """A network is refused if trial injections of about 1 MW leave this much unbalanced at a PNode,
 or drive this many times the flow that they would send down a single line."""
@@ -65,6 +66,7 @@ class Network:
         self.limits_mw, self.emergency_limits_mw = (
             branches.select(limit, pl.col("emergency_limit_mw").fill_null(limit)).to_numpy().T
         )
+        self.loss_per_square_mw = branches["resistance_pu"].fill_null(0).to_numpy() / _BASE_MVA
         count = branches.height
         places = np.tile(np.arange(count), 2), self._ends.ravel()
         incidence = csr_array((np.repeat([1.0, -1.0], count), places), (count, len(self.pnodes)))
@@ -91,6 +93,10 @@ class Network:
     def flows(self, injections: Floats) -> Floats:
         """Return the flow on each branch, for each column of balanced injections by PNode."""
         return np.asarray(self._flow_per_angle @ self._factored.solve(injections[1:]))
+
+    def losses(self, flows: Floats) -> Floats:
+        """Return the MW that each column of flows loses in all the branches (27.1.1.2)."""
+        return np.asarray(self.loss_per_square_mw @ flows**2)
 
     def imbalance(self, injections: Floats, flows: Floats) -> float:
         """Return the most by which the flows from a PNode differ from what is injected there."""
@@ -188,6 +194,16 @@ def connected(branches: pl.DataFrame, used: pl.Series) -> tuple[pl.DataFrame, li
     )
     warnings = [exception(idle[0], "island", "warning", message)] if idle.len() else []
     return branches.filter(is_kept[ends[0]]), warnings
+
+
+def without_resistance(branches: pl.DataFrame) -> list[pl.DataFrame]:
+    """Warn of the branches whose losses cannot be worked out."""
+    names = branches.filter(pl.col("resistance_pu").is_null())["branch_id"].sort()
+    message = (
+        f"clearing.losses is on, but there is no resistance_pu for {_listed(names)}, so the losses "
+        "there are left out. Load it into branches, as 0 where nothing is lost."
+    )
+    return [exception("branches", "no_resistance", "warning", message)] if names.len() else []
 
 
 def _unsolvable(branches: pl.DataFrame, peaks: Floats) -> RunError:

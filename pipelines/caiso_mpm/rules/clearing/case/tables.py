@@ -30,6 +30,7 @@ class Settings:
     charging_schedule: Penalty
     reserve: Penalty
     floor: float
+    has_losses: bool
     effective_share: float
     reserve_minutes: float
     storage_share: float
@@ -53,6 +54,7 @@ class Settings:
             charging_schedule=Penalty(number("clearing.charging_schedule_penalty"), cap),
             reserve=Penalty(number("clearing.reserve_penalty"), number("bid_limit.ancillary_cap")),
             floor=floor,
+            has_losses=parameters.flag("clearing.losses"),
             effective_share=number("path_test.min_shift_factor"),
             reserve_minutes=number("clearing.reserve_ramp_minutes"),
             storage_share=number("clearing.storage_start_share"),

@@ -1,6 +1,6 @@
 """The balance of power (27.4.3.3, 27.4.3.4), whose shadow price is the energy component.
 
-    output + unserved = fixed demand + demand bids cleared + surplus
+    output + unserved = fixed demand + demand bids cleared + losses + surplus
 
 Demand is cut, in proportion everywhere, only when supply runs out, and energy is then priced at
 the bid cap. When even the lowest output is too much, Self-Schedules are cut first, what remains is
@@ -21,7 +21,7 @@ from caiso_mpm.rules.clearing.solver.programme import Programme, columns_of
 class Balance:
     """The list of `injections`, from which the balance, the flows and the payments all follow.
 
-    `unserved` and `surplus` are by interval.
+    `unserved`, `surplus` and `lost` are by interval.
     """
 
     def __init__(self, model: Programme, horizon: Horizon, output: Linear) -> None:
@@ -34,6 +34,8 @@ class Balance:
         segments = model.variables(demand.bid_mw > 0, demand.bid_mw)
         model.pay((segments * -demand.bid_usd_per_mwh).sum(2))
 
+        self.lost = model.variables(always & settings.has_losses)
+
         reference = demand.reference.T[None]
         self.injections: dict[str, Injection] = {
             "output": AtNodes(output, horizon.fleet.nodes),
@@ -41,6 +43,7 @@ class Balance:
             "demand_bids": Spread(segments.sum(2) * -1, demand.spread),
             "unserved": Spread(self.unserved[None], reference),
             "surplus": Spread(self.surplus[None] * -1, reference),
+            "losses": Spread(self.lost[None] * -1, reference),
         }
 
         increment = model.variables(always, 0)
@@ -65,5 +68,9 @@ class Balance:
         return -self.net(solution, *(name for name in self.injections if name != "output"))
 
     def weighted(self, factors: Floats, step: int) -> Linear:
-        """Return the sum of factor x injection in an interval, for each row of factors by PNode."""
-        return reduce(add, (each.weighted(factors, step) for each in self.injections.values()))
+        """Return the sum of factor x injection in an interval, for each row of factors by PNode.
+
+        Losses are drawn at the Reference Bus, to which all factors are referred, so they add none.
+        """
+        moving = (each for name, each in self.injections.items() if name != "losses")
+        return reduce(add, (each.weighted(factors, step) for each in moving))

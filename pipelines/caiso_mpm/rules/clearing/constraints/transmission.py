@@ -84,7 +84,7 @@ class Transmission:
                 self._reached[limit, step] = flow, relaxed if relaxed > NEGLIGIBLE else 0
             else:
                 loose.append(row)
-        self._model.set_limits(np.array(loose, np.int64), np.full(len(loose), np.inf))
+        self._model.drop(np.array(loose, np.int64))
 
     @property
     def relaxations(self) -> tuple[Ints, Ints]:

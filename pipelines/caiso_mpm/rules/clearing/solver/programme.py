@@ -154,6 +154,12 @@ class Programme:
         self._solved = []
         self._highs.changeRowsBounds(len(rows), rows, np.full(len(rows), -np.inf), limits)
 
+    def drop(self, rows: Ints) -> None:
+        """Stop requiring some rows."""
+        if len(rows) and rows.max() >= self._highs.getNumRow():
+            self._updated()
+        self.set_limits(rows, np.full(len(rows), np.inf))
+
     def move_away_slack_limits(self, distance: float) -> None:
         """Widen each bound and row that the solution does not reach. It stays optimal."""
         self.lower = self.lower - distance * (self.solution - self.lower > NEGLIGIBLE)

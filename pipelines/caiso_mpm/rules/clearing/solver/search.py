@@ -235,12 +235,17 @@ class Search:
         self._gap_in_highs = gap
 
     def _try(self, commitment: Floats) -> bool:
-        """Dispatch one commitment and keep it if it is the best. Tell whether it broke nothing."""
+        """Dispatch one commitment and keep it if it is the best. Tell whether that ends a search.
+
+        It does if the commitment broke nothing, or was tried before. Rows that replace each other,
+        as those of losses may, could otherwise send a search round in a circle.
+        """
         commitment, was_secure = self._dispatch_at(commitment)
-        self._tried.add((commitment > 0).tobytes())
+        was_tried = (key := (commitment > 0).tobytes()) in self._tried
+        self._tried.add(key)
         if _is_below(self._model.total_cost, self.cost):
             self.best, self.cost = commitment, self._model.total_cost
-        return was_secure
+        return was_secure or was_tried
 
     def _dispatch_at(self, commitment: Floats) -> tuple[Floats, bool]:
         """Return the commitment, completed, and whether its first dispatch violated nothing."""

@@ -1,0 +1,103 @@
+"""Transmission losses (27.1.1.2), which are drawn at the distributed Reference Bus.
+
+    lost = sum over branches of resistance * flow^2 / 100
+
+That is convex in the injections, so `lost` is kept above a tangent at each solution that
+understates it. Linearising again and again would swing between units of nearly equal cost.
+
+Tangents bound `lost` only from below, so while energy has a negative price the model would burn it.
+An interval in which it does is pinned: `lost` then equals its latest tangent, and no other.
+"""
+
+from collections import Counter
+
+import numpy as np
+
+from caiso_mpm.errors import RunError
+from caiso_mpm.rules.clearing.case.market import Horizon
+from caiso_mpm.rules.clearing.constraints.balance import Balance
+from caiso_mpm.rules.clearing.solver.algebra import Floats
+from caiso_mpm.rules.clearing.solver.programme import NEGLIGIBLE, Programme, columns_of
+
+_CLOSE, _NEAR, _LEAST_MW = 1e-6, 9e-4, 1e-5
+"""`lost` is brought within the first share of the true losses, or failing that, the second."""
+_CLOSE_ROUNDS, _MOST_ROUNDS = 12, 500
+_SWINGS = 4
+"""A pinned interval that has not settled after this many tangents is taken to be swinging."""
+
+
+class Losses:
+    """The tangents that have been added so far."""
+
+    def __init__(self, model: Programme, horizon: Horizon, balance: Balance) -> None:
+        self._model, self._horizon, self._balance = model, horizon, balance
+        self._rows: list[list[int]] = [[] for _ in range(len(horizon.grid))]
+        self._pinned: dict[int, Floats] = {}
+        """The slopes of the one tangent of each pinned interval."""
+        self._rounds, self._share = 0, _CLOSE
+        self._turns: Counter[int] = Counter()
+        """How often each interval has been pinned anew since the losses last were right."""
+
+    def screen(self) -> bool:
+        """Add a tangent in each interval whose losses are wrong, and tell whether any was."""
+        if not self._horizon.settings.has_losses:
+            return False
+        model = self._model
+        net, true, slopes = self._at(model.solution)
+        excess = self._balance.lost.value(model.solution) - true
+        if self._rounds == _CLOSE_ROUNDS:
+            self._share = _NEAR
+        wrong = np.flatnonzero(np.abs(excess) > self._share * true + _LEAST_MW).tolist()
+        if not wrong:
+            self._rounds = 0
+            self._turns.clear()
+            return False
+        self._rounds += 1
+        if self._rounds > _MOST_ROUNDS:
+            raise RunError(
+                "The losses did not settle. Look in branches for a resistance_pu that is far too "
+                "large: it is on a base of 100 MVA, and is seldom above 0.1."
+            )
+        prices = model.dual(self._balance.rows)
+        for step in wrong:
+            is_pinned, slope = step in self._pinned or excess[step] > 0, slopes[step]
+            if step in self._pinned and self._turns[step] == _SWINGS and prices[step] > NEGLIGIBLE:
+                is_pinned = False
+            elif step in self._pinned and self._turns[step] > 2 * _SWINGS:
+                # With the slopes held, only the height of the line moves, and that settles.
+                slope = self._pinned[step]
+            self._add(step, slope, true[step] - slope @ net[:, step], is_pinned=is_pinned)
+        return True
+
+    def fix_factors(self, scheduled: Floats) -> Floats:
+        """Pin every interval at the schedule, and return its loss factors by interval and PNode.
+
+        The pricing run then makes the loss part of each LMP the energy price times that factor.
+        """
+        if not self._horizon.settings.has_losses:
+            return np.zeros(self._horizon.demand.fixed_mw.T.shape)
+        net, _, slopes = self._at(scheduled)
+        for step, lost in enumerate(self._balance.lost.value(scheduled)):
+            self._add(step, slopes[step], lost - slopes[step] @ net[:, step], is_pinned=True)
+        return -slopes
+
+    def _at(self, solution: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return the injections, their true losses, and what a MW more at each PNode would add."""
+        network, net = self._horizon.network, self._balance.net(solution)
+        flows = network.flows(net)
+        slopes = network.shift_factors(2 * network.loss_per_square_mw[:, None] * flows)
+        slopes -= (slopes * self._horizon.demand.reference.T).sum(axis=1, keepdims=True)
+        return net, network.losses(flows), np.where(np.abs(slopes) < 1e-9, 0, slopes)
+
+    def _add(self, step: int, slopes: Floats, height: float, *, is_pinned: bool) -> None:
+        model, rows, lost = self._model, self._rows[step], self._balance.lost[step : step + 1]
+        if is_pinned or step in self._pinned:
+            model.drop(np.array(rows, np.int64))
+            model.lower[columns_of(lost)] = -np.inf if is_pinned else 0
+            rows.clear()
+            self._pinned.pop(step, None)
+            self._turns[step] += 1
+        if is_pinned:
+            self._pinned[step] = slopes
+        line = self._balance.weighted(slopes[None], step) + height
+        rows += (model.equal if is_pinned else model.at_most)(line, lost).tolist()
