@@ -30,12 +30,14 @@ schema:
           - {value: DAM}
           - {value: RTM}
       - name: market_run
-        description: 'The market run: DAM is hourly, and RTD 5-minute.'
+        description: 'The market run: DAM is hourly, HASP and FMM 15-minute, RTD 5-minute.'
         logicalType: string
         primaryKey: true
         required: true
         enum:
           - {value: DAM}
+          - {value: HASP}
+          - {value: FMM}
           - {value: RTD}
       - name: bid_set
         description: 'The bids that were cleared: as submitted (the pre-market run), as mitigated (the

@@ -31,12 +31,14 @@ schema:
           - {value: DAM}
           - {value: RTM}
       - name: market_run
-        description: 'The market run: DAM is hourly, and RTD 5-minute.'
+        description: 'The market run: DAM is hourly, HASP and FMM 15-minute, RTD 5-minute.'
         logicalType: string
         primaryKey: true
         required: true
         enum:
           - {value: DAM}
+          - {value: HASP}
+          - {value: FMM}
           - {value: RTD}
       - name: bid_set
         description: 'The bids that were cleared: as submitted (the pre-market run), as mitigated (the
@@ -80,7 +82,8 @@ schema:
           - {property: unit, value: share}
       - name: saving_usd
         description: In the mitigated row, how much less demand pays than with the submitted bids, for
-          the MWh that both sets serve.
+          the MWh that both sets serve. Every market run prices all its demand, so do not add the figures
+          of two runs.
         logicalType: number
       - name: saving_status
         description: The saving is proven if both sets have a gap of 0 or the same bids. An estimate can

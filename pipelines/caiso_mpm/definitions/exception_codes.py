@@ -3,6 +3,7 @@
 _CODES = """
 advisory_opportunity_cost
 authorization_unchecked
+award_not_held
 bid_replaced
 bounded_opportunity_cost
 capped
@@ -15,8 +16,8 @@ deadline_near
 falling_heat_input
 gap_not_reached
 hours_without_bids
-implausible_heat_rate
 hybrid_without_battery
+implausible_heat_rate
 ineligible_opportunity_cost
 invalid_bid
 island
@@ -51,12 +52,14 @@ no_offset
 no_owner
 no_price
 no_rate
+no_real_time_commitment
 no_rmr_proxy
 no_resistance
 no_rows
 no_schedule
 no_schedules
 no_shift_factors
+no_start_up_time
 no_storage_limits
 no_trading_hub
 no_user_rate
@@ -95,6 +98,7 @@ self_schedule_kept
 self_schedule_unavailable
 several_configurations
 shares_not_begun
+short_horizon
 shut_down_not_allowed
 stale_price
 stale_window

@@ -64,6 +64,22 @@ clearing.look_ahead_intervals:
   minimum: 1
   maximum: 300
 
+clearing.stuc_hours:
+  description: The whole hours that STUC optimises, after the last fifteen minutes of the hour in which it runs.
+  unit: hours
+  section: 27.4.1
+  value: 4
+  status: tariff
+  minimum: 1
+  maximum: 25
+
+clearing.stuc_start_hours:
+  description: STUC starts only a resource whose start-up time and minimum up time total no more than this. The tariff says so of a Constrained Output Generator, and we apply it to all.
+  unit: hours
+  section: 27.7.5
+  value: 5.0
+  status: assumed
+
 clearing.losses:
   description: Dispatch for transmission losses and price them, from each branch's resistance_pu. The tariff does; the published costs of test networks do not.
   unit: switch

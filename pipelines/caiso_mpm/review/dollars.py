@@ -12,7 +12,7 @@ from caiso_mpm.rules.clearing.wording import STATUSES
 from caiso_mpm.rules.clearing.worth import hours_covered
 from caiso_mpm.store.runs import Run
 
-_PLACE = ["bid_set", "interval_start", "pnode"]
+_PLACE = ["market_run", "bid_set", "interval_start", "pnode"]
 
 
 @dataclass(frozen=True)
@@ -48,8 +48,8 @@ def _moves(before: Run, after: Run) -> Iterator[_Move]:
             row[f"{name}_after"] - row[name]
             for name in ("demand_payment_usd", "bid_cost_usd", "served_mwh")
         )
-        hours = None
-        if shared is not None and (rows := shared.filter(bid_set=row["bid_set"])).height:
+        hours, own = None, {name: row[name] for name in ("market_run", "bid_set")}
+        if shared is not None and (rows := shared.filter(**own)).height:
             length = timedelta(minutes=RUN_MINUTES[row["market_run"]])
             payment = float(rows["usd_per_hour"].sum()) * (length / timedelta(hours=1))
             hours = hours_covered(rows["interval_start"].unique().to_list(), length)

@@ -11,6 +11,7 @@ from caiso_mpm.rules.clearing import results
 from caiso_mpm.rules.clearing.case.market import market
 from caiso_mpm.rules.clearing.case.tables import Case
 from caiso_mpm.rules.clearing.optimisation import clear
+from caiso_mpm.rules.clearing.real_time.day import clear_real_time
 from tests.tables import parameters
 
 DAY = "2021-07-15"
@@ -166,11 +167,50 @@ class Result:
 
 def cleared(units, demand, lines=ONE_LINE, run="DAM", overrides="", **more):
     given = tables_of(units, demand, lines, run, **more)
-    ready = market(Case.of(run, parameters(DAY, overrides), **given))
-    found = clear(ready, ready.segments)
+    case = Case.of(run, parameters(DAY, overrides), **given)
+    if run != "DAM":
+        return checked(*clear_real_time({run: case}).results[run])
+    ready = market(case)
+    return checked(ready, clear(ready, ready.segments))
+
+
+def checked(ready, found):
     exceptions = pl.concat([*ready.exceptions, *results.relaxations(ready, found, "submitted")])
     tables = results.tables(ready, found)
     for name, rows in tables.items():
         for rule in contract(name).rules:
             assert rows.select(rule.holds.all()).item(), rule.name
     return Result(tables, exceptions)
+
+
+def committed(hours, **on):
+    """Return a day-ahead result in which each named unit is on in some of the hours."""
+    return table(
+        "cleared_schedules",
+        [
+            {"market_run": "DAM", "interval_start": at(hour), "resource_id": name}
+            | {"is_on": hour in when, "is_committed": True, "dispatch_mw": 0}
+            for name, when in on.items()
+            for hour in range(hours)
+        ],
+    )
+
+
+def real_time_cases(units, fmm, rtd=None, lines=ONE_LINE, overrides="", **more):
+    """`fmm` and `rtd` are demand. With no `day_ahead`, every unit was left off."""
+    hours = -(-len(next(iter(fmm.values())) if isinstance(fmm, dict) else fmm) // 4)
+    off = committed(hours, **{units[0]["resource_id"]: ()}).with_columns(is_committed=False)
+    more.setdefault("day_ahead", off)
+    cases = {}
+    for run, demand in (("FMM", fmm), ("RTD", rtd)):
+        if demand:
+            own = {name: rows(run) if callable(rows) else rows for name, rows in more.items()}
+            given = tables_of(units, demand, lines, run, **own)
+            cases[run] = Case.of(run, parameters(DAY, overrides), **given)
+    return cases
+
+
+def real_time(*arguments, **more):
+    """Return the result of each real-time market run. A table may be a function of the run."""
+    found = clear_real_time(real_time_cases(*arguments, **more))
+    return {run: checked(*each) for run, each in found.results.items()}

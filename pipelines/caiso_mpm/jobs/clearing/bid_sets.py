@@ -1,23 +1,26 @@
 """The `clearing` job, which clears the submitted, the mitigated and the competitive bids."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import polars as pl
 
 from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome, once_finished
-from caiso_mpm.jobs.clearing.case import earlier_steps, has_case
+from caiso_mpm.jobs.clearing.case import cleared_runs, earlier_steps
 from caiso_mpm.jobs.clearing.pre_market import PreMarket, pre_market_run
 from caiso_mpm.jobs.clearing.watching import watching
 from caiso_mpm.jobs.mitigation.sources import runs_to_clear
 from caiso_mpm.market_time import Period
 from caiso_mpm.rules.clearing import bid_sets, results
 from caiso_mpm.rules.clearing.case.market import market as laid_out
-from caiso_mpm.rules.clearing.case.tables import CLEARED_RUNS
+from caiso_mpm.rules.clearing.case.tables import CASES
 from caiso_mpm.rules.clearing.comparison import clear_together
-from caiso_mpm.rules.clearing.optimisation import Cleared
-from caiso_mpm.rules.clearing.worth import worth
+from caiso_mpm.rules.clearing.optimisation import Result
+from caiso_mpm.rules.clearing.real_time.day import clear_real_time
+from caiso_mpm.rules.clearing.worth import worth_by_run
 
 _TABLES = (
     *("cleared_schedules", "cleared_demand", "cleared_lmps", "cleared_constraints"),
@@ -25,58 +28,94 @@ _TABLES = (
 )
 
 
+Sets = dict[str, dict[str, Result]]
+"""For each set of bids, the result of each market run."""
+
+
+class _Bids:
+    """The mitigated and the competitive bids of any market run, from the submitted ones."""
+
+    def __init__(self, context: Context, resources: pl.DataFrame) -> None:
+        outputs, day, market = context.outputs, context.day, context.market
+        self._cuts = outputs.read("mitigation", "mitigated_bids", day, market)
+        self._debs = outputs.read("reference_levels", "default_energy_bids", day, market)
+        self._resources, self._parameters = resources, context.parameters
+        self.exceptions: list[pl.DataFrame] = []
+
+    def mitigated(self, run: str, segments: pl.DataFrame) -> pl.DataFrame:
+        return bid_sets.mitigated(segments, self._cuts.filter(market_run=run))
+
+    def competitive(self, run: str, segments: pl.DataFrame) -> pl.DataFrame:
+        held, lacking = bid_sets.competitive(
+            segments, self._debs, self._resources, self._parameters
+        )
+        self.exceptions.append(lacking)
+        return held
+
+
 def compute(context: Context) -> Outcome:
     """Clear one market of a day three times."""
-    outputs, day, market = context.outputs, context.day, context.market
-    run = CLEARED_RUNS[market]
+    market = context.market
     if (first := pre_market_run(context)) is None:
-        lacking = f"valid {market} energy bid" if has_case(context) else f"{run} row in lap_demand"
+        runs, names = cleared_runs(context), " or ".join(CASES[market])
+        lacking = f"valid {market} energy bid" if runs else f"{names} row in lap_demand"
+        run = (runs or CASES[market])[-1]
         message = f"The day has no {lacking}, so {run} was not cleared. Load the missing rows."
         error = exception(run, "nothing_to_clear", "error", message)
         return Outcome(dict.fromkeys(_TABLES, pl.DataFrame()), [error], is_provisional=True)
 
-    submitted = first.market.segments
-    cuts = outputs.read("mitigation", "mitigated_bids", day, market).filter(market_run=run)
-    debs = outputs.read("reference_levels", "default_energy_bids", day, market)
-    case = bid_sets.at_cost(first.case)
-    benchmark = first.market if case is first.case else laid_out(case)
-    held, lacking_debs = bid_sets.competitive(
-        benchmark.segments, debs, case.resources, context.parameters
-    )
-    markets = {
-        "submitted": first.market,
-        "mitigated": replace(first.market, segments=bid_sets.mitigated(submitted, cuts)),
-        "competitive": replace(benchmark, segments=held),
-    }
+    bids = _Bids(context, next(iter(first.cases.values())).resources)
     with watching(context) as watch:
-        cleared = clear_together(markets, first.cleared, watch)
-    parts = {name: results.tables(markets[name], each) for name, each in cleared.items()}
+        sets = (_day_ahead if market == "DAM" else _real_time)(first, bids, watch)
+    found = [(name, each) for name, runs in sets.items() for each in runs.values()]
+    parts = [(name, results.tables(*each)) for name, each in found]
     tables = {
-        table: pl.concat(
-            rows[table].with_columns(bid_set=pl.lit(name)) for name, rows in parts.items()
-        )
+        table: pl.concat(rows[table].with_columns(bid_set=pl.lit(name)) for name, rows in parts)
         for table in _TABLES
     }
     tables["clearing_totals"] = tables["clearing_totals"].join(
-        worth(first.market, cleared), "bid_set", maintain_order="left"
+        worth_by_run(sets), ["market_run", "bid_set"], maintain_order="left"
     )
-    relaxed = [
-        rows
-        for name, each in cleared.items()
-        for rows in results.relaxations(markets[name], each, name)
-    ]
-    improved = _improved(first, cleared["submitted"]) if runs_to_clear(context) else []
-    return Outcome(tables, [*first.exceptions, lacking_debs, *relaxed, *improved])
+    relaxed = [rows for name, each in found for rows in results.relaxations(*each, name)]
+    improved = _improved(first, sets["submitted"]) if runs_to_clear(context) else []
+    return Outcome(tables, [*first.exceptions, *bids.exceptions, *relaxed, *improved])
 
 
-def _improved(first: PreMarket, submitted: Cleared) -> list[pl.DataFrame]:
+def _day_ahead(first: PreMarket, bids: _Bids, watch: Callable[[str, float], None]) -> Sets:
+    submitted, pre_market = first.results["DAM"]
+    case = bid_sets.at_cost(first.cases["DAM"])
+    benchmark = submitted if case is first.cases["DAM"] else laid_out(case, submitted)
+    markets = {
+        "submitted": submitted,
+        "mitigated": replace(submitted, segments=bids.mitigated("DAM", submitted.segments)),
+        "competitive": replace(benchmark, segments=bids.competitive("DAM", benchmark.segments)),
+    }
+    cleared = clear_together(markets, pre_market, watch)
+    return {name: {"DAM": Result(markets[name], each)} for name, each in cleared.items()}
+
+
+def _real_time(first: PreMarket, bids: _Bids, watch: Callable[[str, float], None]) -> Sets:
+    """Each set of bids has real-time runs of its own, so RTD keeps to the RTUC of the same set."""
+    assert first.real_time is not None
+    at_cost = {run: bid_sets.at_cost(case) for run, case in first.cases.items()}
+    found = {"submitted": first.real_time}
+    for name, cases, rebid in (
+        ("mitigated", first.cases, bids.mitigated),
+        ("competitive", at_cost, bids.competitive),
+    ):
+        found[name] = clear_real_time(cases, rebid, [*found.values()], partial(watch, name))
+    return {name: each.results for name, each in found.items()}
+
+
+def _improved(first: PreMarket, submitted: dict[str, Result]) -> list[pl.DataFrame]:
     message = (
         "Comparing the sets of bids found a cheaper commitment for the submitted ones than the "
         "pre-market run had. The submitted results are those of the cheaper one, and mitigation "
         "still rests on the pre-market run. Lower clearing.gap to bring the two together."
     )
-    notice = exception(first.market.run, "pre_market_improved", "warning", message)
-    return [] if submitted is first.cleared else [notice]
+    notice = exception("DAM", "pre_market_improved", "warning", message)
+    is_same = all(each.cleared is first.results[run].cleared for run, each in submitted.items())
+    return [] if is_same else [notice]
 
 
 def _steps(context: Context) -> list[tuple[str, Period]]:

@@ -15,28 +15,28 @@ from caiso_mpm.jobs.bidding.published import read_clean_bids
 from caiso_mpm.jobs.bidding.submitted import of_market
 from caiso_mpm.market_time import DAY, RUN_MINUTES, Period
 from caiso_mpm.rules.bidding.checks.commitment import commitment_breaches
-from caiso_mpm.rules.clearing.case.tables import CLEARED_RUNS, PRODUCTS, Case
+from caiso_mpm.rules.clearing.case.tables import CASES, PRODUCTS, Case
 
 _CLEAN, _COSTS = "clean_bids", "commitment_costs"
 _MINUTES_A_DAY, _MOST_DAYS_BACK = 1440, 14
 
 
-def has_case(context: Context) -> bool:
-    """Tell whether the home has a network, and demand in the market run that would be cleared."""
-    inputs, day, run = context.inputs, context.day, CLEARED_RUNS[context.market]
-    return bool(inputs.days("lap_demand", day, day, [run])) and inputs.has_any("branches")
+def cleared_runs(context: Context) -> list[str]:
+    """Return those of DAM, FMM and RTD that have demand, if the home has a network."""
+    inputs, day = context.inputs, context.day
+    runs = [run for run in CASES[context.market] if inputs.days("lap_demand", day, day, [run])]
+    return runs if runs and inputs.has_any("branches") else []
 
 
 def earlier_steps(context: Context) -> list[tuple[str, Period]]:
-    """Return the runs on which the pre-market run rests. RTD keeps the day-ahead commitment."""
+    """Return the runs on which the pre-market run rests. Day-ahead commitments stand."""
     day_ahead = [("clearing", Period("day", context.day, "DAM"))] * (context.market == "RTM")
     return [(_CLEAN, context.period), *day_ahead]
 
 
-def read_case(context: Context) -> tuple[Case, list[pl.DataFrame]]:
+def read_case(context: Context, run: str) -> tuple[Case, list[pl.DataFrame]]:
     """Return the case with its Clean Bids, and an exception for each bid that it leaves out."""
     inputs, outputs, day, market = context.inputs, context.outputs, context.day, context.market
-    run = CLEARED_RUNS[market]
 
     def plain(table: str, rows: pl.DataFrame) -> pl.DataFrame:
         """Equal rows make equal cases, whichever file or run they came from, in whatever order."""
@@ -47,7 +47,11 @@ def read_case(context: Context) -> tuple[Case, list[pl.DataFrame]]:
     def schedules(days_back: range, of: str) -> pl.DataFrame:
         first, last = day - DAY * days_back[-1], day - DAY * days_back[0]
         rows = outputs.scan("clearing", "cleared_schedules", first, last, of)
-        return plain("cleared_schedules", rows.filter(bid_set="mitigated").collect())
+        # A run goes on from its own results of a day, or else from the other real-time run's.
+        rank = (pl.col("market_run") == run).cast(pl.Int8)
+        rows = rows.filter(pl.col("market_run") != "HASP", bid_set="mitigated")
+        rows = rows.filter(rank == rank.max().over("trading_day"))
+        return plain("cleared_schedules", rows.collect())
 
     dated = "branches", "branch_groups", "contingencies", "ancillary_regions", "transitions"
     stated = "commitment_terms", "start_up_steps", "storage_resources"
@@ -70,6 +74,8 @@ def read_case(context: Context) -> tuple[Case, list[pl.DataFrame]]:
     days_back = _days_that_matter(tables["commitment_terms"], tables["start_up_steps"])
     if market == "RTM":
         tables["day_ahead"] = schedules(range(1), "DAM")
+        awards = outputs.read("clearing", "ancillary_awards", day, "DAM")
+        tables["standing_awards"] = plain("ancillary_awards", awards.filter(bid_set="mitigated"))
     case = Case.of(
         run,
         context.parameters,
@@ -85,7 +91,7 @@ def read_case(context: Context) -> tuple[Case, list[pl.DataFrame]]:
         ),
         commitment_bids=plain("commitment_bids", offers),
         commitment_costs=costs,
-        earlier=schedules(range(1, (days_back if market == "DAM" else 1) + 1), market),
+        earlier=schedules(range(1, (1 if run == "RTD" else days_back) + 1), market),
         **tables,
     )
     return case, [found.left_out, *_left_out(bids, resources), *invalid]

@@ -7,13 +7,14 @@ import polars as pl
 
 from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.engine.context import Context
-from caiso_mpm.jobs.clearing.case import has_case
+from caiso_mpm.jobs.clearing.case import cleared_runs
 from caiso_mpm.jobs.clearing.pre_market import pre_market_run
 from caiso_mpm.jobs.mitigation.own_clearing import CLEARED
-from caiso_mpm.rules.clearing.case.tables import CLEARED_RUNS
+from caiso_mpm.rules.clearing.case.tables import CASES
 from caiso_mpm.rules.clearing.pre_market import pre_market_tables
 
 Tables = dict[str, pl.DataFrame]
+_SCHEDULES = "mpm_schedules"
 
 
 @dataclass(frozen=True)
@@ -50,9 +51,12 @@ class PreMarketResults:
 
 def runs_to_clear(context: Context) -> list[str]:
     """Return the market runs that have no loaded schedules, but have the inputs to be cleared."""
-    day, run = context.day, CLEARED_RUNS[context.market]
-    is_loaded = context.inputs.days("mpm_schedules", day, day, [run])
-    return [run] if not is_loaded and has_case(context) else []
+    inputs, day = context.inputs, context.day
+    runs = [run for run in CASES[context.market] if not inputs.days(_SCHEDULES, day, day, [run])]
+    runs = [run for run in cleared_runs(context) if run in runs] if runs else []
+    # HASP is one of RTUC's runs, so it is ours only where FMM is.
+    has_hasp = "FMM" in runs and not inputs.days(_SCHEDULES, day, day, ["HASP"])
+    return ["HASP"] * has_hasp + runs
 
 
 def pre_market_results(context: Context) -> PreMarketResults:
@@ -73,5 +77,5 @@ def pre_market_results(context: Context) -> PreMarketResults:
 def _cleared(context: Context) -> tuple[dict[str, Tables], list[pl.DataFrame]]:
     if not (runs := runs_to_clear(context)) or (found := pre_market_run(context)) is None:
         return {}, []
-    tables = {run: pre_market_tables(found.market, found.cleared) for run in runs}
+    tables = {run: pre_market_tables(*found.results[run]) for run in runs if run in found.results}
     return tables, [rows.filter(severity="error") for rows in found.exceptions]

@@ -18,9 +18,10 @@ _LMP, _SHADOW_PRICE = "lmp_usd_per_mwh", "shadow_price_usd_per_mwh"
 
 def cleared_lmps(evidence: Evidence, rows: pl.DataFrame) -> list[Step]:
     """Explain one PNode and interval under each set of bids: of several, the most congested."""
-    place = ["interval_start", "pnode"]
+    place = ["market_run", "interval_start", "pnode"]
     chosen = rows.sort(-pl.col("congestion_usd_per_mwh").abs(), -pl.col(_LMP), *place)[:1, place]
-    ready = market(read_case(evidence.context)[0])
+    run = chosen["market_run"].item()
+    ready = market(read_case(evidence.context, "FMM" if run == "HASP" else run)[0])
     prices = {row["bid_set"]: row for row in rows.join(chosen, place).rows(named=True)}
     steps = [_price(evidence, ready, prices[name]) for name in _BID_SETS if name in prices]
     if (count := rows.n_unique(place)) > 1:
@@ -42,7 +43,9 @@ def _congestion(evidence: Evidence, ready: Market, price: Row) -> Iterator[Step]
     reference = ready.day.demand.reference[:, ready.starts.to_list().index(price["interval_start"])]
     node = network.pnodes.to_list().index(price["pnode"])
     binding = evidence.run.read("cleared_constraints").filter(
-        bid_set=price["bid_set"], interval_start=price["interval_start"]
+        market_run=price["market_run"],
+        bid_set=price["bid_set"],
+        interval_start=price["interval_start"],
     )
     for row in binding.rows(named=True):
         is_forward = row["direction"] == "forward"
@@ -76,9 +79,14 @@ def _basis(evidence: Evidence, run: str) -> Step:
 
 def clearing_totals(evidence: Evidence, rows: pl.DataFrame) -> list[Step]:
     """Explain each saving and mark-up by what the two sets of bids paid, and how sure they are."""
-    totals = {row["bid_set"]: row for row in evidence.run.read("clearing_totals").rows(named=True)}
+    totals = {
+        (row["market_run"], row["bid_set"]): row
+        for row in evidence.run.read("clearing_totals").rows(named=True)
+    }
     steps = [
-        _compared(evidence, name, row, totals[dearer], totals[cheaper])
+        _compared(
+            evidence, name, row, *(totals[row["market_run"], each] for each in (dearer, cheaper))
+        )
         for row in rows.rows(named=True)
         for name, dearer, cheaper in (
             ("saving", "submitted", "mitigated"),

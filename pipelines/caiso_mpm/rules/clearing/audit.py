@@ -42,7 +42,7 @@ def check_flows(market: Market, cleared: Cleared) -> None:
         )
     relaxed = {
         (each.limit.facility, each.limit.contingency is None, each.step): each.relaxed_mw
-        for each in cleared.binding
+        for each in cleared.relaxed
     }
     for limit, step, excess in reached(network, flows):
         allowed = relaxed.get((limit.facility, limit.contingency is None, step), 0)

@@ -1,4 +1,4 @@
-"""Clear several sets of bids, so that their results differ because the bids do.
+"""Clear several sets of day-ahead bids, so that their results differ because the bids do.
 
 Two searches that each stop within the gap can differ by more than a load pocket's whole commitment,
 and that moves its prices. So unless every set is solved exactly, the plants that matter to the
@@ -14,7 +14,7 @@ import polars as pl
 
 from caiso_mpm.rules.clearing.case.market import Market
 from caiso_mpm.rules.clearing.case.offers import SEGMENT
-from caiso_mpm.rules.clearing.optimisation import Cleared, Problem, clear
+from caiso_mpm.rules.clearing.optimisation import Cleared, Problem
 from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats, Ints
 from caiso_mpm.rules.clearing.solver.programme import NEGLIGIBLE
 
@@ -33,21 +33,13 @@ def clear_together(
 
     That result stands unless a cheaper commitment turns up. `watch` is told a set and its gap.
     """
-    first = next(iter(markets))
     distinct: dict[str, Market] = {}
     alike = {}
     for name, market in markets.items():
         same = (each for each, other in distinct.items() if not _changed(market, other).any())
         alike[name] = next(same, name)
         distinct.setdefault(alike[name], market)
-    if markets[first].day.run.look_ahead is None and len(distinct) > 1:
-        found = _commit_together(distinct, pre_market, watch)
-    else:
-        found = {
-            name: clear(market, market.segments, partial(watch, name))
-            for name, market in distinct.items()
-            if name != first
-        }
+    found = _commit_together(distinct, pre_market, watch) if len(distinct) > 1 else {}
     return {name: found.get(alike[name], pre_market) for name in markets}
 
 
@@ -88,18 +80,13 @@ def _commit_together(
 
 def _changed(one: Market, other: Market) -> Flags:
     """Tell, for each resource, whether any of its bids differs between two sets."""
-    ours, theirs = one.day.fleet, other.day.fleet
+    fleet = one.day.fleet
     moved = pl.concat(
         left.join(right, SEGMENT, "anti")["resource_id"]
         for left, right in permutations([one.segments, other.segments])
     )
-    is_changed: Flags = (
-        ours.ids.is_in(moved.unique().implode()).to_numpy()
-        | (ours.minimum_load_usd != theirs.minimum_load_usd)
-        | (ours.start_usd != theirs.start_usd).any(axis=1)
-    )
-    is_changed[ours.moves.targets[ours.moves.cost_usd != theirs.moves.cost_usd]] = True
-    return is_changed
+    is_moved: Flags = fleet.ids.is_in(moved.unique().implode()).to_numpy()
+    return is_moved | fleet.has_other_costs(other.day.fleet)
 
 
 def _neighbourhoods(

@@ -1,20 +1,22 @@
-"""Put the model together and solve it: SCUC over the day (27.4.1), or SCED in turns (27.4.2)."""
+"""Put the model together and solve it: SCUC (27.4.1), or with no choices, SCED (27.4.2)."""
 
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields, replace
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from caiso_mpm.rules.clearing.case.market import Horizon, Market
 from caiso_mpm.rules.clearing.case.offers import Curves
-from caiso_mpm.rules.clearing.constraints import commitment, energy
+from caiso_mpm.rules.clearing.constraints import commitment, energy, real_time
 from caiso_mpm.rules.clearing.constraints.balance import Balance
 from caiso_mpm.rules.clearing.constraints.losses import Losses
 from caiso_mpm.rules.clearing.constraints.minimum_times import keep_minimum_times
 from caiso_mpm.rules.clearing.constraints.ramping import keep_ramps
 from caiso_mpm.rules.clearing.constraints.reserves import Reserves
 from caiso_mpm.rules.clearing.constraints.storage import Batteries
-from caiso_mpm.rules.clearing.constraints.transmission import Binding, Transmission
+from caiso_mpm.rules.clearing.constraints.transmission import Binding, KnownLimits, Transmission
 from caiso_mpm.rules.clearing.pricing import price
 from caiso_mpm.rules.clearing.solver.algebra import Floats
 from caiso_mpm.rules.clearing.solver.basis import Basis
@@ -30,6 +32,8 @@ class Figures:
     dispatch_mw: Floats
     cut_mw: Floats
     awards_mw: Floats
+    standing_mw: Floats
+    """What is held of the awards of earlier market runs, besides `awards_mw`."""
     served_mw: Floats
     withdrawn_mw: Floats
     """What every injection but the resources' output takes from each PNode."""
@@ -55,34 +59,52 @@ class Cleared:
     bound: float | None = None
     basis: Basis | None = None
     """With `bound`, what a later search needs to go on from this one."""
+    overloads: list[Binding] = field(default_factory=list)
+    """The limits that the schedule relaxed, if prices come from another dispatch (27.7.5)."""
+
+    @property
+    def relaxed(self) -> list[Binding]:
+        """The limits that gave way."""
+        found = {(each.limit, each.step): each for each in (*self.binding, *self.overloads)}
+        return [each for each in found.values() if each.relaxed_mw]
+
+
+class Result(NamedTuple):
+    """A market run with one set of bids, and how it cleared."""
+
+    market: Market
+    cleared: Cleared
+
+
+@dataclass
+class Memory:
+    """What one real-time run hands to the next, to save it work."""
+
+    limits: KnownLimits = field(default_factory=KnownLimits)
 
 
 def clear(market: Market, segments: pl.DataFrame, watch: Watch = unwatched) -> Cleared:
-    """Clear one set of energy bids."""
-    day, curves = market.day, Curves.of(segments, market.day.fleet.ids, market.starts)
-    if day.run.look_ahead is None:
-        return solve(day, curves, watch)
-    state, turns = day.past, []
-    for steps in day.run.horizons(day.grid):
-        turns.append(found := solve(day.window(steps, state), curves[steps], watch))
-        is_on, output_mw = found.figures.on[0] > 0, found.figures.dispatch_mw[0]
-        state = state.after(day.fleet, is_on, output_mw, day.grid, steps.start)
-    return joined([(turn, 0) for turn in turns])
+    """Clear one set of energy bids over all of a market's intervals at once."""
+    return solve(market.day, Curves.of(segments, market.day.fleet.ids, market.starts), watch)
 
 
 def joined(kept: list[tuple[Cleared, int]]) -> Cleared:
     """Return one result from intervals of several, each given with its place in its own."""
     names = [each.name for each in fields(Figures)]
+
+    def of_kept(limits: Callable[[Cleared], list[Binding]]) -> list[Binding]:
+        return [
+            replace(each, step=step)
+            for step, (turn, at) in enumerate(kept)
+            for each in limits(turn)
+            if each.step == at
+        ]
+
     return Cleared(
         Figures(
             *(np.stack([getattr(turn.figures, name)[at] for turn, at in kept]) for name in names)
         ),
-        [
-            replace(each, step=step)
-            for step, (turn, at) in enumerate(kept)
-            for each in turn.binding
-            if each.step == at
-        ],
+        of_kept(lambda turn: turn.binding),
         [
             (rule, unit, step)
             for step, (turn, at) in enumerate(kept)
@@ -90,6 +112,7 @@ def joined(kept: list[tuple[Cleared, int]]) -> Cleared:
             if within == at
         ],
         max(turn.gap for turn, _ in kept),
+        overloads=of_kept(lambda turn: turn.overloads),
     )
 
 
@@ -106,7 +129,9 @@ class Problem:
     A commitment is passed between problems as an array by resource and interval.
     """
 
-    def __init__(self, horizon: Horizon, curves: Curves, watch: Watch) -> None:
+    def __init__(
+        self, horizon: Horizon, curves: Curves, watch: Watch, memory: Memory | None = None
+    ) -> None:
         model = Programme(horizon.grid.length_hours)
         state = commitment.states(model, horizon)
         if horizon.run.commits:
@@ -114,11 +139,14 @@ class Problem:
         keep_minimum_times(model, horizon, state)
         output = energy.output(model, horizon, curves, state.on)
         keep_ramps(model, horizon, state, output.net)
+        real_time.keep_to_notice(model, horizon, state)
+        real_time.keep_hourly_schedules(model, horizon, output.net)
+        self._full_output = real_time.run_at_full_output(model, horizon, state.on, output)
         batteries = Batteries(model, horizon, output)
         reserves = Reserves(model, horizon, state.on, output)
         first_shared_row = model.row_count
         balance = Balance(model, horizon, output.net)
-        transmission = Transmission(model, horizon, balance)
+        transmission = Transmission(model, horizon, balance, memory.limits if memory else None)
         self._losses = losses = Losses(model, horizon, balance)
 
         self._horizon, self._model, self._on, self._output = horizon, model, state.on, output
@@ -176,9 +204,15 @@ class Problem:
         horizon, model, search = self._horizon, self._model, self.search
         reserves, balance, transmission = self._reserves, self._balance, self._transmission
         search.settle()
-        scheduled = model.solution
+        scheduled, gap, overloads = model.solution, search.gap, []
+        if len(rows := self._full_output):
+            # A Constrained Output Generator is flexible when prices are set (27.7.5).
+            overloads = transmission.overloads()
+            model.drop(rows)
+            search.settle()
+        flexible = model.solution
         transmission.keep_only_binding()
-        loss_factors = self._losses.fix_factors(scheduled)
+        loss_factors = self._losses.fix_factors(flexible)
         cap = horizon.settings.shortage.pricing
         price(model, self._output, balance, reserves, transmission, cap)
 
@@ -188,6 +222,7 @@ class Problem:
             dispatch_mw=self._output.net.value(scheduled).T,
             cut_mw=self._output.cut.value(scheduled).T,
             awards_mw=reserves.awards.value(scheduled).swapaxes(0, 1),
+            standing_mw=reserves.standing.value(scheduled).swapaxes(0, 1),
             served_mw=balance.served(scheduled).T,
             withdrawn_mw=balance.withdrawn(scheduled).T,
             unserved_mw=balance.unserved.value(scheduled),
@@ -205,7 +240,8 @@ class Problem:
             for unit, step in zip(each.owners.tolist(), each.steps.tolist(), strict=True)
         ]
         bound = search.bound + model.penalty_offset
-        return Cleared(figures, transmission.binding(), breaches, search.gap, bound, search.basis)
+        binding = transmission.binding()
+        return Cleared(figures, binding, breaches, gap, bound, search.basis, overloads)
 
     def _laid_out(self, values: Floats) -> Floats:
         on, is_choice = self._on.constant.copy(), self._on.varies

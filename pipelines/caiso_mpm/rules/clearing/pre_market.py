@@ -17,13 +17,14 @@ def pre_market_tables(market: Market, cleared: Cleared) -> dict[str, pl.DataFram
     day, figures, published = market.day, cleared.figures, tables(market, cleared)
     is_known = day.past.is_known & ~np.isnan(day.past.output_mw)
     before = np.where(is_known, day.past.output_mw, figures.dispatch_mw[0])
+    held = figures.awards_mw + figures.standing_mw
     schedules = listed(
         [market.starts, day.fleet.ids],
         dispatch_mw=figures.dispatch_mw,
         previous_dispatch_mw=np.vstack([before, figures.dispatch_mw[:-1]]),
         available_mw=day.offers.available_mw.T,
-        reserved_mw=figures.awards_mw[..., UPWARD].sum(axis=-1),
-        reserved_down_mw=figures.awards_mw[..., DOWNWARD],
+        reserved_mw=held[..., UPWARD].sum(axis=-1),
+        reserved_down_mw=held[..., DOWNWARD],
     )
     constraints = published["cleared_constraints"]
     # The Reference Bus moves with demand, so each interval has shift factors of its own.

@@ -1,12 +1,17 @@
 """The published tables of one set of bids, and an exception for everything that was relaxed."""
 
+from collections.abc import Callable
+from datetime import timedelta
+
 import numpy as np
 import polars as pl
 
 from caiso_mpm.definitions.exceptions import exception, exceptions_for, instant_text, number_text
 from caiso_mpm.rules.clearing.audit import broken_minimum_times, check_flows
+from caiso_mpm.rules.clearing.case.demand_holes import spans
 from caiso_mpm.rules.clearing.case.market import Market
 from caiso_mpm.rules.clearing.case.tables import PRODUCTS
+from caiso_mpm.rules.clearing.constraints.transmission import Binding
 from caiso_mpm.rules.clearing.optimisation import Cleared
 from caiso_mpm.rules.clearing.solver.algebra import Floats
 from caiso_mpm.rules.clearing.solver.programme import NEGLIGIBLE
@@ -41,24 +46,15 @@ def tables(market: Market, cleared: Cleared) -> dict[str, pl.DataFrame]:
         "losses_mwh": round(figures.losses_mw.sum() * day.grid.length_hours, _PLACES),
         "gap": round(cleared.gap, 9),
     }
-    is_committed = np.broadcast_to(day.fleet.is_committed, figures.on.shape)
-    schedules = listed(
-        [starts, day.fleet.ids],
-        is_on=figures.on,
-        is_committed=is_committed.astype(np.float64),
-        dispatch_mw=figures.dispatch_mw,
-    )
     has_requirement = np.asarray(~np.isnan(day.regions.minimum_mw).all(axis=(0, 2)))
     found = {
-        "cleared_schedules": schedules.with_columns(pl.col("is_on", "is_committed") > 0),
+        "cleared_schedules": schedule_rows(market, cleared),
         "cleared_demand": listed([starts, day.network.pnodes], served_mw=figures.served_mw).filter(
             pl.col("served_mw") != 0
         ),
         "cleared_lmps": _prices(market, cleared),
-        "cleared_constraints": _constraints(market, cleared),
-        "ancillary_awards": listed(
-            [starts, day.fleet.ids, _PRODUCTS], award_mw=figures.awards_mw
-        ).filter(pl.col("award_mw") > 0),
+        "cleared_constraints": _constraints(market, cleared.binding),
+        "ancillary_awards": award_rows(market, cleared),
         "ancillary_prices": listed(
             [starts.filter(has_requirement), day.regions.names, _PRODUCTS],
             price_usd_per_mw=figures.reserve_prices[has_requirement],
@@ -68,6 +64,23 @@ def tables(market: Market, cleared: Cleared) -> dict[str, pl.DataFrame]:
         ).with_columns(_if_modelled(market, "losses_mwh")),
     }
     return {name: rows.with_columns(market_run=pl.lit(market.run)) for name, rows in found.items()}
+
+
+def schedule_rows(market: Market, cleared: Cleared) -> pl.DataFrame:
+    """Return the state and output of each resource in each interval."""
+    fleet, figures = market.day.fleet, cleared.figures
+    return listed(
+        [market.starts, fleet.ids],
+        is_on=figures.on,
+        is_committed=np.broadcast_to(fleet.is_committed, figures.on.shape).astype(np.float64),
+        dispatch_mw=figures.dispatch_mw,
+    ).with_columns(pl.col("is_on", "is_committed") > 0)
+
+
+def award_rows(market: Market, cleared: Cleared) -> pl.DataFrame:
+    """Return the Ancillary Services that a market run bought."""
+    axes = [market.starts, market.day.fleet.ids, _PRODUCTS]
+    return listed(axes, award_mw=cleared.figures.awards_mw).filter(pl.col("award_mw") > 0)
 
 
 def lmps(cleared: Cleared) -> Floats:
@@ -111,17 +124,17 @@ def listed(axes: list[pl.Series], places: int = _PLACES, **columns: Floats) -> p
     return pl.DataFrame([*keys, *values])
 
 
-def _constraints(market: Market, cleared: Cleared) -> pl.DataFrame:
+def _constraints(market: Market, binding: list[Binding]) -> pl.DataFrame:
     rows = [
         (
             *(limit.constraint_id, limit.facility, limit.contingency),
             "forward" if limit.is_forward else "reverse",
             *(each.flow_mw, limit.limit_mw, each.relaxed_mw, each.shadow_price),
         )
-        for each in cleared.binding
+        for each in binding
         for limit in [each.limit]
     ]
-    steps = pl.Series([each.step for each in cleared.binding], dtype=pl.Int64)
+    steps = pl.Series([each.step for each in binding], dtype=pl.Int64)
     return pl.DataFrame(rows, _CONSTRAINTS, orient="row").with_columns(
         market.starts.gather(steps), pl.col(pl.Float64).round(_PLACES)
     )
@@ -152,9 +165,11 @@ def relaxations(market: Market, cleared: Cleared, bid_set: str) -> list[pl.DataF
     def of_system(mw: Floats) -> pl.DataFrame:
         return listed([starts], mw=mw).with_columns(table=pl.lit("lap_demand"))
 
+    short = starts.filter(figures.unserved_mw.round(_PLACES) > 0)
+    length = timedelta(minutes=day.grid.length_minutes)
     return [
         warn(
-            _constraints(market, cleared).rename({"relaxed_mw": "mw"}),
+            _constraints(market, cleared.relaxed).rename({"relaxed_mw": "mw"}),
             *("constraint_id", "constraint_relaxed"),
             "this limit was relaxed by {} MW {}, and priced at the energy bid cap (27.4.3.2).",
         ),
@@ -162,7 +177,7 @@ def relaxations(market: Market, cleared: Cleared, bid_set: str) -> list[pl.DataF
             of_system(figures.unserved_mw),
             *("table", "unserved_demand"),
             "supply fell short of demand by {} MW {}, and energy was priced at the bid cap "
-            "(27.4.3.3, 27.4.3.4).",
+            f"(27.4.3.3, 27.4.3.4). It was short {spans(short, length)}.",
         ),
         warn(
             listed([starts, day.regions.names, _PRODUCTS], mw=figures.shortfall_mw),
@@ -192,9 +207,24 @@ def relaxations(market: Market, cleared: Cleared, bid_set: str) -> list[pl.DataF
             "the lowest output that the resources could reach exceeded demand by {} MW {}, and "
             "energy was priced at the bid floor.",
         ),
+        *_lost_awards(market, cleared, warn),
         *_broken_limits(market, cleared),
         *_unproven(market, cleared, lead),
     ]
+
+
+def _lost_awards(
+    market: Market, cleared: Cleared, warn: Callable[..., pl.DataFrame]
+) -> list[pl.DataFrame]:
+    lost = market.day.offers.standing_mw.swapaxes(0, 1) - cleared.figures.standing_mw
+    if not lost.any():
+        return []
+    rows = listed([market.starts, market.day.fleet.ids, _PRODUCTS], places=4, mw=lost)
+    text = (
+        "it could not hold an earlier {} award, by {} MW {}, because of an outage, its ramp rate "
+        "or the range of its real-time bid. Those MW count towards no requirement."
+    )
+    return [warn(rows, "resource_id", "award_not_held", text, "product")]
 
 
 def _kept_mw(market: Market, cleared: Cleared) -> Floats:

@@ -14,7 +14,7 @@ from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.clearing import results
 from caiso_mpm.rules.clearing.case.market import market as laid_out
 from caiso_mpm.rules.clearing.case.offers import Curves
-from caiso_mpm.rules.clearing.case.tables import CLEARED_RUNS, Case
+from caiso_mpm.rules.clearing.case.tables import CASES, Case
 from caiso_mpm.rules.clearing.optimisation import solve
 from caiso_mpm.rules.clearing.pre_market import pre_market_tables
 from caiso_mpm.sample.market import HOUR, SampleMarket
@@ -63,7 +63,7 @@ def _post(market: SampleMarket, name: str, **given: pl.DataFrame) -> pl.DataFram
 
 def _case(market: SampleMarket, name: str, given: dict[str, pl.DataFrame]) -> Case:
     """Minimum load is priced like the first segment above it, before any mark-up."""
-    tables, run = market.tables, CLEARED_RUNS[name]
+    tables, run = market.tables, CASES[name][-1]
     given |= {table: in_effect(table, tables[table], market.day) for table in _DATED}
     given |= {
         table: tables[table].filter(market=name)

@@ -8,6 +8,7 @@ import polars as pl
 from caiso_mpm.definitions.exceptions import exceptions_for, number_text
 from caiso_mpm.errors import RunError
 from caiso_mpm.rules.clearing.case.tables import PRODUCTS, Case, by_interval, grid, ranked
+from caiso_mpm.rules.clearing.case.time_grid import Steps
 from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats
 
 _MW = pl.col("demand_mw")
@@ -27,7 +28,7 @@ class Demand:
     """For each of those points, the segments of all its demand bids."""
     bid_usd_per_mwh: Floats
 
-    def __getitem__(self, steps: slice) -> "Demand":
+    def __getitem__(self, steps: Steps) -> "Demand":
         return Demand(**{name: values[:, steps] for name, values in vars(self).items()})
 
 
@@ -43,7 +44,7 @@ class Regions:
     minimum_mw: Floats
     """By region, interval and product."""
 
-    def __getitem__(self, steps: slice) -> "Regions":
+    def __getitem__(self, steps: Steps) -> "Regions":
         return replace(self, minimum_mw=self.minimum_mw[:, steps])
 
 

@@ -1,6 +1,7 @@
 """Warn of the demand that seems to be missing, since the market is cleared without it."""
 
-from datetime import timedelta
+from collections.abc import Iterable
+from datetime import datetime, timedelta
 
 import polars as pl
 
@@ -51,16 +52,21 @@ def _missing_intervals(case: Case, starts: pl.Series) -> list[pl.DataFrame]:
     missing = expected - set(starts)
     if not missing:
         return []
-    firsts = sorted(each for each in missing if each - length not in missing)
-    ends = sorted(each + length for each in missing if each + length not in missing)
-    spans = [
+    message = (
+        f"lap_demand has no {case.run} row {spans(missing, length)}, so {len(missing)} of the "
+        "day's intervals went uncleared and are in no total. Load the missing rows."
+    )
+    return [exception("lap_demand", "missing_demand", "warning", message)]
+
+
+def spans(starts: Iterable[datetime], length: timedelta) -> str:
+    """Name the first few unbroken runs of some intervals."""
+    starts = set(starts)
+    firsts = sorted(each for each in starts if each - length not in starts)
+    ends = sorted(each + length for each in starts if each + length not in starts)
+    named = [
         f"from {first:%Y-%m-%dT%H:%MZ} to {end:%Y-%m-%dT%H:%MZ}"
         for first, end in zip(firsts, ends, strict=True)
     ]
-    more = f" and in {len(spans) - _LISTED} more spans" if len(spans) > _LISTED else ""
-    message = (
-        f"lap_demand has no {case.run} row {', '.join(spans[:_LISTED])}{more}, so "
-        f"{len(missing)} of the day's intervals went uncleared and are in no total. Load the "
-        "missing rows."
-    )
-    return [exception("lap_demand", "missing_demand", "warning", message)]
+    more = f" and in {len(named) - _LISTED} more spans" if len(named) > _LISTED else ""
+    return ", ".join(named[:_LISTED]) + more

@@ -6,7 +6,7 @@ from itertools import permutations
 import numpy as np
 import polars as pl
 
-from caiso_mpm.definitions.bids import SCHEDULED
+from caiso_mpm.definitions.bids import IS_IMPORT, SCHEDULED
 from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.definitions.plants import PLANT, for_configurations
 from caiso_mpm.rules.clearing.case.runs import run_of
@@ -39,6 +39,10 @@ class Fleet:
     ramp_mw_per_min: Floats
     is_committed: Flags
     """Whether being on or off is a decision. Any other resource is on whenever it bids."""
+    is_hourly: Flags
+    """Whether it is an import to which HASP gives one schedule for the hour."""
+    is_block_loaded: Flags
+    """Whether it is a Constrained Output Generator that real time runs at PMax or 0 (27.7.5)."""
     can_start: Flags
     start_up_minutes: Floats
     """The time that its slowest start takes; infinite if that is not known."""
@@ -59,6 +63,13 @@ class Fleet:
     def is_multi_stage(self) -> Flags:
         """Whether a resource is one of several configurations of a plant."""
         return np.asarray(np.bincount(self.plants)[self.plants] > 1)
+
+    def has_other_costs(self, other: "Fleet") -> Flags:
+        """Tell, for each resource, whether committing it costs something else in another fleet."""
+        differs: Flags = (self.start_usd != other.start_usd).any(axis=1)
+        differs |= self.minimum_load_usd != other.minimum_load_usd
+        differs[self.moves.targets[self.moves.cost_usd != other.moves.cost_usd]] = True
+        return differs
 
     def most_in_plant(self, values: Floats | Flags) -> Floats:
         """Give each configuration the highest value among those of its plant, in each interval."""
@@ -117,10 +128,14 @@ def fleet(
         | resources["plant"].is_duplicated().to_numpy()
         | ids.is_in(was_committed.implode()).to_numpy()
     )
+    is_hourly = resources.select(IS_IMPORT.fill_null(False)).to_series().to_numpy() & case.has_rtuc
+    is_block_loaded = is_flexible & case.has_rtuc
+    is_committed |= is_block_loaded
 
     def hours(column: str) -> Floats:
         step = run_of(case).commitment_minutes
-        return np.ceil(grid(case.commitment_terms, column, 0, ids) / step).clip(1) * step / 60
+        steps: Floats = np.ceil(grid(case.commitment_terms, column, 0, ids) / step).clip(1)
+        return steps * step / 60
 
     pmin_mw = np.where(is_flexible, resources["lowest_mw"], resources["pmin_mw"])
     described = Fleet(
@@ -130,14 +145,16 @@ def fleet(
         pmin_mw=pmin_mw,
         pmax_mw=resources["pmax_mw"].to_numpy(),
         ramp_mw_per_min=np.where(
-            is_flexible, np.inf, grid(resources, "ramp_mw_per_min", np.inf, ids)
+            is_flexible | is_hourly, np.inf, grid(resources, "ramp_mw_per_min", np.inf, ids)
         ),
         is_committed=is_committed,
+        is_hourly=is_hourly,
+        is_block_loaded=is_block_loaded,
         can_start=grid(case.commitment_terms, "can_start", 1, ids) > 0,
         start_up_minutes=grid(_slowest_starts(case), "start_up_minutes", np.inf, ids),
         min_up_hours=hours("min_up_minutes"),
         min_down_hours=hours("min_down_minutes"),
-        minimum_load_usd=np.nan_to_num(minimum_load) * is_committed,
+        minimum_load_usd=np.nan_to_num(minimum_load) * (is_committed & ~is_flexible),
         paid_mw=pmin_mw * has_cost,
         start_usd=start_usd * is_committed[:, None],
         start_after_hours=after,

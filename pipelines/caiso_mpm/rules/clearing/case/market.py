@@ -17,8 +17,16 @@ from caiso_mpm.rules.clearing.case.reach import Reach, reach
 from caiso_mpm.rules.clearing.case.runs import Run, run_of
 from caiso_mpm.rules.clearing.case.state import State, past
 from caiso_mpm.rules.clearing.case.tables import Case, Settings
-from caiso_mpm.rules.clearing.case.time_grid import TimeGrid
-from caiso_mpm.rules.clearing.solver.algebra import Floats
+from caiso_mpm.rules.clearing.case.time_grid import Steps, TimeGrid
+from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats
+
+
+@dataclass(frozen=True)
+class Notice:
+    """The changes that a real-time run still has time for, by resource and interval."""
+
+    may_start: Flags
+    may_stop: Flags
 
 
 @dataclass(frozen=True)
@@ -37,24 +45,33 @@ class Horizon:
     later: Offers
     """The offers of the rest of the day."""
     reach: Reach
+    notice: Notice | None = None
 
     @property
     def lead_hours(self) -> Floats:
         """The time from the start of the interval before to that of each interval."""
         return _lead_hours(self.grid, self.past)
 
-    def window(self, steps: slice, state: State) -> "Horizon":
-        """Return some of the day's intervals, going on from a state."""
+    def part(self, steps: Steps) -> "Horizon":
+        """Return the data of some of the intervals."""
         return replace(
             self,
             grid=self.grid[steps],
             offers=self.offers[steps],
             demand=self.demand[steps],
             regions=self.regions[steps],
-            past=state,
-            later=self.offers[steps.stop :],
             reach=self.reach[steps],
         )
+
+    def window(self, steps: slice, state: State) -> "Horizon":
+        """Return some of the day's intervals, going on from a state."""
+        part = self.part(steps)
+        offers = part.offers
+        if state.hourly_mw:
+            offers = replace(offers, hourly_mw=offers.hourly_mw.copy())
+            for (unit, hour), mw in state.hourly_mw.items():
+                offers.hourly_mw[unit, part.grid.clock_hours == hour] = mw
+        return replace(part, offers=offers, past=state, later=self.offers[steps.stop :])
 
 
 @dataclass(frozen=True)
@@ -68,8 +85,11 @@ class Market:
     exceptions: list[pl.DataFrame]
 
 
-def market(case: Case) -> Market:
-    """Check a case against its network, and lay it out. The intervals are those with demand."""
+def market(case: Case, like: Market | None = None) -> Market:
+    """Check a case against its network, and lay it out. The intervals are those with demand.
+
+    It shares the factored network of another market run of the same day, if it is `like` one.
+    """
     starts = case.lap_demand["interval_start"].unique().sort()
     bidders = pl.concat(
         rows.select("resource_id")
@@ -78,7 +98,10 @@ def market(case: Case) -> Market:
     resources = without_parents(case.resources).join(bidders, on="resource_id", how="semi")
     loaded = case.lap_demand.filter(pl.col("demand_mw") != 0)
     branches, islands = connected(case.branches, pl.concat([resources["pnode"], loaded["pnode"]]))
-    network = Network(branches, case.branch_groups, case.contingencies)
+    if like and like.day.network.branch_ids.equals(branches["branch_id"].sort()):
+        network = like.day.network
+    else:
+        network = Network(branches, case.branch_groups, case.contingencies)
     is_placed = pl.col("pnode").is_in(network.pnodes.implode())
     off_network = pl.format(
         "It bids at the PNode {}, which no branch reaches, so the market is cleared without it. "

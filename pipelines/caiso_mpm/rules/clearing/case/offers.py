@@ -1,6 +1,6 @@
 """What each resource offers in each interval, once Self-Schedules and outages are allowed for."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import polars as pl
@@ -10,7 +10,14 @@ from caiso_mpm.market_time import RUN_MINUTES
 from caiso_mpm.rules.clearing.case.fleet import Fleet
 from caiso_mpm.rules.clearing.case.ranges import Ranges, ranges
 from caiso_mpm.rules.clearing.case.self_schedules import cuttable
+from caiso_mpm.rules.clearing.case.standing import (
+    awards_without_bids,
+    hourly_schedules,
+    standing_awards,
+    standing_commitment,
+)
 from caiso_mpm.rules.clearing.case.tables import PRODUCTS, Case, by_interval, grid, ranked
+from caiso_mpm.rules.clearing.case.time_grid import Steps
 from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats
 
 CURVE = ["resource_id", "interval_start"]
@@ -43,6 +50,10 @@ class Offers:
     """Awards fit between these two: the ends of the bid, or with no curve, PMin and PMax."""
     offline_mw: Floats
     """The Non-Spinning Reserve that it can hold while its plant is off."""
+    standing_mw: Floats
+    """The awards of earlier market runs, by resource, interval and product."""
+    hourly_mw: Floats
+    """The schedule that HASP has set for an import, or NaN."""
 
     @property
     def lowest_mw(self) -> Floats:
@@ -54,7 +65,13 @@ class Offers:
         """The top, once any Self-Schedule to charge is cut as far as it may be."""
         return np.asarray(self.top_mw - self.cuttable_mw.clip(max=0))
 
-    def __getitem__(self, steps: slice) -> "Offers":
+    def limited_to(self, can_run: Flags, must_run: Flags) -> "Offers":
+        """Return the offers that are left where fewer resources can run, and more must."""
+        ranges = "bottom_mw", "top_mw", "unbid_mw", "reserve_bottom_mw", "reserve_top_mw"
+        left = {name: getattr(self, name) * can_run for name in ranges}
+        return replace(self, can_run=can_run, must_run=must_run, **left)
+
+    def __getitem__(self, steps: Steps) -> "Offers":
         return Offers(*(getattr(self, each.name)[:, steps] for each in fields(self)))
 
 
@@ -72,7 +89,21 @@ class Curves:
         rows, ranks = ranked(segments, CURVE, "from_mw")
         return cls(*(grid(rows, name, 0, ids, starts, ranks) for name in SEGMENT[2:]))
 
-    def __getitem__(self, steps: slice) -> "Curves":
+    def spliced(self, other: "Curves", is_theirs: Flags) -> "Curves":
+        """Return these bids, but another set's in some intervals."""
+        if not is_theirs.any():
+            return self
+        count = max(each.to_mw.shape[2] for each in (self, other))
+        ours, theirs = (
+            [
+                np.pad(each, [(0, 0), (0, 0), (0, count - each.shape[2])])
+                for each in vars(of).values()
+            ]
+            for of in (self, other)
+        )
+        return Curves(*np.where(is_theirs[:, None], theirs, ours))
+
+    def __getitem__(self, steps: Steps) -> "Curves":
         return Curves(*(getattr(self, each.name)[:, steps] for each in fields(self)))
 
 
@@ -87,11 +118,13 @@ def submitted_segments(case: Case, starts: pl.Series) -> pl.DataFrame:
 def offers(case: Case, fleet: Fleet, starts: pl.Series) -> tuple[Offers, list[pl.DataFrame]]:
     """Work out which resources can and must run, and warn of what cannot be used."""
     reserve_mw, prices = _capacity_steps(case, fleet, starts)
-    bid = ranges(case, fleet, starts, np.asarray(reserve_mw.any(axis=(2, 3))))
+    standing = standing_awards(case, fleet, starts)
+    has_reserves = np.asarray(reserve_mw.any(axis=(2, 3)) | standing.any(axis=2))
+    bid = ranges(case, fleet, starts, has_reserves)
     can_run, must_run, is_scheduled, is_assumed_on = _commitment(case, fleet, starts, bid)
 
     ramp = fleet.ramp_mw_per_min[:, None] * case.settings.reserve_minutes
-    non_spinning = reserve_mw[:, :, NON_SPINNING].sum(axis=2)
+    non_spinning = reserve_mw[:, :, NON_SPINNING].sum(axis=2) + standing[..., NON_SPINNING]
     offline = np.minimum(np.minimum(bid.reserve_top_mw, ramp), non_spinning)
     is_ready = _one_per_plant(fleet, bid.can_start_in_time & ~must_run & (offline > 0), offline)
 
@@ -113,6 +146,8 @@ def offers(case: Case, fleet: Fleet, starts: pl.Series) -> tuple[Offers, list[pl
         reserve_bottom_mw=np.where(can_run, bid.reserve_bottom_mw, 0),
         reserve_top_mw=np.where(can_run, bid.reserve_top_mw, 0),
         offline_mw=np.where(is_ready, offline, 0),
+        standing_mw=standing,
+        hourly_mw=hourly_schedules(case, fleet, starts),
     )
     runs_in_full = scheduled == bid.wanted_mw
     runs_in_full |= bid.has_plant_schedule & (fleet.most_in_plant(runs_in_full) > 0)
@@ -121,6 +156,7 @@ def offers(case: Case, fleet: Fleet, starts: pl.Series) -> tuple[Offers, list[pl
         _warn(fleet, starts, is_assumed_on, "no_day_ahead_commitment"),
         _warn(fleet, starts, bid.has_own_schedule & ~runs_in_full, "self_schedule_unavailable"),
         _warn(fleet, starts, bid.lacks_energy_bid & ~can_hold, "reserve_without_energy_bid"),
+        awards_without_bids(case, fleet, starts),
     ]
 
 
@@ -138,23 +174,13 @@ def _commitment(
         must_run = is_scheduled & ~has_choice | needs_no_commitment
         return bid.can_run, must_run, is_scheduled, np.zeros_like(must_run)
 
-    state = grid(by_interval(case.day_ahead, starts), "is_on", np.nan, fleet.ids, starts)
-    was_on, is_unknown = state > 0, np.isnan(state).all(axis=0)
-    was_on = _until_outages(was_on, bid.can_run, starts)
+    was_on, is_unknown = standing_commitment(case, fleet, starts, bid.can_run)
     is_scheduled = _one_per_plant(fleet, is_scheduled, 2.0 * was_on + is_smallest)
     is_forced = is_scheduled | needs_no_commitment
     kept = bid.can_run & (was_on | is_unknown) | is_forced
     runs = _one_per_plant(fleet, kept, np.where(is_scheduled, np.inf, bid.top_mw))
-    return runs, runs, is_scheduled, runs & ~is_forced & is_unknown
-
-
-def _until_outages(is_on: Flags, can_run: Flags, starts: pl.Series) -> Flags:
-    """Keep a running resource on until its outage, which day-ahead took the whole hour."""
-    is_on, hours = is_on.copy(), starts.dt.truncate("1h").to_numpy()
-    for step in range(1, len(hours)):
-        is_lost_later = ~can_run[:, step:][:, hours[step:] == hours[step]].all(axis=1)
-        is_on[:, step] |= is_on[:, step - 1] & can_run[:, step] & is_lost_later
-    return is_on
+    is_free = bid.can_run & (fleet.most_in_plant(runs) == 0) & (case.run == "FMM")
+    return runs | is_free, runs, is_scheduled, runs & ~is_forced & is_unknown
 
 
 def _capacity_steps(case: Case, fleet: Fleet, starts: pl.Series) -> tuple[Floats, Floats]:

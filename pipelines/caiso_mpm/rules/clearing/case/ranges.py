@@ -53,10 +53,13 @@ def ranges(case: Case, fleet: Fleet, starts: pl.Series, offers_reserves: Flags) 
     top = np.where(wanted < 0, scheduled, np.minimum(np.fmax(high, scheduled), available))
     # A resource that can be on at 0 MW needs no energy bid to hold reserves (27.1.2.2).
     only_reserves = offers_reserves & ~has_curve & np.isnan(wanted)
-    can_idle = grid(case.resources, "pmin_mw", 0, fleet.ids)[:, None] <= 0
+    stated_pmin = grid(case.resources, "pmin_mw", 0, fleet.ids)[:, None]
+    can_idle = stated_pmin <= 0
     bottom, top = (np.where(only_reserves & can_idle, 0, each) for each in (bottom, top))
 
     is_derated_away = (available == 0) | (available < pmin) & (available < wanted)
+    # A Constrained Output Generator cannot run at a derated output (27.7.5).
+    is_derated_away |= fleet.is_block_loaded[:, None] & (available < stated_pmin)
     can_run = (bottom <= top) & ~is_derated_away
     is_quick = fleet.can_start & (fleet.start_up_minutes <= case.settings.reserve_minutes)
     return Ranges(

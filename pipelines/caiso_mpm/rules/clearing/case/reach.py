@@ -10,6 +10,7 @@ import numpy as np
 
 from caiso_mpm.rules.clearing.case.fleet import Fleet
 from caiso_mpm.rules.clearing.case.offers import Offers
+from caiso_mpm.rules.clearing.case.time_grid import Steps
 from caiso_mpm.rules.clearing.solver.algebra import Floats
 
 
@@ -20,7 +21,7 @@ class Reach:
     least_mw: Floats
     most_mw: Floats
 
-    def __getitem__(self, steps: slice) -> "Reach":
+    def __getitem__(self, steps: Steps) -> "Reach":
         return Reach(self.least_mw[:, steps], self.most_mw[:, steps])
 
 

@@ -1,6 +1,6 @@
 """The state in which the intervals before left each resource."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -30,6 +30,19 @@ class State:
     hours_in_state: Floats
     """How long it has been on or off; infinite if that goes back as far as is known."""
     stored_mwh: Floats
+    starts_ordered: frozenset[tuple[int, float]] = frozenset()
+    """The resource, and the minute of the grid at which it must be on, of each start to come."""
+    hourly_mw: dict[tuple[int, int], float] = field(default_factory=dict)
+    """The schedule that HASP has set, for each import and hour of the grid."""
+
+    def equals(self, other: "State") -> bool:
+        """Tell whether two states differ by no more than the solver's rounding."""
+        return all(
+            np.allclose(ours, theirs, 0, 1e-9, equal_nan=True)
+            if isinstance(ours, np.ndarray)
+            else ours == theirs
+            for ours, theirs in zip(vars(self).values(), vars(other).values(), strict=True)
+        )
 
     def after(
         self, fleet: Fleet, is_on: Flags, output_mw: Floats, grid: TimeGrid, step: int
@@ -46,6 +59,12 @@ class State:
             output_mw=output_mw,
             hours_in_state=np.where(has_changed, 0, self.hours_in_state) + elapsed,
             stored_mwh=self.stored_mwh - spent,
+            starts_ordered=frozenset(
+                order for order in self.starts_ordered if order[1] > grid.minutes[step]
+            ),
+            hourly_mw={
+                key: mw for key, mw in self.hourly_mw.items() if key[1] >= grid.clock_hours[step]
+            },
         )
 
 

@@ -7,14 +7,15 @@ import polars as pl
 
 from caiso_mpm.contracts import contract
 from caiso_mpm.definitions.bids import Bids, is_constrained_output, lowest_output
+from caiso_mpm.market_time import RUN_MINUTES
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.clearing.solver.algebra import Floats
 from caiso_mpm.rules.clearing.solver.programme import Penalty
 from caiso_mpm.rules.clearing.solver.search import Effort
 from caiso_mpm.rules.mitigation.sums import positions
 
-CLEARED_RUNS = {"DAM": "DAM", "RTM": "RTD"}
-"""The market run that is cleared in each market."""
+CASES = {"DAM": ("DAM",), "RTM": ("FMM", "RTD")}
+"""The market runs that have a case of their own, in their order. HASP is a run of FMM's."""
 PRODUCTS = ("regulation_up", "spinning_reserve", "non_spinning_reserve", "regulation_down")
 """The Ancillary Services: the three upward ones, best first, and then the downward one."""
 
@@ -35,6 +36,8 @@ class Settings:
     reserve_minutes: float
     storage_share: float
     look_ahead: int
+    stuc_hours: int
+    stuc_start_minutes: float
     effort: Effort
 
     @classmethod
@@ -59,6 +62,8 @@ class Settings:
             reserve_minutes=number("clearing.reserve_ramp_minutes"),
             storage_share=number("clearing.storage_start_share"),
             look_ahead=parameters.integer("clearing.look_ahead_intervals"),
+            stuc_hours=parameters.integer("clearing.stuc_hours"),
+            stuc_start_minutes=60 * number("clearing.stuc_start_hours"),
             effort=Effort(
                 number("clearing.gap"),
                 parameters.integer("clearing.max_nodes"),
@@ -74,7 +79,8 @@ class Case:
     `resources` also has `is_constrained_output` and `lowest_mw`. Bids are the Clean Bids of each
     configuration, by the hour, and `availability` is by the interval. `plant_schedules` are those
     of the `self_schedules` that were bid under a plant's id. `earlier` holds the
-    `cleared_schedules` of the days before, and `day_ahead` those that RTD keeps to.
+    `cleared_schedules` of the days before, and `day_ahead` those that real time keeps to, with
+    `standing_awards`. RTD also keeps to FMM's schedules, which are `fifteen_minute`.
     """
 
     run: str
@@ -100,6 +106,8 @@ class Case:
     storage_resources: pl.DataFrame
     earlier: pl.DataFrame
     day_ahead: pl.DataFrame
+    fifteen_minute: pl.DataFrame
+    standing_awards: pl.DataFrame
 
     @classmethod
     def of(cls, run: str, parameters: Parameters, **tables: pl.DataFrame) -> "Case":
@@ -109,6 +117,8 @@ class Case:
             "availability": "mpm_schedules",
             "earlier": "cleared_schedules",
             "day_ahead": "cleared_schedules",
+            "fifteen_minute": "cleared_schedules",
+            "standing_awards": "ancillary_awards",
         }
         names = [each.name for each in fields(cls) if each.type is pl.DataFrame]
         tables = {name: contract(shaped_like.get(name, name)).empty() for name in names} | tables
@@ -121,6 +131,11 @@ class Case:
     def bids(self) -> Bids:
         """The supply bids."""
         return Bids(self.energy_bids, self.self_schedules, self.capacity_bids)
+
+    @property
+    def has_rtuc(self) -> bool:
+        """Whether it is the case of RTUC, or of an RTD that follows RTUC."""
+        return self.run == "FMM" or not self.fifteen_minute.is_empty()
 
     def equals(self, other: "Case") -> bool:
         """Tell whether another case has the same rows and settings."""
@@ -149,7 +164,8 @@ def ranked(rows: pl.DataFrame, key: list[str], *order: str) -> tuple[pl.DataFram
     return rows, rows["rank"].unique().sort()
 
 
-def by_interval(hourly: pl.DataFrame, starts: pl.Series) -> pl.DataFrame:
-    """Repeat each hour's rows for every interval of that hour that is cleared."""
-    intervals = starts.to_frame().with_columns(hour=pl.col("interval_start").dt.truncate("1h"))
-    return hourly.rename({"interval_start": "hour"}).join(intervals, on="hour").drop("hour")
+def by_interval(rows: pl.DataFrame, starts: pl.Series, run: str = "DAM") -> pl.DataFrame:
+    """Repeat the rows of each hour, or of each interval of another run, for the intervals in it."""
+    within = pl.col("interval_start").dt.truncate(f"{RUN_MINUTES[run]}m")
+    intervals = starts.to_frame().with_columns(within=within)
+    return rows.rename({"interval_start": "within"}).join(intervals, on="within").drop("within")

@@ -5,7 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from caiso_mpm.rules.clearing.solver.algebra import Floats
+from caiso_mpm.rules.clearing.solver.algebra import Floats, Ints
+
+HOUR_MINUTES = 60
+Steps = slice | Ints
+"""Some of a grid's intervals."""
 
 
 @dataclass(frozen=True)
@@ -25,21 +29,26 @@ class TimeGrid:
     @property
     def hours(self) -> Floats:
         """When each interval starts, in hours from the first."""
-        return np.asarray((self.minutes - self.minutes[0]) / 60)
+        return np.asarray((self.minutes - self.minutes[0]) / HOUR_MINUTES)
+
+    @property
+    def clock_hours(self) -> Ints:
+        """The hour in which each interval lies, counted from the first that is cleared."""
+        return (self.minutes // HOUR_MINUTES).astype(np.int64)
 
     @property
     def length_hours(self) -> float:
         """The time for which a rate is paid in each interval."""
-        return self.length_minutes / 60
+        return self.length_minutes / HOUR_MINUTES
 
     def hours_to_next(self, step: int) -> float:
         """Return the time from the start of an interval to that of the next, or to its own end."""
         if step + 1 == len(self):
             return self.length_hours
-        return float(self.minutes[step + 1] - self.minutes[step]) / 60
+        return float(self.minutes[step + 1] - self.minutes[step]) / HOUR_MINUTES
 
     def __len__(self) -> int:
         return len(self.minutes)
 
-    def __getitem__(self, steps: slice) -> "TimeGrid":
+    def __getitem__(self, steps: Steps) -> "TimeGrid":
         return TimeGrid(self.minutes[steps], self.length_minutes)

@@ -8,7 +8,8 @@
     in each region, awards of a service and of all better ones >= their requirements together
 
 With no energy bid, PMax and PMin stand for its top and bottom (27.1.2.2). Cutting a Self-Schedule
-makes no room for the resource's own awards.
+makes no room for the resource's own awards. In real time the awards of earlier runs stand: they
+take up room and meet requirements, and are not paid again.
 
 A service's price in a region is the sum of the shadow prices of every requirement that it helps
 to meet, there and in each region that contains it (27.1.2.1). That includes the energy forgone
@@ -21,7 +22,7 @@ from caiso_mpm.rules.clearing.case.market import Horizon
 from caiso_mpm.rules.clearing.case.offers import NON_SPINNING
 from caiso_mpm.rules.clearing.constraints.energy import Output
 from caiso_mpm.rules.clearing.solver.algebra import Floats, Linear
-from caiso_mpm.rules.clearing.solver.programme import NEGLIGIBLE, Programme, columns_of
+from caiso_mpm.rules.clearing.solver.programme import NEGLIGIBLE, Penalty, Programme, columns_of
 
 UPWARD, DOWNWARD = slice(3), 3
 """Where the services of each direction stand in `PRODUCTS`."""
@@ -44,10 +45,12 @@ class Reserves:
         self.shortfall = model.relaxation(is_required, horizon.settings.reserve, minimum)
         model.cost[columns_of(self.shortfall)] += _PRECEDENCE_USD[np.nonzero(is_required)[-1]]
         self.awards = Linear.of(np.zeros(offers.reserve_mw.shape[:3]))
+        self.standing = self.awards
+        """What is held of the awards of earlier market runs."""
         self._rows = np.full(minimum.shape, -1)
         self._cut, self._offers = output.generation_cut, offers
         self._may_do_both = np.zeros(offers.can_run.shape, bool)
-        if not is_required.any():
+        if not (is_required.any() or offers.standing_mw.any()):
             return
 
         is_inside = regions.has_node[:, fleet.nodes]
@@ -58,15 +61,20 @@ class Reserves:
         steps = model.variables(is_offered, offers.reserve_mw)
         model.pay((steps * offers.reserve_usd_per_mw).sum(3).sum(2))
         self.awards = steps.sum(3)
+        standing = offers.standing_mw * can_hold
+        if standing.any():
+            # An award that stands is given up only if the resource has no way to hold it.
+            penalty = Penalty(2 * horizon.settings.oversupply.scheduling, 0)
+            self.standing = model.relaxation(standing > 0, penalty, standing) * -1 + standing
+        self._held = total = self.awards + self.standing
 
-        _fit_awards(
-            model, horizon, on, output, self.awards, (offers.reserve_mw * is_offered).sum(3)
-        )
+        offered = (offers.reserve_mw * is_offered).sum(3) + standing
+        _fit_awards(model, horizon, on, output, total, offered)
 
-        self._may_do_both = offers.has_curve & self.awards[:, :, DOWNWARD].varies
+        self._may_do_both = offers.has_curve & total[:, :, DOWNWARD].varies
 
         for region, members in enumerate(is_inside):
-            held = self.awards[members].sum(0) + self.shortfall[region] - minimum[region]
+            held = total[members].sum(0) + self.shortfall[region] - minimum[region]
             spare = (held[:, None, :] * _COUNTS).sum(2)
             self._rows[region] = model.at_most(spare * -1, 0, is_required[region])
 
@@ -84,9 +92,9 @@ class Reserves:
         new = self._may_do_both & is_cut.any(axis=1, keepdims=True) & (offers.cuttable_mw > 0)
         self._may_do_both &= ~new
         may_cut = model.variables(new, 1, integer=True)
-        offered = offers.reserve_mw[:, :, DOWNWARD].sum(axis=2)
+        offered = offers.reserve_mw[:, :, DOWNWARD].sum(axis=2) + offers.standing_mw[..., DOWNWARD]
         model.at_most(self._cut, may_cut * offers.cuttable_mw, new)
-        model.at_most(self.awards[:, :, DOWNWARD] + may_cut * offered, offered, new)
+        model.at_most(self._held[:, :, DOWNWARD] + may_cut * offered, offered, new)
         return True
 
     def prices(self) -> Floats:

@@ -7,7 +7,8 @@ relaxation for its normal limit and one for its emergency limit, which the worst
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import starmap
 
 import numpy as np
 
@@ -30,17 +31,31 @@ class Binding:
     factors: Floats
 
 
+@dataclass
+class KnownLimits:
+    """What earlier horizons on the same network found out."""
+
+    factors: dict[Limit, Floats] = field(default_factory=dict)
+    reached: list[tuple[Limit, float]] = field(default_factory=list)
+    """The limits that the last one reached, each with the minute of its interval."""
+
+
 class Transmission:
     """The limits that have been added so far."""
 
-    def __init__(self, model: Programme, horizon: Horizon, balance: Balance) -> None:
+    def __init__(
+        self, model: Programme, horizon: Horizon, balance: Balance, known: KnownLimits | None = None
+    ) -> None:
         self._model, self._horizon, self._balance = model, horizon, balance
-        self._factors: dict[Limit, Floats] = {}
+        self._known = known or KnownLimits()
+        self._factors = self._known.factors
         self._rows: dict[tuple[Limit, int], int] = {}
         self._relaxations: dict[tuple[str, bool, int], int] = {}
         self._reached: dict[tuple[Limit, int], tuple[float, float]] = {}
         self._screened: Floats | None = None
         self._at_limit: list[tuple[Limit, int, float]] = []
+        steps = {minute: step for step, minute in enumerate(horizon.grid.minutes)}
+        self._add_all([(limit, steps[at]) for limit, at in self._known.reached if at in steps])
 
     def screen(self) -> bool:
         """Add the limits that the model's solution violates, and tell whether there were any."""
@@ -57,11 +72,16 @@ class Transmission:
             if (limit, step) not in self._rows
             and excess > self._relaxed(limit, step) + least_excess
         ]
+        self._add_all(new)
+        return bool(new)
+
+    def _add_all(self, new: list[tuple[Limit, int]]) -> None:
         if not new:
-            return False
+            return
+        model, network = self._model, self._horizon.network
         unseen = list(dict.fromkeys(limit for limit, _ in new if limit not in self._factors))
         self._factors.update(zip(unseen, shift_factors(network, unseen), strict=True))
-        keys = [_key(*each) for each in new if _key(*each) not in self._relaxations]
+        keys = [key for key in dict.fromkeys(starmap(_key, new)) if key not in self._relaxations]
         added = model.relaxation(np.ones(len(keys), bool), self._horizon.settings.transmission)
         self._relaxations.update(zip(keys, added.columns.ravel().tolist(), strict=True))
         by_step = defaultdict(list)
@@ -69,7 +89,6 @@ class Transmission:
             by_step[step].append(limit)
         for step, limits in by_step.items():
             self._add(step, limits)
-        return True
 
     def keep_only_binding(self) -> None:
         """Keep just the limits that the schedule reaches, since only those can have a price."""
@@ -85,6 +104,18 @@ class Transmission:
             else:
                 loose.append(row)
         self._model.drop(np.array(loose, np.int64))
+        minutes = self._horizon.grid.minutes
+        self._known.reached = [(limit, minutes[step]) for limit, step in self._reached]
+
+    def overloads(self) -> list[Binding]:
+        """Return the limits that the last solution relaxed, without their prices."""
+        injections = self._balance.net(self._model.solution)
+        return [
+            Binding(step, limit, flow, relaxed, 0, self._referred(step, [limit])[0])
+            for limit, step in self._rows
+            if (relaxed := self._relaxed(limit, step)) > NEGLIGIBLE
+            and (flow := float(self._factors[limit] @ injections[:, step])) > limit.limit_mw
+        ]
 
     @property
     def relaxations(self) -> tuple[Ints, Ints]:
