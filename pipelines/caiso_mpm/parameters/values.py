@@ -84,8 +84,8 @@ class Parameters:
 
 def change_days(overrides: Overrides) -> set[date]:
     """Return each day on which any parameter takes a new value."""
-    shipped = (each.changes for each in definitions().values())
-    return {day for dated in (*shipped, *overrides.values()) for day in dated}
+    shipped = {day for each in definitions().values() for day in each.changes}
+    return shipped.union(*overrides.values())
 
 
 def digest(overrides: Overrides) -> str:
