@@ -55,9 +55,9 @@ class LoadedTable:
 class SheetOptions:
     """The options with which one sheet of a workbook was read."""
 
-    table: str | None
-    mapping: dict[str, str]
-    fill: dict[str, str]
+    table: str | None = None
+    mapping: dict[str, str] = field(default_factory=dict)
+    fill: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -47,11 +47,19 @@ class Log:
         return self._parse(whole)
 
     def append(self, entries: Sequence[Entry]) -> None:
-        """Commit."""
+        """Commit. An entry that could not be read again would lock every command out."""
+        lines = [_ENTRY.dump_json(each, exclude_none=True) + b"\n" for each in entries]
+        try:
+            for line in lines:
+                _ENTRY.validate_json(line)
+        except ValidationError as error:
+            field = ".".join(map(str, error.errors()[0]["loc"]))
+            raise HomeError(
+                f"The change was not stored, because the log could not have read its {field} "
+                "again. This is a fault of caiso-mpm, and the home is as it was."
+            ) from None
         with self.path.open("ab") as file:
-            file.write(
-                b"".join(_ENTRY.dump_json(each, exclude_none=True) + b"\n" for each in entries)
-            )
+            file.write(b"".join(lines))
             file.flush()
             os.fsync(file.fileno())
 

@@ -52,3 +52,17 @@ def test_a_workbook_that_an_earlier_release_let_in_can_still_be_rebuilt(tmp_path
     shutil.rmtree(home.path / "inputs")
     home.verify(repair=True)
     assert home.show("posted_gas_prices")[HEADER[2]].to_list() == [0]
+
+
+def test_a_sheet_that_is_left_out_may_hold_uncalculated_formulas(tmp_path, mpm):
+    home, path = new_home(tmp_path), tmp_path / "book.xlsx"
+    with xlsxwriter.Workbook(path) as book:
+        for name, price in (("Draft", "=2+2"), ("Final", 5)):
+            sheet = book.add_worksheet(name)
+            sheet.write_row(0, 0, HEADER)
+            sheet.write_row(1, 0, ["2024-07-01", "REGION", price])
+    draft, final = (
+        mpm("load", path, "--sheet", name, "--home", home.path) for name in ("Draft", "Final")
+    )
+    assert "never been calculated" in draft.err
+    assert (final.code, home.show("posted_gas_prices")[HEADER[2]].to_list()) == (0, [5])
