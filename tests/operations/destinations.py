@@ -11,7 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from threading import Thread
-from urllib.parse import parse_qs, urlsplit
+from urllib.parse import parse_qs, unquote, urlsplit
 
 from pyarrow import fs
 
@@ -123,7 +123,7 @@ class SeaweedFS:
 
 
 class GcsStandIn(ThreadingHTTPServer):
-    """As much of Cloud Storage's JSON API as listing and uploading need. It keeps `objects`."""
+    """As much of Cloud Storage's JSON API as delivery needs. It keeps `objects`."""
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _GcsHandler)
@@ -132,6 +132,8 @@ class GcsStandIn(ThreadingHTTPServer):
 
 class _GcsHandler(BaseHTTPRequestHandler):
     def do_GET(self):
+        if self._object() in self.server.objects:
+            return self._reply(self._described(self._object()))
         if not urlsplit(self.path).path.endswith("/o"):
             return self._reply({"error": {"code": 404, "message": "No such object"}}, 404)
         names = [name for name in self.server.objects if name.startswith(self._asked("prefix"))]
@@ -144,6 +146,13 @@ class _GcsHandler(BaseHTTPRequestHandler):
     def do_PUT(self):
         self.server.objects[self._asked("name")] = self._body()
         self._reply(self._described(self._asked("name")))
+
+    def do_DELETE(self):
+        del self.server.objects[self._object()]
+        self._reply({})
+
+    def _object(self):
+        return unquote(urlsplit(self.path).path.partition("/o/")[2])
 
     def _asked(self, name):
         return parse_qs(urlsplit(self.path).query).get(name, [""])[0]

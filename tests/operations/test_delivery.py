@@ -128,6 +128,26 @@ def test_a_night_reports_a_failed_delivery_once_and_the_next_makes_it_up(home, o
     assert_delivered(home, files_in(out))
 
 
+def why_undelivered(home):
+    found = home.check(DAY, on="2020-05-31")
+    why = " ".join(each.message for each in found.problems if each.code == "undelivered")
+    assert {e.is_delivered for e in found.tables if e.period == f"{DAY}_DAM"} == {not why}
+    return why
+
+
+def test_check_looks_at_the_destination_and_writes_nothing_there(home, out, tmp_path):
+    home.deliver()
+    assert not why_undelivered(home)
+    (manifest,) = out.glob("_manifests/reference_levels/*/*.json")
+    for harm in (manifest.unlink, (out / BIDS).unlink, lambda: (out / BIDS).write_text("cut")):
+        harm()
+        assert "does not hold it" in why_undelivered(home)
+        home.deliver()
+    out.rename(tmp_path / "unmounted")
+    assert "see that it is mounted" in why_undelivered(home)
+    assert not out.exists()
+
+
 def test_the_command_replaces_what_the_destination_has_lost(home, out, mpm):
     home.deliver()
     (out / BIDS).write_bytes(b"cut short")
@@ -346,6 +366,23 @@ def test_a_bucket_is_reached_through_the_proxy_unless_it_is_exempt(
     assert_delivered(home, {n.partition("mpm/")[2]: data for n, data in proxy.objects.items()})
 
 
+def test_cloud_storage_is_checked_and_withdrawn_from(home):
+    with serving(GcsStandIn()) as google:
+        deliver_to(home, url := f"gs://anonymous@market/mpm?{at(google.server_port)}")
+        home.deliver()
+        assert not why_undelivered(home)
+        google.objects[f"mpm/{BIDS}"] = b"cut"
+        assert "does not hold it" in why_undelivered(home)
+        home.deliver()
+        deliver_to(home, url, "max_minutes = 0.00001")
+        assert "could not be checked" in why_undelivered(home)
+        deliver_to(home, url)
+        load(home, resources=rows("resources", GAS_UNIT, effective_to="2020-06-01"))
+        home.restate("The unit has retired", withdraw=True)
+    assert f"mpm/{BIDS}" not in google.objects
+    assert_delivered(home, {n.removeprefix("mpm/"): data for n, data in google.objects.items()})
+
+
 @pytest.fixture
 def s3(tmp_path, monkeypatch):
     if not shutil.which("weed"):
@@ -384,6 +421,7 @@ def test_an_s3_server_that_dies_midway_has_everything_after_a_restart(home, s3, 
     assert [each.period for each in home.deliver()] == [f"{DAY}_DAM"]
     assert_delivered(home, s3.files_in("mpm"))
     assert bid(s3.files_in("mpm")[BIDS]) == 47.52
+    assert not why_undelivered(home)
 
     load(home, resources=rows("resources", GAS_UNIT, effective_to=DAY))
     assert len(home.restate("The unit has retired", withdraw=True).withdrawn) == 1

@@ -106,6 +106,8 @@ def test_a_withdrawal_that_could_not_be_delivered_is_owed_and_the_page_goes(home
         home.restate("Retired", withdraw=True, from_day=DAY)
     assert f"reference_levels {DAY}_DAM" in home.status().undelivered
     assert not page.exists()
+    owed = [each.period for each in home.check(DAY).problems if each.code == "undelivered"]
+    assert f"{DAY}_DAM" in owed
     (tmp_path / "unmounted").rename(out)
     assert [each.status for each in home.deliver()] == ["withdrawn"] * 2
     assert (BIDS in files_in(out), home.status().undelivered) == (False, [])

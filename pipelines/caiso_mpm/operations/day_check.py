@@ -13,7 +13,7 @@ from caiso_mpm.engine.settings import chosen_jobs
 from caiso_mpm.errors import HomeError
 from caiso_mpm.market_time import Period
 from caiso_mpm.operations.counts import Counts, count_exceptions
-from caiso_mpm.operations.delivery.sending import undelivered
+from caiso_mpm.operations.delivery.sending import not_held, undelivered
 from caiso_mpm.operations.delivery.settings import delivery_settings
 from caiso_mpm.operations.pricing_faults import pricing_faults
 from caiso_mpm.operations.restatement import stale_runs
@@ -73,14 +73,16 @@ class DayCheck:
 
 def check_day(store: Store, day: date, evening: date) -> DayCheck:
     """Check the tables of a day, and of its month and quarter, that were due by an evening."""
-    checker, later, is_anything_due = _Checker(store), [], False
+    periods, later = [], []
     for job, period in _expected(store, day):
         if (due := job.due_on(period)) > evening and not store.current_run(job.name, period):
             later.append(f"{job.name} {period} on {due}")
         else:
-            is_anything_due |= period.cadence == "day"
-            checker.check(job, period)
-    problems = checker.problems
+            periods.append((job, period))
+    checker = _Checker(store)
+    checker.check_all(periods)
+    problems = [*checker.problems, *checker.untold_withdrawals(day)]
+    is_anything_due = any(period.cadence == "day" for _, period in periods)
     has_daily_jobs = any(job.cadence == "day" for job in chosen_jobs(store.root))
     if not checker.tables or (has_daily_jobs and not is_anything_due):
         cause = "No job has its inputs for the day. `mpm status` lists what is loaded."
@@ -116,10 +118,31 @@ class _Checker:
         self._stale = {run.run_id: reasons for run, reasons in stale_runs(store)}
         self._unsent = set(undelivered(store))
 
-    def check(self, job: Job, period: Period) -> None:
-        """Check one job and period."""
-        run = self._store.current_run(job.name, period)
-        found = list(self._of_run(run)) if run else [self._unpublished(job, period)]
+    def check_all(self, periods: list[tuple[Job, Period]]) -> None:
+        """Check these periods, with one look at the destination for those that were sent."""
+        runs = [self._store.current_run(job.name, period) for job, period in periods]
+        sent = [run.run_id for run in runs if run and f"{run.job} {run.period}" not in self._unsent]
+        lost = not_held(self._store, sent)
+        for (job, period), run in zip(periods, runs, strict=True):
+            self._check(job, period, run, lost)
+
+    def untold_withdrawals(self, day: date) -> Iterator[Problem]:
+        """Yield the day's withdrawn periods whose figures the destination may still hold."""
+        for each in self._store.catalogue().withdrawn.values():
+            period = Period.parse(each.period)
+            if period.first <= day <= period.last and f"{each.job} {period}" in self._unsent:
+                message = (
+                    f"It was withdrawn, but {self._delivery.place} may still hold it. "
+                    "Run `mpm deliver`."
+                )
+                yield Problem("undelivered", each.job, each.period, message)
+
+    def _check(self, job: Job, period: Period, run: Run | None, lost: dict[str, str]) -> None:
+        found = (
+            list(self._of_run(run, lost.get(run.run_id)))
+            if run
+            else [self._unpublished(job, period)]
+        )
         self.problems += found
         codes = {each.code for each in found}
         is_there = not codes & {"unpublished", "damaged"}
@@ -144,7 +167,7 @@ class _Checker:
         message = f"It is due on {job.due_on(period)}, and is not published. {mend}"
         return Problem("unpublished", job.name, str(period), message)
 
-    def _of_run(self, run: Run) -> Iterator[Problem]:
+    def _of_run(self, run: Run, why_lost: str | None) -> Iterator[Problem]:
         period = str(run.period)
         if reasons := self._stale.get(run.run_id):
             message = f"It is stale: {'; '.join(reasons[:_SHOWN])}. Renew it with `mpm restate`."
@@ -152,6 +175,8 @@ class _Checker:
         if f"{run.job} {period}" in self._unsent:
             message = f"It has not reached {self._delivery.place}. Send it with `mpm deliver`."
             yield Problem("undelivered", run.job, period, message)
+        elif why_lost:
+            yield Problem("undelivered", run.job, period, why_lost)
         if not self._is_intact(run):
             message = "A file of it is missing or damaged. Run `mpm verify --repair`."
             yield Problem("damaged", run.job, period, message)

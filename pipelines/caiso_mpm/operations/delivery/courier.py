@@ -51,6 +51,9 @@ class _Folder:
         found = (path for path in (self._root / folder).rglob("*") if path.is_file())
         return {str(path.relative_to(self._root)): path.stat().st_size for path in found}
 
+    def size(self, name: str) -> int | None:
+        return (self._root / name).stat().st_size if (self._root / name).is_file() else None
+
     def read(self, name: str) -> bytes:
         return (self._root / name).read_bytes()
 
@@ -107,6 +110,10 @@ class _Bucket:
             self._selector(where, allow_not_found=True, recursive=True)
         )
         return {e.path.removeprefix(f"{self._root}/"): e.size for e in found if e.is_file}
+
+    def size(self, name: str) -> int | None:
+        found = self._files.get_file_info(f"{self._root}/{name}")
+        return int(found.size) if found.is_file else None
 
     def read(self, name: str) -> bytes:
         with self._files.open_input_stream(f"{self._root}/{name}") as file:

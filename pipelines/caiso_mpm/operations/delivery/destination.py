@@ -71,6 +71,11 @@ class Destination:
             self.sizes(f"{courier.MANIFESTS}/none")
         return dict(self._ask(self._patience if folder else math.inf, "sizes", folder))
 
+    def size(self, name: str) -> int | None:
+        """Return the size of one file, or None if it is not there."""
+        size: int | None = self._ask(self._patience, "size", name)
+        return size
+
     def read(self, name: str) -> bytes:
         """Return the content of a small file."""
         return bytes(self._ask(self._patience, "read", name))

@@ -7,7 +7,7 @@ sent is noted under `delivered/` in the home; losing those notes only means send
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -76,6 +76,7 @@ class _Manifest:
 
 
 _MANIFEST = TypeAdapter(_Manifest)
+_FAILURES = (OSError, ValueError, DeliveryError, OutOfTimeError)
 
 
 def undelivered(store: Store) -> list[str]:
@@ -85,6 +86,32 @@ def undelivered(store: Store) -> list[str]:
         return []
     notes = _Notes(store.root, settings)
     return [f"{each.job} {each.period}" for each in notes.due(store)]
+
+
+def not_held(store: Store, run_ids: Collection[str]) -> dict[str, str]:
+    """Look at the destination for runs that were sent, and say why each one is not there whole.
+
+    It changes nothing. If the destination cannot be asked, no run counts as being there.
+    """
+    settings = delivery_settings(store.root)
+    entries = [each for each in _current(store) if each.run_id in run_ids]
+    if not (settings.url and entries):
+        return {}
+    from caiso_mpm.operations.delivery.destination import Destination  # Slow to import.
+
+    deadline = Deadline.after(settings.max_minutes * 60)
+    delivery = _Delivery(store, settings, [], deadline)
+    try:
+        with Destination(settings, store.root, deadline) as destination:
+            lost = [each for each in entries if not delivery.has_arrived(destination, each)]
+        why = (
+            f"It was sent, but {settings.place} does not hold it as the home does. If that is a "
+            "share, see that it is mounted. Then run `mpm deliver`."
+        )
+    except _FAILURES as error:
+        lost, cause = entries, _cause(error, settings)
+        why = f"It was sent, but {settings.place} could not be checked for it. {cause}."
+    return {each.run_id: why for each in lost}
 
 
 def deliver(
@@ -109,15 +136,12 @@ def deliver(
     )
     try:
         with deadline.holding(store.root / "log" / "delivery.lock"):
+            store.refresh()
             damaged = _Delivery(store, settings, results, deadline).send_all(
                 progress, compare, anew
             )
-    except (OSError, ValueError, DeliveryError, OutOfTimeError) as error:
-        cause = str(error).partition("\n")[0].rstrip(". ")
-        if isinstance(error, OutOfTimeError):
-            cause = (
-                f"It had not ended after [delivery] max_minutes, which is {settings.max_minutes:g}"
-            )
+    except _FAILURES as error:
+        cause = _cause(error, settings)
         raise DeliveryError(
             f"The delivery to {settings.place} failed. {cause}. Nothing is lost: the tables are in "
             "published/. Once the cause is mended, `mpm deliver` or the next run will send them.",
@@ -136,6 +160,12 @@ def try_to_deliver(store: Store, progress: Progress = silent) -> None:
     """Deliver if that is possible now, where a later step or command will report a failure."""
     with suppress(MpmError):
         deliver(store, progress, briefly=True)
+
+
+def _cause(error: Exception, settings: DeliverySettings) -> str:
+    if isinstance(error, OutOfTimeError):
+        return f"It had not ended after [delivery] max_minutes, which is {settings.max_minutes:g}"
+    return str(error).partition("\n")[0].rstrip(". ")
 
 
 class _Notes:
@@ -195,7 +225,7 @@ class _Notes:
 
 
 class _Delivery:
-    """One pass over the current runs. It needs the delivery lock."""
+    """One pass over the current runs. Sending needs the delivery lock."""
 
     def __init__(
         self,
@@ -204,7 +234,6 @@ class _Delivery:
         results: list[DeliveryResult],
         deadline: Deadline,
     ) -> None:
-        store.refresh()
         self._deadline = deadline
         self._store, self._settings, self._results = store, settings, results
         self._notes = _Notes(store.root, settings)
@@ -223,6 +252,25 @@ class _Delivery:
             for entry in self._store.catalogue().withdrawn.values() if compare else untold:
                 self._withdraw(destination, entry, entry in untold)
             return self._send_due(destination, progress, compare)
+
+    def has_arrived(self, destination: "Destination", entry: Published) -> bool:
+        """Tell whether the destination holds one run as the home does, without listing it all."""
+        manifests = destination.sizes(dirname(_manifest_name(entry)))
+        return self._is_whole(destination, entry, manifests, destination.size)
+
+    def _is_whole(
+        self,
+        destination: "Destination",
+        entry: Published,
+        manifests: Collection[str],
+        size_of: Callable[[str], int | None],
+    ) -> bool:
+        paths = self._paths(entry).values()
+        return (
+            _manifest_name(entry) in manifests
+            and all(e.exists() and size_of(_name(e)) == e.stat().st_size for e in paths)
+            and not self._holds_later(destination, entry, manifests)
+        )
 
     def _send_due(self, destination: "Destination", progress: Progress, compare: bool) -> list[str]:
         due = [(entry, self._notes.unsent(entry)) for entry in _current(self._store)]
@@ -247,12 +295,8 @@ class _Delivery:
             manifests[dirname(name)].append(name)
 
         def is_whole(entry: Published) -> bool:
-            own, paths = _manifest_name(entry), self._paths(entry).values()
-            return (
-                own in held
-                and all(e.exists() and held.get(_name(e)) == e.stat().st_size for e in paths)
-                and not self._holds_later(destination, entry, manifests[dirname(own)])
-            )
+            own = manifests[dirname(_manifest_name(entry))]
+            return self._is_whole(destination, entry, own, held.get)
 
         return [(e, tables if is_whole(e) else set(e.tables)) for e, tables in due]
 
