@@ -81,7 +81,7 @@ def _typed_batches(match: Match, price: str | None) -> Iterator[pl.DataFrame]:
         yield rows
     skipper.warn()
     for reader in readers:
-        if doubt := doubt_about(reader.column, reader.seen):
+        if doubt := doubt_about(reader.column, reader.seen, sheet.has_date_cells):
             sheet.source.note(doubt)
 
 

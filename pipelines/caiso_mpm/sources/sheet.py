@@ -96,6 +96,8 @@ class Sheet:
     """Set for delimited text, the only format whose numbers may have decimal commas."""
     report: str | None = None
     """The name that an OASIS report in XML gives itself."""
+    has_date_cells: bool = False
+    """Its format has a type for dates, so a date that is held as text was not understood there."""
 
     def __post_init__(self) -> None:
         limits.COLUMNS.check(len(self.header), self.source.label)

@@ -45,7 +45,9 @@ def grid_sheet(cells: pl.DataFrame, merged: Sequence[Merged], source: Source) ->
     # Tables that were pasted below each other repeat the header.
     is_header = pl.all_horizontal(pl.nth(n).fill_null("") == text for n, text in enumerate(header))
     rows = rows.slice(line).filter(~is_header)
-    return Sheet(source, list(header), batches_of(rows), unit="row", header_line=line)
+    return Sheet(
+        source, list(header), batches_of(rows), unit="row", header_line=line, has_date_cells=True
+    )
 
 
 def _spread(cells: pl.DataFrame, merged: Sequence[Merged]) -> pl.DataFrame:
