@@ -21,13 +21,16 @@ def test_each_code_of_a_gap_is_one_that_a_job_can_give():
     assert set(UNCHECKED_CODES) <= CODES
 
 
-def test_the_report_of_a_day_with_only_bids_says_that_no_screen_ran(tmp_path):
+def test_the_report_of_a_day_with_only_bids_says_that_no_screen_ran(tmp_path, mpm):
     home = new_home(tmp_path, energy_bids=rows("energy_bids", BID, market="DAM", resource_id="X"))
     home.run(DAY, market="DAM", job="conduct_flags")
     text = Page(home.report(DAY)).text
     assert "No screen ran" in text and "Not checked in full: conduct leads." in text
     assert "conduct leads" not in text.partition("None found:")[2].partition(".")[0]
     assert "needs attention." not in text
+    shown = " ".join(mpm("show", "conduct_flags", DAY, "--home", home.path).out.split())
+    assert shown.startswith(f"No rows. It was published for {DAY}_DAM, but part of the work")
+    assert "not_checked" in shown
 
 
 def test_price_checks_count_the_components_that_they_had_nothing_to_compare_with(tmp_path):

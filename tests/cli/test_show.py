@@ -125,4 +125,4 @@ def test_every_table_of_the_sample_fits_80_columns_with_its_figure(demo, mpm, mo
         ended = mpm("show", table, "2021-07-15", "--home", demo.path)
         assert max(map(len, ended.out.splitlines())) <= 80, table
         # One rule under one header: no figure has gone to a further table.
-        assert ended.out.count("\n──") == (ended.out != "No rows.\n"), table
+        assert ended.out.count("\n──") == (not ended.out.startswith("No rows.\n")), table

@@ -5,10 +5,17 @@ from collections.abc import Generator, Sequence
 import polars as pl
 
 from caiso_mpm.api.base import Base, Day, Moment, as_moment, as_period, as_range
+from caiso_mpm.contracts import contract
+from caiso_mpm.engine.evaluation import EXCEPTIONS
+from caiso_mpm.engine.job import job_of
 from caiso_mpm.engine.tables import read_table
 from caiso_mpm.errors import UsageError
 from caiso_mpm.market_time import parse_market
+from caiso_mpm.operations.counts import count_exceptions
 from caiso_mpm.review.overview import named_columns
+from caiso_mpm.store.runs import scan_runs
+
+_NAMED_PERIODS = 4
 
 
 class Show(Base):
@@ -56,6 +63,34 @@ def table_rows(
         return read_table(
             store, table, period, resource, parse_market(market), as_moment(as_of), last
         )
+
+
+def why_empty(
+    home: Base,
+    table: str,
+    day: Day | None,
+    to: Day | None,
+    market: str | None,
+    as_of: Moment | None,
+) -> list[str]:
+    """Say which runs published no rows, and what they warned of: empty need not mean clear."""
+    if table == EXCEPTIONS or contract(table).kind == "inputs":
+        return []
+    first, last = (None, None) if day is None else as_range(day, to)
+    market = parse_market(market) or (None if day is None else as_period(day).market)
+    with home._open() as store:
+        catalogue = store.catalogue(store.position_at(as_moment(as_of)))
+        runs = catalogue.between(job_of(table).name, first, last, market)
+        counts = str(count_exceptions(scan_runs(runs, EXCEPTIONS)))
+    which = ", ".join(str(run.period) for run in runs)
+    if len(runs) > _NAMED_PERIODS:
+        which = f"{len(runs):,} periods from {runs[0].period} to {runs[-1].period}"
+    if not counts:
+        return [f"It was published for {which}, without an error or a warning."]
+    return [
+        f"It was published for {which}, but part of the work may not have been possible.",
+        f"{counts} `mpm show exceptions` lists them.",
+    ]
 
 
 def query_batches(

@@ -53,7 +53,7 @@ def show(
     home: HomeOption = None,
 ) -> None:
     """Print the main columns of an input or output table."""
-    from caiso_mpm.api.show import table_rows
+    from caiso_mpm.api.show import table_rows, why_empty
     from caiso_mpm.cli.show_output import (
         print_csv,
         print_facts,
@@ -77,6 +77,8 @@ def show(
         found = overview(contract(table), rows, chosen, all_columns)
     if found.rows.is_empty():
         say("No rows.")
+        for line in why_empty(opened, table, day, to, market, as_of):
+            say_fitted(line)
         return
     print_facts(found.shared)
     if chosen or all_columns:
