@@ -26,7 +26,7 @@ with DAG(
     params={
         "first_day": Param(type="string", format="date", title="First trading day"),
         "last_day": Param(type="string", format="date", title="Last trading day"),
-        "job": Param("reference_levels", enum=[job.name for job in outlines()], title="Job"),
+        "job": Param("reference_levels", enum=[*(e.name for e in outlines()), "all"], title="Job"),
         "market": Param("both", enum=["both", "DAM", "RTM"], title="Market"),
         "days_per_task": Param(14, type="integer", minimum=1, title="Days for each task"),
     },

@@ -22,6 +22,8 @@ MPM_BACKFILL_TASKS=1
 MPM_ALERT_WEBHOOK=''
 # Vendors' tokens and the keys for delivery go in this file too:
 # NGI_TOKEN=''
+# With Compose 2.30 or later, this line reads them from tokens.env instead, without any quotes:
+# COMPOSE_FILE=docker-compose.yml:deploy/tokens.yml
 
 POSTGRES_PASSWORD={secrets.token_hex(24)}
 REDIS_PASSWORD={secrets.token_hex(24)}

@@ -81,3 +81,17 @@ def test_a_dollar_sign_survives_in_the_places_that_the_file_offers(config, tmp_p
     worker = yaml.safe_load(config().stdout)["services"]["worker"]["environment"]
     # `config` writes a dollar sign twice.
     assert (worker["NGI_TOKEN"], worker["MPM_ALERT_WEBHOOK"]) == ("a$$b", "c$$d")
+
+
+def test_the_file_of_tokens_is_taken_as_it_is_written(config, tmp_path):
+    if call(tmp_path, "docker-compose", "version", "--short").stdout.startswith("1."):
+        pytest.skip("needs Compose 2.30 or later")
+    shutil.copytree(ROOT / "deploy", tmp_path / "deploy")
+    file = tmp_path / ".env"
+    file.write_text(file.read_text().replace("# COMPOSE_FILE", "COMPOSE_FILE"))
+    (tmp_path / "tokens.env").write_text("NGI_TOKEN=a$b${c} #'\nMPM_ALERT_WEBHOOK=d$e\n")
+    services = yaml.safe_load(config().stdout)["services"]
+    for name in ("scheduler", "dag-processor", "worker"):
+        given = services[name]["environment"]
+        assert (given["NGI_TOKEN"], given["MPM_ALERT_WEBHOOK"]) == ("a$$b$${c} #'", "d$$e")
+        assert given["MPM_BACKFILL_TASKS"] == "1"

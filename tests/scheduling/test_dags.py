@@ -327,6 +327,24 @@ def test_the_backfill_dag_maps_over_chunks_of_one_market(home, run, hurry):
     assert files(home, "default_energy_bids") == done.fired["default_energy_bids"] == expected
 
 
+def test_a_backfill_of_all_jobs_keeps_months_for_the_last_pass(airflow, home, hurry, monkeypatch):
+    from caiso_mpm.scheduling import tasks
+
+    hurry()
+    form = {"first_day": "2021-11-06", "last_day": "2021-11-07", "job": "all", "market": "RTM"}
+    context = {"params": form | {"days_per_task": 1}, "ti": SimpleNamespace(dag_id="a", run_id="b")}
+    monkeypatch.setattr(tasks, "get_current_context", lambda: context)
+    first, _ = tasks.split_range()
+    tasks.backfill(first)
+    assert files(home, "default_energy_bids") == ["2021-11-06_RTM"]
+    assert {job.cadence for job, _ in tasks._backfill_work(tasks._store(), first)} == {"day"}
+    tasks.backfill()
+    assert files(home, "default_energy_bids") == ["2021-11-06_RTM", "2021-11-07_RTM"]
+    assert {
+        each.status for each in home.run("2021-11-06", "2021-11-07", market="RTM", job="all")
+    } == {"unchanged"}
+
+
 @pytest.mark.parametrize(
     ("job", "chunks"),
     [

@@ -15,6 +15,7 @@ from caiso_mpm.errors import DeliveryError, FetchError, MpmError, RunError, Usag
 from caiso_mpm.scheduling.assets import unannounced
 
 if TYPE_CHECKING:
+    from caiso_mpm.engine.runner import Task
     from caiso_mpm.operations.nightly import NightShift
     from caiso_mpm.store.home import Store
 
@@ -132,7 +133,7 @@ def split_range() -> list[list[str]]:
         first, last = as_range(form["first_day"], form["last_day"])
     except UsageError as error:
         raise AirflowFailException(str(error)) from None
-    cadence = job_named(form["job"]).cadence
+    cadence = "day" if form["job"] == "all" else job_named(form["job"]).cadence
     periods = list(periods_between(cadence, first, last))
     size = form["days_per_task"] if cadence == "day" else 1
     size = max(size, ceil(len(periods) / _MAX_MAPPED_TASKS))
@@ -142,19 +143,15 @@ def split_range() -> list[list[str]]:
 
 def backfill(days: Sequence[str] | None = None) -> None:
     """Publish one chunk, or the whole range, skipping what is published and current."""
-    from caiso_mpm.api.base import as_range
     from caiso_mpm.cli.run import print_runs
-    from caiso_mpm.engine.job import job_named
     from caiso_mpm.engine.runner import raise_if_failed, run_tasks
     from caiso_mpm.operations.delivery.sending import try_to_deliver
     from caiso_mpm.store.disk import plain_disk_errors
 
-    form, store = get_current_context()["params"], _store()
-    job, market = job_named(form["job"]), None if form["market"] == "both" else form["market"]
+    store = _store()
     try:
-        periods = job.periods(*as_range(*days or (form["first_day"], form["last_day"])), market)
         with plain_disk_errors(store.root):
-            work = [(job, period) for period in periods]
+            work = _backfill_work(store, days)
             with _solves_in_the_log():
                 results = run_tasks(store, work, reason="backfill", skip_current=True)
         print_runs(results)
@@ -163,6 +160,27 @@ def backfill(days: Sequence[str] | None = None) -> None:
     except (RunError, UsageError) as error:
         # The same inputs would fail in the same way.
         raise AirflowFailException(str(error)) from None
+
+
+def _backfill_work(store: "Store", days: Sequence[str] | None) -> "list[Task]":
+    from caiso_mpm.api.base import as_range
+    from caiso_mpm.engine.job import job_named
+    from caiso_mpm.operations.agenda import ready_tasks
+
+    form = get_current_context()["params"]
+    first, last = as_range(*days or (form["first_day"], form["last_day"]))
+    market = None if form["market"] == "both" else form["market"]
+    if form["job"] != "all":
+        job = job_named(form["job"])
+        return [(job, period) for period in job.periods(first, last, market)]
+    try:
+        work = ready_tasks(store, first, last, market, None)
+    except RunError:
+        if days:  # Only the whole range must have something to do.
+            return []
+        raise
+    # A month may span chunks, so it waits for the pass over the whole range.
+    return [(job, period) for job, period in work if not days or job.cadence == "day"]
 
 
 def announce() -> None:
