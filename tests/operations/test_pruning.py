@@ -5,13 +5,21 @@ import shutil
 from datetime import timedelta
 from types import SimpleNamespace
 
+import polars as pl
 import pytest
 
 from caiso_mpm import Home, HomeError, NotFoundError, UsageError
+from caiso_mpm.contracts import contract
 from caiso_mpm.market_time import now
 from caiso_mpm.operations import pruning
+from caiso_mpm.store.delta import Partition
+from caiso_mpm.store.entries import InputsChanged, Published
 from caiso_mpm.store.home import Store
+from caiso_mpm.store.pruned import Gone
+from caiso_mpm.store.runs import Catalogue
+from caiso_mpm.store.snapshot import Snapshot
 from tests.operations.destinations import files_in
+from tests.review.explain.test_other_tables import IDS
 from tests.tables import load, new_home, one_unit_market, rows
 
 DAY, BIDS = "2020-06-02", "default_energy_bids"
@@ -148,3 +156,53 @@ def test_it_waits_for_a_command_at_work_and_refuses_negative_days(home):
         home.prune(0)
     with pytest.raises(UsageError, match="from 0"):
         home.prune(-1)
+
+
+def all_but_what_it_keeps(store, run):
+    """What pruning would delete if this run were current, and all else had been superseded."""
+    kept, entries = pruning._with_upstream(store, [run]), store.log.entries
+    commits = [one for each in entries if isinstance(each, InputsChanged) for one in each.commits]
+    inputs = [
+        f"{commit.table}/{file.path}"
+        for commit in commits
+        for file in commit.added
+        if not any(
+            pruning._may_read(e, commit.table, Partition.of(file.path)) for e in kept.values()
+        )
+    ]
+    runs = {each.run_id for each in entries if isinstance(each, Published)} - kept.keys()
+    return Gone(dict.fromkeys(runs, now()), dict.fromkeys(inputs, now()))
+
+
+@pytest.mark.slow
+def test_every_table_of_the_sample_is_explained_from_what_its_own_run_keeps(demo_copy, monkeypatch):
+    # After this load, a look at the present differs from a look at what a run read.
+    load(demo_copy, lmps=lmp(1))
+    store, gone = Store(demo_copy.path), Gone()
+    present, catalogue = store.snapshot().position, store.catalogue()
+
+    def snapshot(self, position=None):
+        is_past = position is not None and position < present
+        return Snapshot(
+            self.root / "inputs", self.log.entries[:position], gone if is_past else Gone()
+        )
+
+    monkeypatch.setattr(Store, "snapshot", snapshot)
+    monkeypatch.setattr(
+        Store, "catalogue_of", lambda _, some: Catalogue(store.root / "runs", some, gone)
+    )
+    latest = {
+        table: run
+        for run in sorted(catalogue, key=lambda each: str(each.period))
+        for table in run.tables
+        if table != "exceptions" and pl.scan_parquet(run.path(table)).head(1).collect().height
+    }
+    assert len(latest) > 12
+    for table, run in latest.items():
+        gone, row = all_but_what_it_keeps(store, run), run.read(table).row(0, named=True)
+        ids = {IDS[name]: row[name] for name in contract(table).key if name in IDS}
+        assert demo_copy.explain(table, str(run.period), **ids), table
+
+    gone = Gone(inputs=all_but_what_it_keeps(store, latest["net_buyer_flags"]).inputs)
+    with pytest.raises(NotFoundError, match="was deleted by `mpm prune`"):
+        demo_copy.explain(BIDS, str(latest[BIDS].period), resource="COAST_CT2")

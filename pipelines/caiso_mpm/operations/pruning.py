@@ -76,7 +76,11 @@ def _kept_runs(store: Store, position: int) -> dict[str, Manifest]:
     """Return the runs that have been current since a position, and all that they read."""
     entries = store.log.entries
     later = (store.catalogue_of([e]) for e in entries[position:] if isinstance(e, Published))
-    waiting = [run for catalogue in (store.catalogue(position), *later) for run in catalogue]
+    current = [run for catalogue in (store.catalogue(position), *later) for run in catalogue]
+    return _with_upstream(store, current)
+
+
+def _with_upstream(store: Store, waiting: list[Run]) -> dict[str, Manifest]:
     kept: dict[str, Manifest] = {}
     gone = store.pruned().runs
     while waiting:
