@@ -141,6 +141,10 @@ class Contract:
 
     def empty(self) -> pl.DataFrame:
         """Return the table without rows."""
+        return self._empty.clone()
+
+    @cached_property
+    def _empty(self) -> pl.DataFrame:
         return self.schema.to_frame()
 
     def conform(self, rows: pl.DataFrame) -> pl.DataFrame:
@@ -150,16 +154,18 @@ class Contract:
         held = rows.schema
         absent = [pl.lit(None).alias(name) for name in self.columns if name not in held]
         return rows.with_columns(absent).select(
-            _conformed(column, held.get(name)) for name, column in self.columns.items()
+            _conformed(name, held.get(name), column.dtype, column.default)
+            for name, column in self.columns.items()
         )
 
 
-def _conformed(column: Column, held: pl.DataType | None) -> pl.Expr:
-    value = pl.col(column.name)
-    if held is not None and held.is_decimal() and column.dtype.is_float():
+@cache
+def _conformed(name: str, held: pl.DataType | None, dtype: pl.DataType, default: Any) -> pl.Expr:
+    value = pl.col(name)
+    if held is not None and held.is_decimal() and dtype.is_float():
         value = to_float(value)
-    value = value.cast(column.dtype)
-    return value if column.default is None else value.fill_null(column.default)
+    value = value.cast(dtype)
+    return value if default is None else value.fill_null(default)
 
 
 @cache

@@ -5,6 +5,8 @@ from typing import Literal
 
 import polars as pl
 
+from caiso_mpm.reuse import reused
+
 Severity = Literal["error", "warning"]
 
 
@@ -24,6 +26,7 @@ def exceptions_for(
     ).select("subject", "code", "severity", "message")
 
 
+@reused
 def exception(subject: str, code: str, severity: Severity, message: str) -> pl.DataFrame:
     """Return one exception."""
     return exceptions_for(pl.DataFrame({"subject": [subject]}), "subject", code, severity, message)

@@ -5,6 +5,7 @@ import polars as pl
 from caiso_mpm.exact import EXACT, exact
 from caiso_mpm.names import loose
 from caiso_mpm.parameters import Parameters, definitions
+from caiso_mpm.reuse import reused
 
 _GAS_UNLESS_SAID = ("combined_cycle", "steam", "combustion_turbine", "reciprocating_engine")
 
@@ -27,6 +28,7 @@ def emission_rate(parameters: Parameters) -> pl.Expr:
     return exact("ghg_rate_t_per_mmbtu").fill_null(default)
 
 
+@reused
 def vom(resources: pl.DataFrame, parameters: Parameters) -> pl.Expr:
     """Return a resource's own variable O&M, else its technology's (39.7.1.1.2), else null."""
     lacking = resources.filter(pl.col("vom_usd_per_mwh").is_null())["technology"].unique().sort()

@@ -11,14 +11,18 @@ import polars as pl
 from caiso_mpm.contracts import contract
 from caiso_mpm.definitions.dated import in_effect
 from caiso_mpm.definitions.plants import for_configurations
-from caiso_mpm.market_time import Period, calculation_day
+from caiso_mpm.market_time import DAY, Period, calculation_day
 from caiso_mpm.parameters import Parameters
-from caiso_mpm.store.delta import Partition
+from caiso_mpm.reuse import reused
+from caiso_mpm.store.delta import Partition, partition_columns
+from caiso_mpm.store.disk import scan_parquet
 from caiso_mpm.store.entries import Read
-from caiso_mpm.store.runs import Catalogue, Run, scan_runs
+from caiso_mpm.store.runs import Catalogue, Run, run_paths, scan_runs
 from caiso_mpm.store.snapshot import Snapshot
 
 Runs = Collection[str] | None
+
+_in_effect, _for_configurations = reused(in_effect), reused(for_configurations)
 
 
 class Inputs:
@@ -42,11 +46,18 @@ class Inputs:
         self, table: str, first: date | None, last: date | None, market_runs: Runs = None
     ) -> pl.DataFrame:
         """Return the same rows as `scan`, in memory."""
-        return self.scan(table, first, last, market_runs).collect()
+        definition = contract(table)
+        if partition_columns(definition):
+            return self.scan(table, first, last, market_runs).collect()
+        self._record(table, first, last, market_runs)
+        is_dated = definition.day_column and self._snapshot.has_rows(table)
+        return _rows(self._snapshot, table, *((first, last) if is_dated else (None, None)))
 
     def in_effect(self, table: str, day: date) -> pl.DataFrame:
         """Return the rows of a table with `effective_from` that apply on a day."""
-        return in_effect(table, self.read(table, day, day), day)
+        rows = self.read(table, day, day)
+        # Asking for the day of the last change lets all the days since then share one answer.
+        return _in_effect(table, rows, max(each for each in _change_days(rows) if each <= day))
 
     def stated(self, table: str, day: date) -> pl.DataFrame:
         """Return a table's rows for a day. A configuration without rows has those of its plant."""
@@ -56,7 +67,7 @@ class Inputs:
         required = {name for name in definition.key if definition.columns[name].is_required}
         # A resource's certified products are one list, so a row of its own replaces them all.
         per = sorted(required - {"resource_id", "effective_from", "product"})
-        return for_configurations(rows, self.in_effect("resources", day), per)
+        return _for_configurations(rows, self.in_effect("resources", day), per)
 
     def files(
         self, table: str, first: date, last: date, market_runs: Runs
@@ -86,12 +97,12 @@ class Inputs:
             self._record(table, None, None, None)
         return found
 
-    def matters_from(self, day: date) -> None:
-        """Record that the price table read last was used only from `day` on.
+    def matters_from(self, day: date, through: date | None = None) -> None:
+        """Record that the price table read last was used only from `day` on, or `through` a day.
 
         A correction to an older price then leaves the run current.
         """
-        self.reads[-1] = replace(self.reads[-1], first=day)
+        self.reads[-1] = replace(self.reads[-1], first=day, last=through or self.reads[-1].last)
 
     def _record(self, table: str, first: date | None, last: date | None, runs: Runs) -> None:
         scopes: Collection[str | None] = runs or [None]
@@ -124,7 +135,7 @@ class Outputs:
 
     def read(self, job: str, table: str, day: date, market: str | None = None) -> pl.DataFrame:
         """Return a table for the period in which a day falls."""
-        return self.scan(job, table, day, day, market).collect()
+        return _published(table, run_paths(self.runs(job, table, day, day, market), table))
 
 
 @dataclass(frozen=True)
@@ -138,6 +149,8 @@ class Context:
     cache: dict[str, Any] = field(default_factory=dict)
     checkpoints: Path | None = None
     """A folder in which a job may keep finished work for its next attempt, if it is to publish."""
+    units: Collection[str] = ()
+    """The only resources whose Default Energy Bids a question needs. If empty, it needs all."""
 
     @property
     def day(self) -> date:
@@ -154,3 +167,21 @@ class Context:
     def calculation_day(self) -> date:
         """The last day whose data a job of reference levels may use."""
         return calculation_day(self.day, self.market)
+
+
+@reused
+def _rows(snapshot: Snapshot, table: str, first: date | None, last: date | None) -> pl.DataFrame:
+    return snapshot.scan(table, first, last).collect()
+
+
+@reused
+def _published(table: str, paths: list[Path]) -> pl.DataFrame:
+    return scan_parquet(paths, contract(table).schema).collect()
+
+
+@reused
+def _change_days(rows: pl.DataFrame) -> set[date]:
+    """Return the days on which some dated rows begin or cease to apply."""
+    ends = set(rows["effective_to"].drop_nulls().unique()) if "effective_to" in rows else set()
+    starts = rows["effective_from"].drop_nulls().unique()
+    return {date.min, *starts, *(end + DAY for end in ends - {date.max})}

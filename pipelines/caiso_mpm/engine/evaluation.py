@@ -1,8 +1,8 @@
 """Compute one job for one period, and write its tables and manifest to a folder."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -10,13 +10,13 @@ from typing import Any
 import polars as pl
 
 from caiso_mpm.contracts import contract
-from caiso_mpm.definitions.dated import in_effect
 from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.engine.context import Context, Inputs, Outputs
 from caiso_mpm.engine.job import Job, Outcome
 from caiso_mpm.errors import ContractError
 from caiso_mpm.market_time import Period, now
 from caiso_mpm.parameters import Overrides, Parameters, Used, definitions, digest
+from caiso_mpm.reuse import Memory, reused
 from caiso_mpm.store.disk import sha256, token, write_parquet
 from caiso_mpm.store.entries import Basis
 from caiso_mpm.store.home import Store
@@ -36,6 +36,13 @@ class View:
     overrides: Overrides
     cache: dict[str, Any] = field(default_factory=dict)
     checkpoints: Path | None = None
+    memory: Memory = field(default_factory=Memory)
+    units: Collection[str] = ()
+
+    @cached_property
+    def parameters_digest(self) -> str:
+        """A hash of every parameter's value on every day."""
+        return digest(self.overrides)
 
     @classmethod
     def of_run(cls, store: Store, run: Run) -> "View":
@@ -62,7 +69,31 @@ class View:
             Outputs(self.catalogue),
             self.cache,
             self.checkpoints,
+            self.units,
         )
+
+
+@dataclass(frozen=True, kw_only=True)
+class HeldRun(Run):
+    """A run that will never be published. A table is written only if its file is asked for."""
+
+    rows: dict[str, pl.DataFrame] = field(compare=False, repr=False)
+    held_manifest: Manifest = field(compare=False, repr=False)
+
+    def path(self, table: str) -> Path:
+        """Return the file of one table."""
+        if not (path := super().path(table)).exists():
+            self.folder.mkdir(parents=True, exist_ok=True)
+            write_parquet(self.rows[table], path)
+        return path
+
+    def read(self, table: str) -> pl.DataFrame:
+        """Return one table."""
+        return self.rows[table]
+
+    def manifest(self) -> Manifest:
+        """Return the run's manifest, which has no hashes."""
+        return self.held_manifest
 
 
 @cache
@@ -78,10 +109,12 @@ def evaluate(
     parent: Path,
     reason: str,
     known: Sequence[pl.DataFrame] = (),
+    room: int = 0,
 ) -> Run:
     """Write a run's tables and manifest to a new folder under `parent`. Nothing is published.
 
-    `known` are exceptions that the caller adds to the job's own.
+    `known` are exceptions that the caller adds to the job's own. Tables that take less than
+    `room` bytes are not written, and come in a `HeldRun`.
     """
     started_at, context = now(), view.context(period)
     run_id = f"{started_at:%Y%m%dT%H%M%S}-{token()}"
@@ -89,7 +122,8 @@ def evaluate(
         if view.catalogue.get(upstream.name, each) is None:
             # This records a read, so that loading that job's first inputs makes this run stale.
             upstream.lacks(context.inputs, each)
-    outcome = job.compute(context)
+    with view.memory.in_use():
+        outcome = job.compute(context)
     outcome = replace(outcome, exceptions=[*known, *outcome.exceptions])
     used = sorted(context.parameters.used.values(), key=lambda each: (each.name, each.day))
     reads = list(dict.fromkeys([*context.inputs.reads, *context.outputs.reads]))
@@ -97,17 +131,22 @@ def evaluate(
         view.snapshot.position,
         view.catalogue.position,
         reads,
-        digest(view.overrides),
+        view.parameters_digest,
         package_version(),
         job.rules,
     )
     run = Run(run_id, job.name, period, parent / run_id, outcome.is_provisional, basis)
-    run.folder.mkdir(parents=True)
-    outputs = {}
-    for table, rows in _tables(job, period, outcome, used, view.snapshot):
-        rows = _conformed(table, rows.with_columns(run_id=pl.lit(run_id)))
-        write_parquet(rows.sort(contract(table).key), run.path(table))
-        outputs[table] = OutputFile(rows.height, sha256(run.path(table)))
+    is_held = sum(rows.estimated_size() for rows in outcome.tables.values()) < room
+    if not is_held:
+        run.folder.mkdir(parents=True)
+    outputs, held = {}, {}
+    with view.memory.in_use():
+        for table, rows in _tables(job, run, outcome, used, view.snapshot):
+            if is_held:
+                held[table], outputs[table] = rows, OutputFile(rows.height, "")
+            else:
+                write_parquet(rows, run.path(table))
+                outputs[table] = OutputFile(rows.height, sha256(run.path(table)))
     versions = view.snapshot.versions
     manifest = Manifest(
         run_id=run_id,
@@ -126,19 +165,19 @@ def evaluate(
         overrides=view.overrides,
         outputs=outputs,
     )
+    if is_held:
+        return HeldRun(**vars(run), rows=held, held_manifest=manifest)
     (run.folder / "manifest.json").write_bytes(MANIFEST.dump_json(manifest, indent=1))
     return run
 
 
 def _tables(
-    job: Job, period: Period, outcome: Outcome, used: list[Used], snapshot: Snapshot
+    job: Job, run: Run, outcome: Outcome, used: list[Used], snapshot: Snapshot
 ) -> Iterator[tuple[str, pl.DataFrame]]:
-    resources = snapshot.scan("resources").collect()
-    # A resource that is not in effect on the day is still its latest coordinator's.
-    known = pl.concat([in_effect("resources", resources, period.first), resources.reverse()])
-    parents = known.with_columns(resource_id="parent_resource_id").drop_nulls("resource_id")
-    owners = pl.concat([known, parents]).unique("resource_id", keep="first")
-    owner = dict(owners.select("resource_id", _COORDINATOR).iter_rows())
+    """Yield each table as it is published."""
+    inputs, period = Inputs(snapshot), run.period
+    resources = inputs.read("resources", None, None)
+    owners = _owners(inputs.in_effect("resources", period.first), resources)
     stamps = {
         "trading_day": period.first,
         "market": period.market,
@@ -148,21 +187,41 @@ def _tables(
         "period": str(period),
     }
     tables = {name: outcome.tables[name] for name in job.tables}
-    tables[EXCEPTIONS] = _merged([*outcome.exceptions, *_unverified(used)])
+    exceptions = [*outcome.exceptions, *_unverified(used)]
+    tables[EXCEPTIONS] = _merged([each for each in exceptions if each.height])
     for table, rows in tables.items():
-        lacking = [name for name in contract(table).columns if name not in rows]
-        added = [pl.lit(stamps[name]).alias(name) for name in lacking if name in stamps]
-        about = "subject" if table == EXCEPTIONS else "resource_id"
-        if _COORDINATOR in contract(table).columns and about in rows:
-            whose = pl.col(about).replace_strict(owner, default=None, return_dtype=pl.String)
-            given = [] if _COORDINATOR in lacking else [_COORDINATOR]
-            added.append(pl.coalesce(*given, whose).alias(_COORDINATOR))
-        yield table, rows.with_columns(added) if rows.height else contract(table).empty()
+        schema, given = contract(table).schema, rows.columns
+        lacking = {name: value for name, value in stamps.items() if value and name not in given}
+        added = (
+            pl.lit(value, schema[name]).alias(name)
+            for name, value in (lacking | {"run_id": run.run_id}).items()
+            if name in schema
+        )
+        rows = _conformed(table, rows, owners)
+        yield table, rows.with_columns(added) if rows.height else rows
 
 
-def _conformed(table: str, rows: pl.DataFrame) -> pl.DataFrame:
+@reused
+def _owners(in_effect: pl.DataFrame, resources: pl.DataFrame) -> pl.DataFrame:
+    # A resource that is not in effect on the day is still its latest coordinator's.
+    known = pl.concat([in_effect, resources.reverse()])
+    parents = known.with_columns(resource_id="parent_resource_id").drop_nulls("resource_id")
+    owners = pl.concat([known, parents]).unique("resource_id", keep="first")
+    return owners.select("resource_id", _COORDINATOR)
+
+
+@reused
+def _conformed(table: str, rows: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
+    """Give rows their coordinator and the contract's columns, and sort them by their key."""
+    definition = contract(table)
+    about = "subject" if table == EXCEPTIONS else "resource_id"
+    if rows.height and _COORDINATOR in definition.columns and about in rows:
+        owner = dict(owners.iter_rows())
+        whose = pl.col(about).replace_strict(owner, default=None, return_dtype=pl.String)
+        given = [_COORDINATOR] if _COORDINATOR in rows else []
+        rows = rows.with_columns(pl.coalesce(*given, whose).alias(_COORDINATOR))
     try:
-        return contract(table).conform(rows)
+        return definition.conform(rows).sort(definition.key)
     except pl.exceptions.InvalidOperationError as error:
         raise ContractError(
             f"{table} has a value that is not of its column's type: {str(error).splitlines()[0]}. "
@@ -170,6 +229,7 @@ def _conformed(table: str, rows: pl.DataFrame) -> pl.DataFrame:
         ) from error
 
 
+@reused
 def _merged(exceptions: list[pl.DataFrame]) -> pl.DataFrame:
     """Leave one row for each subject and code, with its first few messages."""
     if not exceptions:

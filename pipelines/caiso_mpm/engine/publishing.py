@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-import polars as pl
-
 from caiso_mpm.contracts import contract
 from caiso_mpm.contracts.gate import Check, validate
 from caiso_mpm.engine.staleness import Staleness
@@ -15,7 +13,7 @@ from caiso_mpm.store.disk import has_hash, put_in_place, write_parquet
 from caiso_mpm.store.entries import Basis, Confirmed, Entry, Published, Read, Span, Withdrawn
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.published import is_true_copy
-from caiso_mpm.store.runs import VALIDATION, Manifest, Run, published_path
+from caiso_mpm.store.runs import VALIDATION, Manifest, Run, published_path, scan_runs
 
 Verdict = Literal["published", "unchanged", "superseded", "failed", "again"]
 
@@ -68,7 +66,8 @@ def gate(store: Store, batch: Sequence[Staged]) -> None:
     checks: dict[str, dict[str, list[Check]]] = {each.run.run_id: {} for each in fresh}
     for table in sorted({table for each in fresh for table in each.manifest.outputs}):
         holders = [each for each in fresh if table in each.manifest.outputs]
-        together = validate(contract(table), pl.concat(each.run.read(table) for each in holders))
+        rows = scan_runs([each.run for each in holders], table).collect()
+        together = validate(contract(table), rows)
         for each in holders:
             own = together
             if together.failures and len(holders) > 1:

@@ -1,6 +1,7 @@
 """Run jobs: upstream first, then compute, gate and commit, a batch of periods at a time."""
 
 import shutil
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
@@ -11,6 +12,7 @@ from typing import Literal
 import polars as pl
 
 from caiso_mpm import expectations
+from caiso_mpm.contracts import contract
 from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.engine.context import Inputs
 from caiso_mpm.engine.evaluation import EXCEPTIONS, View, evaluate
@@ -25,10 +27,11 @@ from caiso_mpm.progress import Progress, silent
 from caiso_mpm.store.disk import plain_disk_errors
 from caiso_mpm.store.entries import Span
 from caiso_mpm.store.home import Store
-from caiso_mpm.store.runs import Run
+from caiso_mpm.store.runs import Manifest, Run
 from caiso_mpm.store.settings import overrides_at
 
-_BATCH_RUNS = 32
+_BATCH_RUNS, _QUICK_BATCH_RUNS, _QUICK_SECONDS = 32, 256, 10
+"""The gate costs the same for any number of small runs, so quick ones wait for more."""
 _BATCH_ROWS = 250_000
 _TRIES = 4
 _KEPT_EXCEPTIONS = 20
@@ -126,6 +129,8 @@ class Runner:
         self.staleness = Staleness(store, self.view.overrides)
         self._settled = self.view.catalogue.copy()
         self._batch: list[Staged] = []
+        self._batch_started, self._batch_rows = time.monotonic(), 0
+        self._batch_changes: dict[str, list[Span]] = {}
         self._is_committing = False
         self._own: set[str] = set()
         self._tries: dict[tuple[str, Period], int] = {}
@@ -143,10 +148,9 @@ class Runner:
     def is_current(self, run: Run) -> bool:
         """Tell whether nothing that a run read has changed, in the log or in this batch."""
         is_touched = any(
-            Span.of(table, each.run.period).overlaps(read)
-            for each in self._batch
-            for table in each.changed
+            span.overlaps(read)
             for read in run.basis.reads
+            for span in self._batch_changes.get(read.table, ())
         )
         return not is_touched and self.staleness.is_current(run)
 
@@ -174,8 +178,12 @@ class Runner:
         self._batch.append(staged)
         self._own.add(run.run_id)
         self.view.catalogue.put(run if staged.is_new or not staged.previous else staged.previous)
-        rows = sum(file.rows for each in self._batch for file in each.manifest.outputs.values())
-        if len(self._batch) >= _BATCH_RUNS or rows >= _BATCH_ROWS:
+        for table in staged.changed:
+            self._batch_changes.setdefault(table, []).append(Span.of(table, period))
+        self._batch_rows += sum(file.rows for file in staged.manifest.outputs.values())
+        is_quick = time.monotonic() - self._batch_started < _QUICK_SECONDS
+        most = _QUICK_BATCH_RUNS if is_quick else _BATCH_RUNS
+        if len(self._batch) >= most or self._batch_rows >= _BATCH_ROWS:
             self.flush()
 
     def run_guarded(self, job: Job, period: Period) -> None:
@@ -199,11 +207,11 @@ class Runner:
     def flush(self) -> None:
         """Gate and commit the staged runs, and compute again those that lost a race."""
         while batch := self._batch:
-            self._batch = []
+            self._batch, self._batch_rows, self._batch_changes = [], 0, {}
             self._is_committing = True
             gate(self._store, batch)
             commit(self._store, batch, self.staleness, self._own)
-            self._is_committing = False
+            self._is_committing, self._batch_started = False, time.monotonic()
             again = [each.run for each in batch if not self._settle(each)]
             if self._as_of is None:
                 self._settled.follow(self._store.log.entries)
@@ -286,7 +294,8 @@ class Runner:
         return exceptions
 
     def _refuse_errors(self, run: Run) -> None:
-        exceptions = run.read(EXCEPTIONS)
+        if (exceptions := _exceptions_of(run, run.manifest())).is_empty():
+            return
         errors = exceptions.filter(pl.col("severity") == "error")
         unpriced = errors.filter(pl.col("code") == "unpriced")
         chosen = exceptions.filter(pl.col("code").is_in(self._settings.fail_on))
@@ -314,14 +323,21 @@ class Runner:
         raise RunError(f"Nothing was published: {cause}.{first}")
 
 
+def _exceptions_of(run: Run, manifest: Manifest) -> pl.DataFrame:
+    has_any = manifest.outputs[EXCEPTIONS].rows
+    return run.read(EXCEPTIONS) if has_any else contract(EXCEPTIONS).empty()
+
+
 def _result(run: Run, status: Literal["published", "unchanged", "superseded"]) -> RunResult:
-    exceptions = run.read(EXCEPTIONS).sort("severity", pl.int_range(pl.len()).over("code"), "code")
+    manifest = run.manifest()
+    if (exceptions := _exceptions_of(run, manifest)).height > 1:
+        exceptions = exceptions.sort("severity", pl.int_range(pl.len()).over("code"), "code")
     return RunResult(
         run.job,
         str(run.period),
         status,
         run.run_id,
-        {table: file.rows for table, file in run.manifest().outputs.items()},
+        {table: file.rows for table, file in manifest.outputs.items()},
         run.is_provisional,
         exceptions["severity", "subject", "message"].head(_KEPT_EXCEPTIONS).rows(),
     )

@@ -39,7 +39,9 @@ def window_tests(context: Context) -> tuple[pl.DataFrame, int]:
 def _replayed_tests(context: Context, loaded_days: list[date], count: int) -> pl.DataFrame:
     """Read the mitigation job's tests backwards, only as far as it takes to fill the window."""
     outputs, market = context.outputs, context.market
-    found, days, first = [], set(loaded_days), context.calculation_day
+    columns = ["trading_day", "interval_start", "constraint_id", "is_competitive"]
+    found = [contract(_REPLAYED).empty()[columns]]
+    days, first = set(loaded_days), context.calculation_day
     is_last_step = False
     while not is_last_step and (lacking := count - sum(day >= first for day in days)) > 0:
         first, last = first - DAY * lacking, first - DAY
@@ -48,9 +50,8 @@ def _replayed_tests(context: Context, loaded_days: list[date], count: int) -> pl
             # Nothing says how long a gap is, so look as far back as the window could reach.
             earliest = loaded_days[0] if len(loaded_days) == count else None
             runs = outputs.runs("mitigation", _REPLAYED, earliest, last, market)
-        runs = counted_runs(context, runs, TESTED_RUN[market])
-        tests = scan_runs(runs, _REPLAYED).filter(market_run=TESTED_RUN[market], basis="test")
-        columns = ["trading_day", "interval_start", "constraint_id", "is_competitive"]
-        found.append(tests.select(columns).collect())
-        days.update(found[-1]["trading_day"].unique())
+        if runs := counted_runs(context, runs, TESTED_RUN[market]):
+            tests = scan_runs(runs, _REPLAYED).filter(market_run=TESTED_RUN[market], basis="test")
+            found.append(tests.select(columns).collect())
+            days.update(found[-1]["trading_day"].unique())
     return pl.concat(found)

@@ -1,7 +1,7 @@
 """Read the gas and allowance prices and the grid charges of a day."""
 
 from collections.abc import Callable, Collection
-from datetime import date
+from datetime import date, timedelta
 from itertools import pairwise, product
 
 import polars as pl
@@ -14,6 +14,7 @@ from caiso_mpm.definitions.price_jumps import price_jumps, series_of, with_previ
 from caiso_mpm.engine.context import Context
 from caiso_mpm.market_time import DAY, days_between
 from caiso_mpm.parameters import Parameters, change_days
+from caiso_mpm.reuse import reused
 from caiso_mpm.rules.default_energy_bids.variable_cost import CostPrices
 from caiso_mpm.rules.price_indices.daily import (
     KNOWN,
@@ -38,9 +39,9 @@ def cost_prices(context: Context, day: date, calculation_day: date) -> CostPrice
     regions, posted_gas = inputs.in_effect("fuel_regions", day), posted("gas")
     quotes = inputs.read("gas_quotes", None, calculation_day)
     gas = gas_prices(regions, quotes, posted_gas, calculation_day, parameters)
-    with_hub = regions.select("fuel_region").join(gas, on="fuel_region", how="left")["published_on"]
-    if not with_hub.has_nulls():
-        inputs.matters_from(min(with_hub, default=calculation_day))
+    published = dict(zip(gas["fuel_region"], gas["published_on"], strict=True))
+    if (with_hub := set(regions["fuel_region"])) <= published.keys():
+        inputs.matters_from(min((published[each] for each in with_hub), default=calculation_day))
 
     posted_ghg = posted("ghg")
     ghg = ghg_price(
@@ -78,20 +79,16 @@ def daily_ghg_prices(
 def price_warnings(context: Context, prices: CostPrices) -> list[pl.DataFrame]:
     """Warn of each price that is stale, or that rests on a quote which jumped."""
     when = context.calculation_day, context.parameters
-    gas = prices.gas.with_columns(subject="fuel_region")
-    ghg = prices.ghg.with_columns(subject=pl.lit("ghg_price_indices"))
+    gas, ghg = _with_subjects(prices)
     found = [
         stale_prices(gas, "subject", "gas", *when),
         stale_prices(ghg, "subject", "allowance", *when),
     ]
     for kind, used in (("gas", gas), ("ghg", ghg)):
         lead = DAY * context.parameters.integer(f"{kind}_index.posted_lead_days")
-        posted = used.filter(source="posted").with_columns(pl.col("published_on") + lead)
-        quoted = used.filter(source="vendors").with_columns(
-            vendor=pl.col("vendors").str.split(", ")
-        )
+        posted, quoted = _by_source(used, lead)
         found += jump_warnings(context, f"posted_{kind}_prices", posted, when[0] + lead)
-        found += jump_warnings(context, f"{kind}_quotes", quoted.explode("vendor"), when[0])
+        found += jump_warnings(context, f"{kind}_quotes", quoted, when[0])
     return found
 
 
@@ -106,14 +103,14 @@ def jump_warnings(
     if used.is_empty():
         return []
     inputs, series = context.inputs, series_of(table)
-    rows = with_previous(table, inputs.read(table, None, last), context.parameters)
-    jumps = price_jumps(table, rows, context.parameters)
-    if jumps.height:
+    # A jump rests on earlier prices alone, so the whole table's jumps serve every day.
+    rows, jumps = _jumps(table, inputs.read(table, None, None), context.parameters)
+    if jumps.height and (jumps := jumps.filter(pl.col("day") <= last)).height:
         names = [name for name in series if name in used]
         key = [pl.lit(0).alias("_all"), *contract(table).identity(names)]
         wanted = used.select(*key, "subject", day="published_on").unique()
         if names == series:
-            days = rows.select(*key, held="day")
+            days = rows.filter(pl.col("day") <= last).select(*key, held="day")
             wanted = (
                 wanted.join(days, on=["_all", *names])
                 .filter(pl.col("held") <= pl.col("day"))
@@ -122,10 +119,32 @@ def jump_warnings(
             )
         jumps = jumps.with_columns(key).join(wanted, on=["_all", *names, "day"])
     # Only a correction that can end a warning needs to make the run stale.
-    inputs.matters_from(min(jumps["previous_day"], default=last))
+    inputs.matters_from(min(jumps["previous_day"], default=last), through=last)
     if jumps.is_empty():
         return []
     return [exceptions_for(jumps, "subject", "price_jump", "warning", pl.col("message"))]
+
+
+@reused
+def _with_subjects(prices: CostPrices) -> tuple[pl.DataFrame, pl.DataFrame]:
+    gas = prices.gas.with_columns(subject="fuel_region")
+    return gas, prices.ghg.with_columns(subject=pl.lit("ghg_price_indices"))
+
+
+@reused
+def _by_source(used: pl.DataFrame, lead: timedelta) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Return the posted prices under their trading day, and the others for each vendor."""
+    posted = used.filter(source="posted").with_columns(pl.col("published_on") + lead)
+    quoted = used.filter(source="vendors").with_columns(vendor=pl.col("vendors").str.split(", "))
+    return posted, quoted.explode("vendor")
+
+
+@reused
+def _jumps(
+    table: str, prices: pl.DataFrame, parameters: Parameters
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    rows = with_previous(table, prices, parameters)
+    return rows, price_jumps(table, rows, parameters)
 
 
 def _daily(

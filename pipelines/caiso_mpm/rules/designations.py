@@ -5,6 +5,7 @@ import polars as pl
 from caiso_mpm.names import unspaced
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.query import query
+from caiso_mpm.reuse import reused
 
 TESTED_RUN = {"DAM": "DAM", "RTM": "FMM"}
 """The market run whose tests count for each market."""
@@ -12,6 +13,7 @@ TESTED_RUN = {"DAM": "DAM", "RTM": "FMM"}
 _KEY = unspaced("constraint_id").alias("constraint_key")
 
 
+@reused
 def with_replayed(loaded: pl.DataFrame, replayed: pl.DataFrame) -> pl.DataFrame:
     """Add one market run's replayed tests, marked `is_replayed`, where no test is loaded."""
     rivals = loaded.filter(pl.col("interval_start").is_in(replayed["interval_start"].implode()))
@@ -29,6 +31,7 @@ def with_replayed(loaded: pl.DataFrame, replayed: pl.DataFrame) -> pl.DataFrame:
     return pl.concat([loaded.with_columns(is_replayed=False), added], how="diagonal")
 
 
+@reused
 def default_designations(
     constraints: pl.DataFrame, tests: pl.DataFrame, days_with_data: int, parameters: Parameters
 ) -> pl.DataFrame:

@@ -4,6 +4,7 @@ A published file is a copy of its run's file. When a table gains a column, the f
 stay as they are, and the copies are written again with that column empty.
 """
 
+import os
 import shutil
 from pathlib import Path
 
@@ -36,10 +37,12 @@ def bring_along(folder: Path, table: str, scratch: Path) -> None:
     They are rewritten in order, so the last file alone shows whether any work is left, even after
     an interruption. All are staged first, so that they differ for as short a time as possible.
     """
-    paths = sorted(folder.glob("*.parquet"))
-    if not (paths and lacks_columns(paths[-1], table)):
+    # Plain names, since each publication of a backfill lists all those before it.
+    listed = os.listdir(folder) if folder.is_dir() else []  # noqa: PTH208
+    names = [name for name in listed if name.endswith(".parquet")]
+    if not (names and lacks_columns(folder / max(names), table)):
         return
-    older = [path for path in paths if lacks_columns(path, table)]
+    older = [folder / name for name in sorted(names) if lacks_columns(folder / name, table)]
     scratch.mkdir(exist_ok=True)
     for path in older:
         write_parquet(_with_all_columns(path, table), scratch / path.name)

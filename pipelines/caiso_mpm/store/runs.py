@@ -172,8 +172,12 @@ class Catalogue:
 
 def scan_runs(runs: Sequence[Run], table: str) -> pl.LazyFrame:
     """Return one table of several runs."""
-    paths = [run.path(table) for run in runs if run.tables is None or table in run.tables]
-    return scan_parquet(paths, contract(table).schema)
+    return scan_parquet(run_paths(runs, table), contract(table).schema)
+
+
+def run_paths(runs: Sequence[Run], table: str) -> list[Path]:
+    """Return the file of one table in each of the runs that have it."""
+    return [run.path(table) for run in runs if run.tables is None or table in run.tables]
 
 
 def published_path(home: Path, table: str, job: str, period: Period | str) -> Path:

@@ -21,6 +21,9 @@ class Tables:
     def __init__(self, tables):
         self.tables = tables
 
+    def has_rows(self, table):
+        return table in self.tables
+
     def scan(self, table, *window):
         return self.tables.get(table, none(table)).lazy()
 

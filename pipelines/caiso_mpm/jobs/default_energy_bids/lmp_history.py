@@ -31,6 +31,7 @@ from caiso_mpm.market_time import (
 )
 from caiso_mpm.rules.default_energy_bids.curves import Curves
 from caiso_mpm.rules.default_energy_bids.lmp import (
+    NO_QUARTILES,
     Floats,
     History,
     lowest_quartiles,
@@ -81,8 +82,10 @@ def lmp_quartiles(
     context: Context, resources: pl.DataFrame, curves: Curves
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
     """Return the lowest quartile of each segment of these resources, and any warning."""
-    window = lmp_window(context) if resources.height else None
     share = context.parameters.number("lmp_option.lowest_share")
+    if resources.is_empty():
+        return NO_QUARTILES, []
+    window = lmp_window(context)
     left_out: Counter[str] = Counter()
     quartiles = lowest_quartiles(
         histories(context, resources, window, left_out), segment_bounds(resources, curves), share

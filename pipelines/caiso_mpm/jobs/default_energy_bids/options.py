@@ -5,12 +5,15 @@ from collections.abc import Callable
 import polars as pl
 
 from caiso_mpm.definitions.deb_options import TRIES_STORAGE, ranks
+from caiso_mpm.definitions.plants import PLANT
 from caiso_mpm.engine.context import Context
 from caiso_mpm.errors import NothingInEffectError
 from caiso_mpm.jobs.default_energy_bids.lmp_history import HISTORY_RUNS, lmp_quartiles, lmp_window
 from caiso_mpm.jobs.default_energy_bids.storage import batteries, storage_lmp_day, storage_prices
 from caiso_mpm.jobs.opportunity_costs.adders import opportunity_adders
 from caiso_mpm.jobs.price_indices import jump_warnings
+from caiso_mpm.parameters import Parameters
+from caiso_mpm.reuse import reused
 from caiso_mpm.rules.default_energy_bids.agreed import agreed
 from caiso_mpm.rules.default_energy_bids.cap import cap_warnings, capped
 from caiso_mpm.rules.default_energy_bids.choice import Choice, choose, published_bids, ranking
@@ -52,14 +55,16 @@ def energy_bids(
         raise NothingInEffectError(
             "No resource is in effect on that day. Check effective_from and effective_to."
         )
+    if context.units and (asked := _plants_of(resources, list(context.units))).height:
+        resources = asked
     choice, exceptions = choice_of(context, resources, prices, read_quartiles)
-    segments = capped(choice.segments, context.parameters)
-    exceptions.append(cap_warnings(segments))
+    bids, cut = _capped_bids(choice.segments, context.parameters)
+    exceptions.append(cut)
     if choice.unpriced.height:
         unpriced = resources.join(choice.unpriced, on="resource_id", how="semi")
         known = _known_names(context, unpriced, prices.gas)
         exceptions.append(unpriced_exceptions(choice.unpriced, unpriced, known))
-    return published_bids(segments), exceptions
+    return bids, exceptions
 
 
 def choice_of(
@@ -87,28 +92,29 @@ def choice_of(
         heat_rate_warnings(resources, points, parameters),
         pending,
     ]
-    if (reservoirs := resources.filter(ranks("hydro"))).height:
+    reservoirs, stores, hybrids, rmr = _special_kinds(resources)
+    if reservoirs.height:
         found = hydro(context, reservoirs, prices.gas)
         offers["hydro"] = hydro_option(found.components)
         exceptions += quote_warnings(found, context.calculation_day, parameters)
         quoted = found.quotes.select("hub", "published_on", subject="hub")
         exceptions += jump_warnings(context, "power_quotes", quoted, context.calculation_day)
-    if (stores := resources.filter(TRIES_STORAGE)).height:
+    if stores.height:
         units = batteries(context, stores)
         hourly = storage_prices(context, units)
         offers["storage"] = storage_option(units, hourly, context.market, parameters)
 
     def quartiles_of(resource_ids: list[str]) -> pl.DataFrame:
-        wanted = resources.filter(pl.col("resource_id").is_in(resource_ids))
-        quartiles, warnings = read_quartiles(context, wanted, curves)
+        quartiles, warnings = read_quartiles(context, _named(resources, resource_ids), curves)
         exceptions.extend(warnings)
         return quartiles
 
     ranked = ranking(resources, points, day, parameters)
     choice = choose(ranked, offers, quartiles_of, context.market, parameters)
     exceptions.append(fallback_warnings(choice.tried, points))
-    exceptions.append(hybrids_without_battery(choice, resources, points))
-    if (rmr := resources.filter("is_rmr")).height and not parameters.flag("rmr.is_cost_only"):
+    if hybrids.height:
+        exceptions.append(hybrids_without_battery(choice, resources, points))
+    if rmr.height and not parameters.flag("rmr.is_cost_only"):
         proxy = agreed("rmr_proxy", rmr, bids, context.market)
         choice = with_rmr_proxy(choice, rmr, proxy)
         exceptions.append(missing_rmr_proxy(proxy))
@@ -132,6 +138,33 @@ def hydro(context: Context, resources: pl.DataFrame, gas: pl.DataFrame) -> Hydro
     if not (published := found.quotes["published_on"]).has_nulls():
         inputs.matters_from(min(published, default=last))
     return found
+
+
+@reused
+def _named(resources: pl.DataFrame, resource_ids: list[str]) -> pl.DataFrame:
+    return resources.filter(pl.col("resource_id").is_in(resource_ids))
+
+
+@reused
+def _plants_of(resources: pl.DataFrame, resource_ids: list[str]) -> pl.DataFrame:
+    """Keep some resources, with the other configurations of their plants."""
+    return resources.filter(pl.col("resource_id").is_in(resource_ids).any().over(PLANT))
+
+
+@reused
+def _special_kinds(resources: pl.DataFrame) -> list[pl.DataFrame]:
+    """Return those that rank the hydro option, those that try storage, hybrids and RMR units."""
+    kinds = ranks("hydro"), TRIES_STORAGE, pl.col("technology") == "hybrid", pl.col("is_rmr")
+    return [resources.filter(kind) for kind in kinds]
+
+
+@reused
+def _capped_bids(
+    segments: pl.DataFrame, parameters: Parameters
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Return the bids as they are published, and a warning for each that the cap cuts."""
+    segments = capped(segments, parameters)
+    return published_bids(segments), cap_warnings(segments)
 
 
 def _known_names(context: Context, unpriced: pl.DataFrame, gas: pl.DataFrame) -> KnownNames:

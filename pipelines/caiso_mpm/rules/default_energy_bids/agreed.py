@@ -4,9 +4,11 @@ import polars as pl
 
 from caiso_mpm.definitions.plants import for_configurations
 from caiso_mpm.exact import exact
+from caiso_mpm.reuse import reused
 from caiso_mpm.rules.default_energy_bids.offer import CURVE, Offer, for_each_time_of_use, offer
 
 
+@reused
 def agreed(kind: str, resources: pl.DataFrame, bids: pl.DataFrame, market: str) -> Offer:
     """Take the most specific set in effect: naming the market outranks naming the hours."""
     wanted = for_each_time_of_use(resources.select("resource_id"))

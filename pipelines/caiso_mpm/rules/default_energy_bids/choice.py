@@ -11,8 +11,15 @@ from caiso_mpm.definitions.exceptions import first_reason
 from caiso_mpm.definitions.resources import is_cost_only_rmr
 from caiso_mpm.exact import to_cents
 from caiso_mpm.parameters import Parameters
+from caiso_mpm.reuse import reused
 from caiso_mpm.rules.default_energy_bids.lmp import lmp_option
-from caiso_mpm.rules.default_energy_bids.offer import CURVE, PRICE, Offer, for_each_time_of_use
+from caiso_mpm.rules.default_energy_bids.offer import (
+    CURVE,
+    NO_SEGMENTS,
+    PRICE,
+    Offer,
+    for_each_time_of_use,
+)
 
 OWN_RANKING = "deb_ranking"
 """The `ranked_by` of an option that the resource ranked itself."""
@@ -44,6 +51,14 @@ def ranking(
     `ranked_by` is `OWN_RANKING`, or the parameter that put the option there. `status_day` counts
     the days from a change of status, which is day 1.
     """
+    has_changes = resources["status_changed_on"].null_count() < resources.height
+    return _ranking(resources, points, day if has_changes else date.min, parameters)
+
+
+@reused
+def _ranking(
+    resources: pl.DataFrame, points: pl.DataFrame, day: date, parameters: Parameters
+) -> pl.DataFrame:
     defaults = {"ranking.default": pl.lit(True)}
     if resources.filter(IS_UNRANKED_HYBRID).height:
         defaults = {"ranking.hybrid_default": is_hybrid_without(points)} | defaults
@@ -103,26 +118,13 @@ def choose(
     only for the resources that have nothing available above it.
     """
     ranked = _with_reasons(ranked, offers)
-    reaches_lmp = _first_available(ranked).filter(ranked="lmp").select(CURVE)
-    quartiles = quartiles_of(reaches_lmp["resource_id"].unique().sort().to_list())
-    lmp = _lmp_offer(ranked, offers, quartiles.join(reaches_lmp, on=CURVE), market, parameters)
-
-    ranked = _with_reasons(ranked, {"lmp": lmp})
-    chosen = _first_available(ranked)
-    tried = ranked.join(chosen.select(*CURVE, chosen=_RANK), on=CURVE, how="left").with_columns(
-        is_passed_over=pl.col("chosen") > _RANK
-    )
-    passed_over = tried.filter("is_passed_over").group_by(CURVE).agg(passed_over=_WHY_NOT)
-    short = pl.format("lmp: {}", "lmp_shortfall")
-    why = pl.concat_str("passed_over", short, separator="; ", ignore_nulls=True).replace("", None)
-    segments = (
-        _segments_of(chosen, {**offers, "lmp": lmp})
-        .join(passed_over, on=CURVE, how="left")
-        .with_columns(passed_over=why)
-    )
-    own = pl.struct(_RANKED, _REASON, "lacks", "ranked_by", "is_closed").sort_by(_RANK)
-    unpriced = ranked.join(chosen, on=CURVE, how="anti").group_by(CURVE).agg(tried=own)
-    return Choice(segments, unpriced, tried.drop("chosen"))
+    reaches_lmp, resource_ids = _reaching_lmp(ranked)
+    if (quartiles := quartiles_of(resource_ids)).height:
+        quartiles = quartiles.join(reaches_lmp, on=CURVE)
+    lmp = _lmp_offer(ranked, offers, quartiles, market, parameters)
+    chosen, passed_over, unpriced, tried = _verdicts(_with_reasons(ranked, {"lmp": lmp}))
+    offered = {name: each.segments for name, each in {**offers, "lmp": lmp}.items()}
+    return Choice(_chosen_segments(chosen, passed_over, offered), unpriced, tried)
 
 
 def every_offer(
@@ -159,13 +161,21 @@ def _lmp_offer(
     market: str,
     parameters: Parameters,
 ) -> Offer:
-    fallback = _segments_of(_first_available(ranked.filter(_RANKED != "lmp")), offers)
+    fallback = NO_SEGMENTS
+    if quartiles.height:
+        others = _first_available(ranked.filter(_RANKED != "lmp"))
+        fallback = _segments_of(others, {name: each.segments for name, each in offers.items()})
     return lmp_option(quartiles, fallback, market, parameters)
 
 
 def _with_reasons(ranked: pl.DataFrame, offers: Mapping[str, Offer]) -> pl.DataFrame:
+    return _with_reasons_of(ranked, {name: each.unavailable for name, each in offers.items()})
+
+
+@reused
+def _with_reasons_of(ranked: pl.DataFrame, unavailable: dict[str, pl.DataFrame]) -> pl.DataFrame:
     lacking = pl.concat(
-        each.unavailable.with_columns(ranked=pl.lit(option)) for option, each in offers.items()
+        each.with_columns(ranked=pl.lit(option)) for option, each in unavailable.items()
     )
     is_open = pl.when(_IS_AVAILABLE)
     return (
@@ -182,8 +192,41 @@ def _first_available(ranked: pl.DataFrame) -> pl.DataFrame:
     return ranked.filter(_IS_AVAILABLE).filter(_RANK.min().over(CURVE) == _RANK)
 
 
-def _segments_of(chosen: pl.DataFrame, offers: Mapping[str, Offer]) -> pl.DataFrame:
-    return pl.concat(
-        each.segments.join(chosen.filter(option == _RANKED), on=CURVE, how="semi")
-        for option, each in offers.items()
+@reused
+def _reaching_lmp(ranked: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
+    curves = _first_available(ranked).filter(ranked="lmp").select(CURVE)
+    return curves, curves["resource_id"].unique().sort().to_list()
+
+
+@reused
+def _verdicts(
+    ranked: pl.DataFrame,
+) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame, pl.DataFrame]:
+    """Return the chosen options, why others were passed over, the unpriced curves and all tried."""
+    chosen = _first_available(ranked)
+    tried = ranked.join(chosen.select(*CURVE, chosen=_RANK), on=CURVE, how="left").with_columns(
+        is_passed_over=pl.col("chosen") > _RANK
     )
+    passed_over = tried.filter("is_passed_over").group_by(CURVE).agg(passed_over=_WHY_NOT)
+    own = pl.struct(_RANKED, _REASON, "lacks", "ranked_by", "is_closed").sort_by(_RANK)
+    unpriced = ranked.join(chosen, on=CURVE, how="anti").group_by(CURVE).agg(tried=own)
+    return chosen, passed_over, unpriced, tried.drop("chosen")
+
+
+@reused
+def _chosen_segments(
+    chosen: pl.DataFrame, passed_over: pl.DataFrame, offered: dict[str, pl.DataFrame]
+) -> pl.DataFrame:
+    short = pl.format("lmp: {}", "lmp_shortfall")
+    why = pl.concat_str("passed_over", short, separator="; ", ignore_nulls=True).replace("", None)
+    segments = _segments_of(chosen, offered).join(passed_over, on=CURVE, how="left")
+    return segments.with_columns(passed_over=why)
+
+
+def _segments_of(chosen: pl.DataFrame, offered: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
+    parts = [
+        segments.join(chosen.filter(option == _RANKED), on=CURVE, how="semi")
+        for option, segments in offered.items()
+        if segments.height
+    ]
+    return pl.concat(parts) if parts else NO_SEGMENTS

@@ -14,6 +14,7 @@ from caiso_mpm.definitions.heat_rates import implausible_heat_rates
 from caiso_mpm.definitions.resources import IS_GAS_FIRED
 from caiso_mpm.exact import exact, settled
 from caiso_mpm.parameters import Parameters
+from caiso_mpm.reuse import reused
 
 # Points closer than this are one level typed twice, and dividing by their gap overflows a price.
 _SAME_LEVEL_MW = 1e-4
@@ -32,6 +33,7 @@ class Curves:
     invalid: pl.DataFrame
 
 
+@reused
 def incremental_curves(
     resources: pl.DataFrame, points: pl.DataFrame, parameters: Parameters
 ) -> Curves:
@@ -68,6 +70,7 @@ def incremental_curves(
     return Curves(segments.drop("pmax_mw", "is_segment"), invalid)
 
 
+@reused
 def falling_inputs(curves: Curves) -> pl.DataFrame:
     """Warn of curves on which more output takes less fuel. Real ones do, so they are priced."""
     message = pl.format(
@@ -84,6 +87,7 @@ def falling_inputs(curves: Curves) -> pl.DataFrame:
     return exceptions_for(falling, "resource_id", "falling_heat_input", "warning", message)
 
 
+@reused
 def heat_rate_warnings(
     resources: pl.DataFrame, points: pl.DataFrame, parameters: Parameters
 ) -> pl.DataFrame:

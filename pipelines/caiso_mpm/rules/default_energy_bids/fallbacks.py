@@ -4,6 +4,7 @@ import polars as pl
 
 from caiso_mpm.definitions.deb_options import options_of
 from caiso_mpm.definitions.exceptions import exceptions_for
+from caiso_mpm.reuse import reused
 from caiso_mpm.rules.default_energy_bids.choice import OWN_RANKING, Choice, is_hybrid_without
 from caiso_mpm.rules.default_energy_bids.offer import CURVE
 
@@ -11,6 +12,7 @@ _TESTED = ("lmp", "frequently_mitigated")
 """The tariff tests these options, so with all their inputs they may still fail, and rightly."""
 
 
+@reused
 def fallback_warnings(tried: pl.DataFrame, points: pl.DataFrame) -> pl.DataFrame:
     """`tried` is that of a `Choice`. To have operating `points` is to elect Variable Cost."""
     option = pl.col("ranked")

@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 from caiso_mpm.exact import EXACT, exact, fraction
 from caiso_mpm.market_time import TIMES_OF_USE
 from caiso_mpm.parameters import Parameters
+from caiso_mpm.reuse import reused
 from caiso_mpm.rules.default_energy_bids.curves import Curves
 from caiso_mpm.rules.default_energy_bids.offer import (
     CURVE,
@@ -45,6 +46,7 @@ _QUARTILE = pl.Schema(
         "lmp_usd_per_mwh": pl.String(),
     }
 )
+NO_QUARTILES = _QUARTILE.to_frame().cast({"lmp_usd_per_mwh": EXACT})
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,7 @@ class History:
     dispatch: Floats
 
 
+@reused
 def segment_bounds(resources: pl.DataFrame, curves: Curves) -> dict[str, Bounds]:
     """Return the segments of each resource's valid curve, else one from PMin to PMax."""
     whole = resources.select("resource_id", from_mw="pmin_mw", to_mw="pmax_mw")
@@ -100,6 +103,7 @@ def least_parameter(market: str, time_of_use: str) -> str:
     return f"lmp_option.min_observations.{market.lower()}_{time_of_use}"
 
 
+@reused
 def lmp_option(
     quartiles: pl.DataFrame, fallback: pl.DataFrame, market: str, parameters: Parameters
 ) -> Offer:

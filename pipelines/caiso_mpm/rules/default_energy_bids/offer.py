@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 
 import polars as pl
 
 from caiso_mpm.definitions.deb_options import OPTIONS
 from caiso_mpm.exact import EXACT, exact
 from caiso_mpm.market_time import TIMES_OF_USE
+from caiso_mpm.reuse import reused
 
 CURVE = ["resource_id", "time_of_use"]
 _OWN_TERMS = dict.fromkeys(term for option in OPTIONS.values() for term in option.terms)
@@ -35,6 +37,7 @@ _SEGMENT = pl.Schema(
         "lmp_shortfall": pl.String(),
     }
 )
+NO_SEGMENTS = _SEGMENT.to_frame()
 
 PRICE = pl.sum_horizontal(*TERMS, CAP)
 """A segment's unrounded price."""
@@ -55,17 +58,21 @@ class Offer:
 def offer(option: str, segments: pl.DataFrame, unavailable: pl.DataFrame) -> Offer:
     """Complete an option's rows: a term that it lacks is 0, and no time of use means both."""
     segments = for_each_time_of_use(segments)
-    absent = {name: exact(0) if name in TERMS else pl.lit(None) for name in _SEGMENT}
-    absent["option"] = pl.lit(option)
-    segments = segments.with_columns(
-        value.alias(name) for name, value in absent.items() if name not in segments
-    )
+    return Offer(segments.select(_completed(option, *segments.columns)), _reasons(unavailable))
+
+
+@cache
+def _completed(option: str, *given: str) -> list[pl.Expr]:
+    values = {name: exact(0) if name in TERMS else pl.lit(None) for name in _SEGMENT}
+    values |= {"option": pl.lit(option)} | {name: pl.col(name) for name in given}
+    return [values[name].cast(dtype).alias(name) for name, dtype in _SEGMENT.items()]
+
+
+@reused
+def _reasons(unavailable: pl.DataFrame) -> pl.DataFrame:
     if "lacks" not in unavailable:
         unavailable = unavailable.with_columns(lacks=pl.lit(None, pl.String))
-    return Offer(
-        segments.select(pl.col(name).cast(dtype) for name, dtype in _SEGMENT.items()),
-        for_each_time_of_use(unavailable).select(*CURVE, "reason", "lacks"),
-    )
+    return for_each_time_of_use(unavailable).select(*CURVE, "reason", "lacks")
 
 
 def for_each_time_of_use(rows: pl.DataFrame) -> pl.DataFrame:

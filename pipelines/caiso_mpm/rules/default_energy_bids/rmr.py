@@ -3,12 +3,14 @@
 import polars as pl
 
 from caiso_mpm.definitions.exceptions import exceptions_for
+from caiso_mpm.reuse import reused
 from caiso_mpm.rules.default_energy_bids.choice import Choice
 from caiso_mpm.rules.default_energy_bids.offer import CURVE, Offer, never_falling
 
 _MNDC = pl.col("mndc_mw")
 
 
+@reused
 def with_rmr_proxy(choice: Choice, units: pl.DataFrame, proxy: Offer) -> Choice:
     """Use the RMR Proxy Bid up to its top, the MNDC, and the Default Energy Bid above.
 
@@ -36,6 +38,7 @@ def with_rmr_proxy(choice: Choice, units: pl.DataFrame, proxy: Offer) -> Choice:
     return Choice(pl.concat([others, joined]), unpriced, choice.tried)
 
 
+@reused
 def missing_rmr_proxy(proxy: Offer) -> pl.DataFrame:
     """Warn of each RMR unit whose contractual capacity has no bid of its own."""
     message = (

@@ -15,10 +15,12 @@ from caiso_mpm.definitions.resources import (
 )
 from caiso_mpm.exact import exact
 from caiso_mpm.parameters import Parameters
+from caiso_mpm.reuse import reused
 from caiso_mpm.rules.default_energy_bids.curves import Curves
 from caiso_mpm.rules.default_energy_bids.offer import (
     CURVE,
     GAS_PRICE,
+    NO_SEGMENTS,
     Offer,
     never_falling,
     offer,
@@ -85,6 +87,7 @@ MISSING_PRICES: list[tuple[pl.Expr, str | pl.Expr]] = [
 """Why a row of `with_prices` cannot be costed."""
 
 
+@reused
 def variable_cost(
     resources: pl.DataFrame, curves: Curves, prices: CostPrices, parameters: Parameters
 ) -> Offer:
@@ -117,11 +120,14 @@ def variable_cost(
     return Offer(never_falling(priced.segments), priced.unavailable)
 
 
+@reused
 def with_opportunity_cost(cost: Offer, adders: pl.DataFrame) -> Offer:
     """Add the Variable Energy Opportunity Cost, outside the multiplier (39.7.1.1.3).
 
     `adders` is from `adders_in_force`. As with any term, a missing one closes the option.
     """
+    if adders.is_empty():
+        return cost
     energy = adders.filter(limit_type="energy").select("resource_id", "adder_usd", reason="note")
     segments = cost.segments.join(energy, on="resource_id", how="left")
     lacking = segments.drop_nulls("reason").select(*CURVE, "reason").unique()
@@ -134,6 +140,13 @@ def with_opportunity_cost(cost: Offer, adders: pl.DataFrame) -> Offer:
 
 def frequently_mitigated(resources: pl.DataFrame, cost: Offer, adders: pl.DataFrame) -> Offer:
     """Add the month's published Bid Adder to an eligible unit's Variable Cost bid."""
+    if not adders["is_eligible"].any():
+        cost = Offer(NO_SEGMENTS, cost.unavailable)  # Then the day's prices do not matter.
+    return _with_bid_adders(resources, cost, adders)
+
+
+@reused
+def _with_bid_adders(resources: pl.DataFrame, cost: Offer, adders: pl.DataFrame) -> Offer:
     adders = resources.select("resource_id").join(adders, on="resource_id", how="left")
     eligible = adders.filter("is_eligible").select("resource_id", adder=exact("adder_usd_per_mwh"))
     segments = cost.segments.join(eligible, on="resource_id").with_columns(

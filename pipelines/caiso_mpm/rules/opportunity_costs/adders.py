@@ -6,11 +6,13 @@ from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.definitions.plants import for_configurations
 from caiso_mpm.exact import exact
 from caiso_mpm.parameters import Parameters
+from caiso_mpm.reuse import reused
 from caiso_mpm.rules.opportunity_costs.limits import is_advisory
 
 KEY = ["resource_id", "limit_type"]
 
 
+@reused
 def adders_in_force(
     resources: pl.DataFrame,
     today: pl.DataFrame,

@@ -14,6 +14,7 @@ from caiso_mpm.definitions.use_limits import judged_limits
 from caiso_mpm.exact import fraction
 from caiso_mpm.market_time import day_start, month_start
 from caiso_mpm.parameters import Parameters
+from caiso_mpm.reuse import reused
 from caiso_mpm.rules.opportunity_costs.plant import Allowance, UnsolvedError
 
 YEAR = 12
@@ -33,6 +34,7 @@ class Window(NamedTuple):
     is_valued: bool = True
 
 
+@reused
 def eligibility(
     limits: pl.DataFrame,
     resources: pl.DataFrame,

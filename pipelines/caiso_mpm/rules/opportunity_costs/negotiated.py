@@ -4,17 +4,20 @@ import polars as pl
 
 from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.exact import exact
+from caiso_mpm.reuse import reused
 from caiso_mpm.rules.opportunity_costs.adders import KEY
 
 _IS_NEGOTIATED = pl.col("negotiated_usd").is_not_null()
 _REASON = pl.col("reason")
 
 
+@reused
 def with_negotiated(limits: pl.DataFrame, negotiated: pl.DataFrame) -> pl.DataFrame:
     """Add each negotiated adder as a qualifying limit, so that one test of eligibility holds."""
     return pl.concat([limits, negotiated.select(*KEY, negotiated_usd="adder_usd")], how="diagonal")
 
 
+@reused
 def to_calculate(claims: pl.DataFrame) -> pl.DataFrame:
     """Return the use limits alone, with a `reason` also on those whose adder is negotiated."""
     replaced = pl.when(_IS_NEGOTIATED.any().over(KEY)).then(
@@ -27,6 +30,7 @@ def to_calculate(claims: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+@reused
 def negotiated_adders(claims: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Return the negotiated adders that apply, and a warning for each that does not."""
     rows = claims.filter(_IS_NEGOTIATED)

@@ -11,6 +11,7 @@ from caiso_mpm.exact import exact
 from caiso_mpm.market_time import DAY
 from caiso_mpm.names import loose
 from caiso_mpm.parameters import Parameters
+from caiso_mpm.reuse import reused
 
 GAS = "price_usd_per_mmbtu"
 GHG = "price_usd_per_tonne"
@@ -30,6 +31,7 @@ def hub_indices(quotes: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
     )
 
 
+@reused
 def gas_prices(
     regions: pl.DataFrame,
     quotes: pl.DataFrame,
@@ -66,6 +68,7 @@ def gas_prices_by_day(
     return _most_recent_first(from_vendors, from_iso).unique([KNOWN, "fuel_region"], keep="first")
 
 
+@reused
 def ghg_price(
     quotes: pl.DataFrame, posted: pl.DataFrame, calculation_day: date, parameters: Parameters
 ) -> pl.DataFrame:
@@ -99,6 +102,7 @@ def fresh_from(source: str | None, calculation_day: date, parameters: Parameters
     return max(due, oldest)
 
 
+@reused
 def stale_prices(
     prices: pl.DataFrame, subject: str, what: str, calculation_day: date, parameters: Parameters
 ) -> pl.DataFrame:
