@@ -39,7 +39,7 @@ def a_year_of_options(folder: Path) -> Iterator[Figure]:
     """Set a year of `mpm options` against one day's `mpm run`, with and without LMP history."""
     first = LAST_DAY - DAY * (_DAYS - 1)
     for has_history in (False, True):
-        root = _fleet(folder, has_history)
+        root = fleet(folder, has_history)
         day = run_afresh(root, 1, repeats=3)
         year = measure(printed, root, "options", str(first), "--to", str(LAST_DAY))
         name = f"options, {_DAYS} days of {_UNITS} units" + ", LMP option too" * has_history
@@ -47,7 +47,7 @@ def a_year_of_options(folder: Path) -> Iterator[Figure]:
         yield Figure(f"{name}: times one day's run", ratio, "at most", 10, f"{year} against {day}")
 
 
-def _fleet(folder: Path, has_history: bool) -> Path:
+def fleet(folder: Path, has_history: bool) -> Path:
     """Return a home of gas units on variable cost, with daily quotes from three vendors."""
     root = folder / f"fleet{'-with-history' * has_history}"
     if not (root / "finished").exists():

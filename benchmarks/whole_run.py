@@ -22,7 +22,7 @@ def run(folder: Path, resources: int) -> Iterator[Figure]:
         f"{name}: times the bare read",
         whole.seconds / bare.seconds,
         "at most",
-        4,
+        3,
         f"{whole} against {bare}",
     )
     yield Figure(f"{name}: peak GB in all processes", whole.peak_gb, "at most", 1.5, "")

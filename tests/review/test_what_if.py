@@ -1,11 +1,15 @@
 import shutil
 from decimal import Decimal
 
+import polars as pl
 import pytest
 
 from caiso_mpm import Home, InputError, RunError, UsageError
+from caiso_mpm.engine.evaluation import evaluate
+from caiso_mpm.review import scenarios
+from caiso_mpm.review.moves import BIDS
 from tests.review.story import MONDAY, TUESDAY, gas
-from tests.tables import load
+from tests.tables import GAS_UNIT, load, new_home, one_unit_market, rows
 
 MULTIPLIER = {"variable_cost.multiplier": 1.05}
 
@@ -77,6 +81,42 @@ def test_a_parameter_that_nothing_reads_is_said_to_be_so(story):
     changes = story.home.what_if(MONDAY, set={"vom.coal": 9}, market="DAM")
 
     assert (changes.tables, changes.notes) == ({}, ["Nothing in these periods reads vom.coal."])
+
+
+@pytest.fixture
+def computed_runs(monkeypatch):
+    """The runs that questions compute, in order."""
+    runs = []
+
+    def noted(*arguments, **named):
+        runs.append(evaluate(*arguments, **named))
+        return runs[-1]
+
+    monkeypatch.setattr(scenarios, "evaluate", noted)
+    return runs
+
+
+def test_one_table_of_one_unit_computes_only_that(demo, computed_runs):
+    changes = demo.what_if("2021-07-15_DAM", set=MULTIPLIER, table=BIDS, resource="COAST_CT2")
+
+    assert set(changes.tables[BIDS]["resource_id"]) == {"COAST_CT2"}
+    jobs = {run.job for run in computed_runs}
+    assert "reference_levels" in jobs
+    assert jobs.isdisjoint({"clean_bids", "generated_bids", "conduct_flags"})
+
+
+def test_a_unit_is_priced_alone_if_no_job_reads_the_others(tmp_path, computed_runs):
+    tables = one_unit_market()
+    tables["resources"] = rows("resources", GAS_UNIT, GAS_UNIT | {"resource_id": "OTHER"})
+    points = tables["operating_points"]
+    tables["operating_points"] = points.vstack(points.with_columns(resource_id=pl.lit("OTHER")))
+    home = new_home(tmp_path, **tables)
+
+    changes = home.what_if("2020-06-01_RTM", set=MULTIPLIER, resource="UNIT")
+
+    assert prices(changes) == [(38.72, 36.96)]
+    priced = [set(run.read(BIDS)["resource_id"]) for run in computed_runs if BIDS in run.rows]
+    assert priced == [{"UNIT"}] * 2
 
 
 @pytest.mark.parametrize(

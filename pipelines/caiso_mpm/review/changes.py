@@ -1,26 +1,29 @@
 """The rows that differ between two runs of a job, for any table."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import polars as pl
 
 from caiso_mpm.contracts import contract
 from caiso_mpm.display import html_table, html_text
-from caiso_mpm.engine.evaluation import EXCEPTIONS
+from caiso_mpm.engine.evaluation import EXCEPTIONS, HeldRun
 from caiso_mpm.engine.job import job_named
 from caiso_mpm.errors import NotFoundError, UsageError, nearest
 from caiso_mpm.market_time import PACIFIC_NAME, Period
 from caiso_mpm.review.caveats import caveats
 from caiso_mpm.review.dollars import changes_in_dollars
 from caiso_mpm.review.moves import BIDS, MOVE, PARTS, with_split
-from caiso_mpm.store.runs import Run
+from caiso_mpm.store.runs import Run, scan_runs
 
 PERIOD_COLUMNS = {"day": "trading_day", "month": "month", "quarter": "quarter"}
 """By a job's cadence, the column that says which period a row is of."""
 
 Pair = tuple[Run | None, Run | None]
+
+_PAIR = "_pair"
+_ROWS_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True)
@@ -81,26 +84,16 @@ def changes_between(
     """
     parts: dict[str, list[pl.DataFrame]] = defaultdict(list)
     known: set[str] = set()
-    for pair in pairs:
-        runs = [run for run in pair if run]
-        periods = runs[0].period, runs[-1].period
-        if pair[0] == pair[1] and not resource_ids:
-            continue
-        for table in (*job_named(runs[0].job).tables, EXCEPTIONS):
-            about = "subject" if table == EXCEPTIONS else "resource_id"
-            is_about_others = resource_ids and about not in contract(table).columns
-            if only not in (None, table) or is_about_others:
-                continue
-            if periods[0].market != periods[1].market and "market_run" in contract(table).key:
-                continue
-            before, after = (_rows(each, table) for each in pair)
-            if resource_ids:
-                known.update(before[about].drop_nulls(), after[about].drop_nulls())
-                before, after = (
-                    rows.filter(pl.col(about).is_in(resource_ids)) for rows in (before, after)
-                )
-            if (rows := changed_rows(table, before, after, periods)).height:
-                parts[table].append(rows)
+    for table, some in _batches(pairs, only, bool(resource_ids)):
+        before, after = (_rows([pair[side] for pair in some], table) for side in (0, 1))
+        if resource_ids:
+            about = _about(table)
+            known.update(*(rows[about].drop_nulls().unique() for rows in (before, after)))
+            before, after = (
+                rows.filter(pl.col(about).is_in(resource_ids)) for rows in (before, after)
+            )
+        if (rows := changed_rows(table, before, after, _periods(some[0]))).height:
+            parts[table].append(rows)
     if resource_ids and known.isdisjoint(resource_ids):
         resource = resource_ids[0]
         raise NotFoundError(f"Neither side has a row for {resource!r}. {nearest(resource, known)}")
@@ -115,7 +108,8 @@ def changed_rows(
     """Return the rows that appeared, vanished or moved, in the form of `Changes`.
 
     Rows of two periods are matched without the period, and intervals by Pacific clock time.
-    Dates move with the period, so there they do not count as a change.
+    Dates move with the period, so there they do not count as a change. Several pairs of runs may
+    be compared at once, if each row has the number of its `_pair`.
     """
     definition = contract(table)
     one, other = periods
@@ -136,11 +130,11 @@ def changed_rows(
             *(_clock(name) if apart and rows.schema[name] == pl.Datetime else name for name in key),
             pl.col(values).name.suffix(suffix),
             pl.repeat(True, pl.len()).alias(suffix),
-            pl.repeat(0, pl.len()).alias("_any"),
+            _PAIR if _PAIR in rows else pl.repeat(0, pl.len()).alias(_PAIR),
         )
 
     both = side(before, "_before").join(
-        side(after, "_after"), on=[*key, "_any"], how="full", coalesce=True, nulls_equal=True
+        side(after, "_after"), on=[*key, _PAIR], how="full", coalesce=True, nulls_equal=True
     )
     has_moved = pl.any_horizontal(False, *(has_changed(name) for name in telling))
     change = (
@@ -152,7 +146,7 @@ def changed_rows(
         .then(pl.lit("moved"))
     )
     paired = [f"{name}_{when}" for name in values for when in ("before", "after")]
-    rows = both.sort("_any", *key).select(change.alias("change"), *key, *paired)
+    rows = both.sort(_PAIR, *key).select(change.alias("change"), *key, *paired)
     rows = rows.drop_nulls("change")
     return with_split(rows) if table == BIDS else rows
 
@@ -169,10 +163,60 @@ def without_unchanged(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.drop(f"{name}_{when}" for name in same for when in ("before", "after"))
 
 
-def _rows(run: Run | None, table: str) -> pl.DataFrame:
+def _about(table: str) -> str:
+    return "subject" if table == EXCEPTIONS else "resource_id"
+
+
+def _periods(pair: Pair) -> tuple[Period, Period]:
+    runs = [run for run in pair if run]
+    return runs[0].period, runs[-1].period
+
+
+def _batches(
+    pairs: Iterable[Pair], only: str | None, is_about_units: bool
+) -> Iterator[tuple[str, list[Pair]]]:
+    """Yield each table with some pairs to compare at once, in the order of the pairs.
+
+    Those are pairs whose two runs are of one period. Any other pair comes alone.
+    """
+    waiting: dict[str, list[Pair]] = defaultdict(list)
+    heights: dict[str, int] = defaultdict(int)
+    for pair in pairs:
+        if pair[0] == pair[1] and not is_about_units:
+            continue
+        one, other = _periods(pair)
+        files = [run.manifest().outputs for run in pair if run]
+        for table in (*job_named(next(filter(None, pair)).job).tables, EXCEPTIONS):
+            is_about_others = is_about_units and _about(table) not in contract(table).columns
+            height = sum(each[table].rows for each in files if table in each)
+            if only not in (None, table) or is_about_others or not height:
+                continue
+            if one.market != other.market and "market_run" in contract(table).key:
+                continue
+            if table in waiting and (one != other or heights[table] + height > _ROWS_AT_ONCE):
+                yield table, waiting.pop(table)
+                del heights[table]
+            if one != other:
+                yield table, [pair]
+            else:
+                waiting[table].append(pair)
+                heights[table] += height
+    yield from waiting.items()
+
+
+def _rows(runs: Sequence[Run | None], table: str) -> pl.DataFrame:
+    """Return a table of some runs, each row with the place of its run as `_pair`."""
+    held = [run.read(table) for run in runs if isinstance(run, HeldRun)]
     # A run of an earlier release lacks the tables that were added to its job since.
-    is_held = run is not None and table in run.manifest().outputs
-    return run.read(table) if run and is_held else contract(table).empty()
+    stored = [
+        run
+        for run in runs
+        if run and not isinstance(run, HeldRun) and table in (run.tables or run.manifest().outputs)
+    ]
+    rows = pl.concat([scan_runs(stored, table).collect(), *held], rechunk=True)
+    places = {run.run_id: place for place, run in enumerate(runs) if run}
+    place = pl.col("run_id").replace_strict(places, default=None, return_dtype=pl.Int64)
+    return rows.with_columns(place.alias(_PAIR))
 
 
 def _clock(name: str) -> pl.Expr:

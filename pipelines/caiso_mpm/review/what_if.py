@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import Path
 
 from caiso_mpm.engine.evaluation import View
-from caiso_mpm.engine.job import in_dependency_order, jobs
+from caiso_mpm.engine.job import jobs
 from caiso_mpm.engine.runner import Task
 from caiso_mpm.engine.staleness import Staleness
 from caiso_mpm.engine.tables import resource_ids
@@ -18,6 +18,7 @@ from caiso_mpm.parameters import Overrides, parse_overrides
 from caiso_mpm.progress import Progress
 from caiso_mpm.review.changes import Changes, changes_between
 from caiso_mpm.review.scenarios import Scenario, overlaid, parameters_of, scratch
+from caiso_mpm.review.scope import Scope
 from caiso_mpm.store.entries import Span
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.loads import Arrival, stage_loads
@@ -26,6 +27,8 @@ from caiso_mpm.store.settings import overrides_at
 from caiso_mpm.store.snapshot import Snapshot
 
 _LISTED_PERIODS = 4
+_TASKS_A_TURN = 64
+"""The two sides take turns, so that the second finds what the first worked out still in memory."""
 
 Runs = list[Run | None]
 
@@ -70,59 +73,69 @@ def what_if(
     snapshot, overrides = store.snapshot(), overrides_at(store)
     staleness = Staleness(store, overrides)
     asked = {(job.name, period) for job, period in tasks}
-
-    def outcomes(scenario: Scenario, known: Runs, label: str) -> Runs:
-        runs = []
-        for done, ((job, period), run) in enumerate(zip(tasks, known, strict=True)):
-            progress(label, done, len(tasks))
-            try:
-                runs.append(scenario.outcome(job, period, run))
-            except RunError as error:
-                raise RunError(f"{job.name} {period}, {label.lower()}: {error}") from None
-        progress(label, len(tasks), len(tasks))
-        scenario.view.cache.clear()
-        return runs
-
     with scratch() as folder:
         laid_over, spans, notes = _with_files(snapshot, sources, folder)
-        tasks = _with_upstream(tasks, View(laid_over, store.catalogue(), overrides))
-        published = [store.current_run(job.name, period) for job, period in tasks]
-        current = [run if run and staleness.is_current(run) else None for run in published]
-        as_is = Scenario(View(snapshot, store.catalogue(), overrides), folder)
-        before = outcomes(as_is, current, "Without the change")
-        view = View(laid_over, as_is.view.catalogue.copy(), overlaid(overrides, changes))
-        after = outcomes(Scenario(view, folder, spans), before, "With the change")
+        as_is = View(snapshot, store.catalogue(), overrides)
+        changed = replace(as_is, snapshot=laid_over, overrides=overlaid(overrides, changes))
+        ids = resource_ids(laid_over, resource)
+        scope = Scope(tasks, as_is, laid_over, table, ids)
+
+        def attempt() -> tuple[Runs, Runs, Runs] | None:
+            """Return each task's published run and both sides, unless the scope had to widen."""
+            one, other = (
+                Scenario(replace(view, catalogue=store.catalogue(), units=scope.units), folder, at)
+                for view, at in ((as_is, []), (changed, spans))
+            )
+            work, total = scope.tasks, len(scope.tasks)
+            published = [store.current_run(job.name, period) for job, period in work]
+            current = [run if run and staleness.is_current(run) else None for run in published]
+            before: Runs = []
+            after: Runs = []
+            for start in range(0, total, _TASKS_A_TURN):
+                for scenario, known, runs, label in (
+                    (one, current, before, "without the change"),
+                    (other, before, after, "with the change"),
+                ):
+                    for place in range(start, min(start + _TASKS_A_TURN, total)):
+                        progress("Computing", (len(before) + len(after)) // 2, total)
+                        runs.append(_outcome(scenario, work[place], known[place], label))
+                        if scope.widens_for(runs[-1]):
+                            return None
+                    scenario.view.cache.clear()
+            progress("Computing", total, total)
+            return published, before, after
+
+        while (found := attempt()) is None:
+            as_is.cache.clear()
+        published, before, after = found
         pairs = [
             (one, other)
-            for (job, period), one, other in zip(tasks, before, after, strict=True)
+            for (job, period), one, other in zip(scope.tasks, before, after, strict=True)
             if (job.name, period) in asked and (one or other)
         ]
-        if not pairs:
+        if not pairs and not scope.is_narrow:
             raise RunError("The home has no inputs for those days. Load them with `mpm load`.")
         read = {used.name for run in after if run for used in parameters_of(run)}
-        notes += [f"Nothing in these periods reads {name}." for name in changes if name not in read]
+        where = "behind these rows" if scope.is_narrow else "in these periods"
+        notes += [f"Nothing {where} reads {name}." for name in changes if name not in read]
         notes += _baseline_notes(published, before, after)
-        return changes_between(pairs, table, resource_ids(laid_over, resource), notes)
+        return changes_between(pairs, table, ids, notes)
 
 
-def _with_upstream(tasks: Sequence[Task], view: View) -> list[Task]:
-    """Add the earlier periods that these read, and put all in the order of their work."""
-    found = {(job.name, period): (job, period) for job, period in tasks}
-    waiting = list(tasks)
-    while waiting:
-        job, period = waiting.pop()
-        context = view.context(period)
-        for above, each in () if job.lacks(context.inputs, period) else job.upstream_tasks(context):
-            if (above.name, each) not in found and above.due_on(each) <= today():
-                found[above.name, each] = above, each
-                waiting.append((above, each))
-    return sorted(found.values(), key=lambda task: in_dependency_order(*task))
+def _outcome(scenario: Scenario, task: Task, known: Run | None, label: str) -> Run | None:
+    job, period = task
+    try:
+        return scenario.outcome(job, period, known)
+    except RunError as error:
+        raise RunError(f"{job.name} {period}, {label}: {error}") from None
 
 
 def _with_files(
     snapshot: Snapshot, sources: Sequence[Source], folder: Path
 ) -> tuple[Snapshot, list[Span], list[str]]:
     """Return the inputs with these files laid over them, where they differ, and any warnings."""
+    if not sources:
+        return snapshot, [], []
     arrivals: list[Arrival] = []
     notes: list[str] = []
     for source in sources:
