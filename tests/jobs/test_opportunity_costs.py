@@ -158,14 +158,14 @@ def test_a_limit_that_is_used_up_is_valued_at_its_last_unit(run):
     }
 
 
-def test_a_transition_uses_the_starts_that_it_implies_and_carries_their_adder(run):
+def two_stages():
     small = UNIT | {"resource_id": "ONE", "parent_resource_id": "PLANT", "pmax_mw": 50}
     large = small | {"resource_id": "TWO", "pmin_mw": 100, "pmax_mw": 100}
     sizes = [("ONE", 50), ("TWO", 100)]
     prices = forecast()
     # At $45.20 the two earn $500 and $1,000 an hour, and at $55.20 twice that.
     prices = prices.with_columns(prices["lmp_usd_per_mwh"].scatter([5, 6, 7], [45.2, 55.2, 45.2]))
-    tables = market(
+    return market(
         resources=rows("resources", small, large),
         operating_points=rows(
             "operating_points",
@@ -188,12 +188,39 @@ def test_a_transition_uses_the_starts_that_it_implies_and_carries_their_adder(ru
         use_limits=limits(("starts", "monthly", 4), resource_id="PLANT"),
         price_forecasts=prices,
     )
+
+
+def test_a_transition_uses_the_starts_that_it_implies_and_carries_their_adder(run):
+    tables = two_stages()
     found = run(JOB, MONTH, tables)
     assert found["scheduling_coordinator", "profit_usd", "reduced_profit_usd"].rows() == [
         ("SC", 3000 - 200 - 200, 2000 - 200)
     ]
     moves = run("commitment_costs", DAY, tables).filter(component="transition")
     assert dict(moves["resource_id", "cost_usd"].rows()) == {"ONE": 0, "TWO": 200 + 2 * 800}
+
+
+@pytest.mark.parametrize("unusable", [0, 1])
+def test_a_transition_without_data_is_free_in_the_schedule_and_draws_a_warning(run, unusable):
+    tables = two_stages()
+    steps = tables["start_up_steps"].filter(resource_id="ONE")
+    # A gas unit's step needs its fuel in MMBtu.
+    other = rows("start_up_steps", resource_id="TWO", down_time_minutes=0, fuel_cost_usd=1)
+    found = run(JOB, MONTH, tables | {"start_up_steps": pl.concat([steps, other.head(unusable)])})
+    assert found["profit_usd", "reduced_profit_usd"].rows() == [(3000 - 200, 2000 - 200)]
+    assert "from ONE to TWO as free" in run.exceptions["no_cost_data"]
+
+
+@pytest.mark.parametrize(("limited", "metered"), [("UNIT", "PLANT"), ("PLANT", "UNIT")])
+def test_the_usage_of_a_plant_of_one_configuration_counts_under_either_id(run, limited, metered):
+    annual = limits(("starts", "annual", 21), resource_id=limited)
+    months = ({"month": f"2020-{n:02}"} for n in range(1, 12))
+    tables = market(
+        resources=rows("resources", UNIT | {"parent_resource_id": "PLANT"}),
+        use_limits=annual,
+        limit_usage=rows("limit_usage", *months, resource_id=metered, starts=1),
+    )
+    assert run(JOB, MONTH, tables)["remaining", "adder_usd"].rows() == [(10, 200)]
 
 
 @pytest.mark.parametrize(

@@ -62,6 +62,14 @@ def under_one_id(rows: pl.DataFrame, resources: pl.DataFrame, per: Sequence[str]
     return pl.concat([rows.filter(~is_plant), stays, moved])
 
 
+def under_both_ids(rows: pl.DataFrame, resources: pl.DataFrame, per: Sequence[str]) -> pl.DataFrame:
+    """Repeat the rows of a plant that has only one configuration under whichever id lacks them."""
+    sole = sole_configurations(resources)
+    ids, plants = sole["resource_id"], sole["parent_resource_id"]
+    swapped = rows.with_columns(_ID.replace(pl.concat([ids, plants]), pl.concat([plants, ids])))
+    return pl.concat([rows, swapped.join(rows, ["resource_id", *per], "anti")])
+
+
 def with_plant(rows: Frame, resources: pl.DataFrame) -> Frame:
     """Add the `plant` to rows whose `resource_id` names a unit, a configuration or a parent."""
     known = resources.drop_nulls("parent_resource_id").unique("resource_id", keep="last")

@@ -13,7 +13,7 @@ import polars as pl
 
 from caiso_mpm.contracts import contract
 from caiso_mpm.definitions.exceptions import exception
-from caiso_mpm.definitions.plants import PLANT, without_parents
+from caiso_mpm.definitions.plants import PLANT, under_both_ids, without_parents
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import OUT_OF_TIME, Job, Outcome, on_calculation_day
 from caiso_mpm.jobs.commitment_costs.master_file import master_file
@@ -23,7 +23,7 @@ from caiso_mpm.jobs.opportunity_costs.solving import Solver
 from caiso_mpm.market_time import DAY, month_start
 from caiso_mpm.rules.commitment_costs.proxy import MasterFile
 from caiso_mpm.rules.opportunity_costs import programme
-from caiso_mpm.rules.opportunity_costs.economics import plant
+from caiso_mpm.rules.opportunity_costs.economics import free_transitions, plant
 from caiso_mpm.rules.opportunity_costs.forgone import Calculator
 from caiso_mpm.rules.opportunity_costs.limits import YEAR, allowance, windows
 from caiso_mpm.rules.opportunity_costs.plant import UnsolvedError
@@ -54,6 +54,7 @@ def compute(context: Context) -> Outcome:
     master = replace(master, resources=master.resources.filter(is_limited))
     forecast = Forecast(context, master)
     usage = context.inputs.read("limit_usage", month_start(month, -YEAR), month - DAY)
+    usage = under_both_ids(usage, master.resources, ["month"])
 
     kept_in = context.checkpoints and context.checkpoints / f"{_NAME}-{month:%Y-%m}.jsonl"
     solver = Solver(float(parameters.number("opportunity_cost.budget_seconds")), kept_in)
@@ -122,6 +123,7 @@ def _problem(
         )
         warnings.append(exception(name, "price_history_gap", "warning", message))
     costs = [forecast.costs(units, each) for each in months]
+    warnings.append(free_transitions(name, units, costs[0]))
     calculator = Calculator(
         plant(units, master.commitment_terms, costs, [each.lmps for each in prices]),
         [allowance(each, month, parameters) for each in spans],

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from caiso_mpm.contracts import contract
+from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.exact import to_float
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.commitment_costs.proxy import PROXY, MasterFile, proxy_costs, transition_costs
@@ -37,12 +38,13 @@ def month_costs(master: MasterFile, prices: CostPrices, parameters: Parameters) 
     """Cost resources at a month's prices: a start at its first step, energy without the 10%."""
     proxy = proxy_costs(master, prices, parameters).filter(step=1)
     # A transition without data costs zero, as it does in force (30.4(1)).
-    moves = transition_costs(master, proxy).with_columns(is_zero=pl.col("lacks").is_not_null())
-    commitment = pl.concat([proxy, moves.drop("lacks")], how="diagonal").select(
+    moves = transition_costs(master, proxy).rename({"lacks": "free_because"})
+    commitment = pl.concat([proxy, moves], how="diagonal").select(
         "resource_id",
         "component",
         "from_resource_id",
-        usd=pl.when("is_zero").then(0.0).otherwise(to_float(PROXY)),
+        "free_because",
+        usd=pl.when(pl.col("free_because").is_null()).then(to_float(PROXY)).otherwise(0.0),
         reason=pl.coalesce("lacks", "reason"),
     )
     ranged = master.resources.filter(pl.col("pmax_mw") > pl.col("pmin_mw"))
@@ -59,6 +61,24 @@ def month_costs(master: MasterFile, prices: CostPrices, parameters: Parameters) 
     )
     unavailable = cost.unavailable.select("resource_id", "reason")
     return MonthCosts(commitment, pl.concat([segments, unavailable], how="diagonal"))
+
+
+def free_transitions(name: str, units: pl.DataFrame, costs: MonthCosts) -> pl.DataFrame:
+    """Warn a resource of the moves between its `units` that cost nothing for want of data."""
+    ids = units["resource_id"].implode()
+    free = costs.commitment.drop_nulls("free_because").filter(
+        pl.col("resource_id").is_in(ids), pl.col("from_resource_id").is_in(ids)
+    )
+    message = pl.format(
+        "Its schedule counts the transition from {} to {} as free (30.4(1)), because {}. "
+        "Load the missing data.",
+        "from_resource_id",
+        "resource_id",
+        "free_because",
+    )
+    return exceptions_for(
+        free.with_columns(name=pl.lit(name)), "name", "no_cost_data", "warning", message
+    )
 
 
 def plant(
@@ -118,6 +138,9 @@ def _refuse_if_uncosted(units: pl.DataFrame, costs: Sequence[MonthCosts]) -> Non
         raise UnsolvedError("it has no start_up_steps. Load them; a cost of 0 is allowed")
     for rows in (rows for each in costs for rows in (each.commitment, each.energy)):
         lacking = rows.join(units, on="resource_id", how="semi").drop_nulls("reason")
+        if "component" in lacking:
+            unstarted = units.filter(can_start=False).with_columns(component=pl.lit("start_up"))
+            lacking = lacking.join(unstarted, on=["resource_id", "component"], how="anti")
         if lacking.height:
             name, reason = min(lacking["resource_id", "reason"].rows())
             raise UnsolvedError(f"{name} cannot be costed: {reason}")
