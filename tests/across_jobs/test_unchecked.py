@@ -1,6 +1,7 @@
 """A check or screen that could not run says so, and no page calls it clear."""
 
 import polars as pl
+import pytest
 
 from caiso_mpm.definitions.exception_codes import CODES
 from caiso_mpm.definitions.unchecked import UNCHECKED_CODES
@@ -74,6 +75,34 @@ def test_bid_checks_name_the_master_file_tables_that_they_lacked(tmp_path):
         "commitment_costs",
     }
     assert all("for UNIT, so" in each for each in found.values())
+
+
+@pytest.mark.parametrize(
+    ("bidder", "certified"),
+    [
+        ("UNIT", {"resource_id": "UNIT", "effective_to": "2020-06-30"}),
+        ("PLANT", {"resource_id": "PLANT"}),
+    ],
+)
+def test_a_bid_held_to_a_lapsed_or_a_plants_certification_was_checked(tmp_path, bidder, certified):
+    tables = one_unit_market(parent_resource_id="PLANT")
+    larger = tables["resources"].with_columns(resource_id=pl.lit("LARGER"), pmax_mw=200.0)
+    tables["resources"] = pl.concat([tables["resources"], larger])
+    unit, spin = {"market": "DAM", "resource_id": bidder}, {"product": "spinning_reserve"}
+    home = new_home(
+        tmp_path,
+        **tables,
+        energy_bids=rows("energy_bids", BID, **unit),
+        capacity_bids=rows(
+            "capacity_bids", NOON, **unit, **spin, capacity_mw=9, price_usd_per_mw=1
+        ),
+        ancillary_certifications=rows(
+            "ancillary_certifications", certified, **spin, certified_mw=5
+        ),
+    )
+    found = computed(home, "bid_checks", f"{DAY}_DAM")
+    assert found["bid_checks"]["rule"].to_list() == ["above_certified"]
+    assert "not_checked" not in found["exceptions"]["code"]
 
 
 def test_eim_checks_say_which_rules_were_not_applied_and_the_report_lists_their_findings(tmp_path):

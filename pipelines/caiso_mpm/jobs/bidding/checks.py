@@ -15,11 +15,11 @@ from caiso_mpm.jobs.bidding.submitted import (
     registered_bidders,
     unknown_bidders,
 )
-from caiso_mpm.jobs.bidding.validation import DEMAND_TABLES, validated
+from caiso_mpm.jobs.bidding.validation import DEMAND_TABLES, certified_capacity, validated
 from caiso_mpm.rules.bidding.checks.commitment import commitment_breaches
 from caiso_mpm.rules.bidding.checks.ramp_rates import ramp_breaches
 
-_COSTS = "commitment_costs"
+_COSTS, _CERTIFIED = "commitment_costs", "ancillary_certifications"
 
 
 def compute(context: Context) -> Outcome:
@@ -56,7 +56,7 @@ def _unchecked(context: Context, bids: Bids) -> Iterator[pl.DataFrame]:
     inputs, day, market = context.inputs, context.day, context.market
     offers = of_market(inputs, "commitment_bids", day, market)
     needs = {
-        "ancillary_certifications": bids.capacity.filter(~PRODUCT.is_in([*MILEAGE, "ruc"])),
+        _CERTIFIED: bids.capacity.filter(~PRODUCT.is_in([*MILEAGE, "ruc"])),
         "ramp_rates": of_market(inputs, "ramp_rate_bids", day, market),
         "start_up_steps": offers.filter(component="start_up"),
         _COSTS: offers.filter(pl.col("component").is_in(["start_up", "minimum_load"])),
@@ -66,6 +66,8 @@ def _unchecked(context: Context, bids: Bids) -> Iterator[pl.DataFrame]:
             continue
         if table == _COSTS:
             held = context.outputs.read(_COSTS, _COSTS, day, market).drop_nulls("cost_usd")
+        elif table == _CERTIFIED:
+            held = certified_capacity(context, bids, registered_bidders(inputs, day))
         else:
             held = inputs.stated(table, day)
         key = ["resource_id", "component"] if table == _COSTS else ["resource_id"]

@@ -77,6 +77,15 @@ def validated(context: Context, market: str) -> Validated:
     )
 
 
+def certified_capacity(context: Context, bids: Bids, resources: pl.DataFrame) -> pl.DataFrame:
+    """Return the certifications to which capacity bids are held, those that have lapsed at 0 MW."""
+    table = "ancillary_certifications"
+    current = listed = context.inputs.in_effect(table, context.day)
+    if bids.capacity.join(current, "resource_id", "anti").height:
+        listed = context.inputs.read(table, None, None)
+    return capacity.certified_capacity(current, listed, resources)
+
+
 def _energy_breaches(context: Context, bids: Bids, resources: pl.DataFrame) -> pl.DataFrame:
     """Check curves and Self-Schedules, allowing for those that the ISO replaces or leaves as is."""
     parameters = context.parameters
@@ -102,11 +111,7 @@ def _with_capacity_checked(
 ) -> tuple[Bids, pl.DataFrame]:
     """Return the bids that stand once the capacity bids are checked, and the rules those break."""
     inputs, day, parameters = context.inputs, context.day, context.parameters
-    table = "ancillary_certifications"
-    current = listed = inputs.in_effect(table, day)
-    if bids.capacity.join(current, "resource_id", "anti").height:
-        listed = inputs.read(table, None, None)
-    certified = capacity.certified_capacity(current, listed, resources)
+    certified = certified_capacity(context, bids, resources)
     contracts = inputs.read("capacity_contracts", day, day)
 
     def checked(generated: pl.DataFrame) -> tuple[Bids, pl.DataFrame]:
