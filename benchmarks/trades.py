@@ -33,7 +33,7 @@ def run(folder: Path, resources: int) -> Iterator[Figure]:
 
 
 def _command(root: Path) -> int:
-    *_, result = Home(root).run(_DAY, market="DAM", job="trades")
+    (result,) = Home(root).run(_DAY, market="DAM", job="trades")
     assert result.status == "published"
     assert not result.exceptions
     return result.rows["trades"]

@@ -1,7 +1,7 @@
 -- EIM Base Schedules that are late or outside their bid (29.34(f)).
 -- One row for each resource, hour and rule that is broken.
 --   schedules: a day's rows of base_schedules
---   bids: resource_id, interval_start, bottom_mw, top_mw, the real-time curves of the Clean Bids
+--   bids: resource_id, interval_start, bottom_mw, top_mw, the real-time Clean Bid behind each id
 WITH timed AS (
     SELECT
         *,
@@ -42,12 +42,6 @@ standing AS (
     QUALIFY row_number() OVER (
         PARTITION BY resource_id, interval_start ORDER BY submitted_at DESC NULLS LAST
     ) = 1
-),
-
-ranges AS (
-    SELECT resource_id, interval_start, min(bottom_mw) AS low_mw, max(top_mw) AS high_mw
-    FROM bids
-    GROUP BY resource_id, interval_start
 )
 
 SELECT * FROM late
@@ -58,11 +52,11 @@ SELECT
     'outside_bid_range',
     '29.34(f)(2)',
     format('the base schedule is {:.15g} MW, and ', base_mw) || if(
-        low_mw IS NULL,
+        bottom_mw IS NULL,
         'it has no valid real-time bid curve for the hour',
-        format('the bid runs from {:.15g} to {:.15g} MW', low_mw, high_mw)
+        format('the bid runs from {:.15g} to {:.15g} MW', bottom_mw, top_mw)
     )
 FROM standing
-LEFT JOIN ranges USING (resource_id, interval_start)
+LEFT JOIN bids USING (resource_id, interval_start)
 -- A resource without a bid is off-line if its base schedule is 0.
-WHERE is_participating AND base_mw NOT BETWEEN coalesce(low_mw, 0) AND coalesce(high_mw, 0)
+WHERE is_participating AND base_mw NOT BETWEEN coalesce(bottom_mw, 0) AND coalesce(top_mw, 0)

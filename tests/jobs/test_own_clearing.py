@@ -1,5 +1,6 @@
 """Our own clearing of the submitted bids must not set real bids, unless a parameter allows it."""
 
+import json
 from dataclasses import replace
 
 import polars as pl
@@ -99,7 +100,18 @@ def test_loaded_fmm_tests_count_although_rtd_is_our_own_clearing(tmp_path, monke
             "mpm_schedules", HOURS, market_run="FMM", resource_id="LOCAL", dispatch_mw=60
         ),
     )
-    home.run(DAY, market="RTM", job="mitigation")
-    assert "cleared_pre_market" in home.show("exceptions", DAY)["code"]
-    found = computed(home, "reference_levels", f"{LATER}_RTM", SHORT)[DESIGNATIONS]
-    assert found.filter(pl.col("binding_hours") > 0)["constraint_id"].str.starts_with("LINE").item()
+    *_, result = home.run(DAY, market="RTM", job="mitigation")
+    path = home.path / "runs" / result.run_id / "manifest.json"
+    manifest = json.loads(path.read_text())
+    recorded = manifest.pop("cleared_runs")
+    assert "RTD" in recorded and "FMM" not in recorded
+
+    def tested(**record):
+        path.unlink()
+        path.write_text(json.dumps(manifest | record))
+        found = computed(home, "reference_levels", f"{LATER}_RTM", SHORT)[DESIGNATIONS]
+        return [name[:4] for name in found.filter(pl.col("binding_hours") > 0)["constraint_id"]]
+
+    # Release 0.2.0 recorded nothing, and cleared only RTD.
+    assert tested(cleared_runs=recorded) == tested() == ["LINE"]
+    assert tested(cleared_runs=["FMM", "RTD"]) == []

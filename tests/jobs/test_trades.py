@@ -8,12 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from caiso_mpm.contracts import contract
+from caiso_mpm.contracts.gate import Validation
+from caiso_mpm.engine import publishing
 from caiso_mpm.engine.context import Outputs
 from caiso_mpm.exact import exact
 from caiso_mpm.market_time import parse_instant
 from caiso_mpm.rules.trades.chains import supported
 from tests.jobs.one_hour import DAY, NOON, bid, prices, series
-from tests.tables import GAS_UNIT, rows
+from tests.tables import GAS_UNIT, load, new_home, rows
 
 UNIT = GAS_UNIT | {"scheduling_coordinator": "A", "pmin_mw": 0, "pmax_mw": 150}
 
@@ -292,6 +294,35 @@ def test_a_trade_of_a_service_has_no_market_and_settles_once(settle):
     tables = {"ancillary_user_rates": rows("ancillary_user_rates", rate), "energy_bids": None}
     assert settle(*submissions, market="RTM", **tables) == {"AB": ("valid", 25, 25, 200)}
     assert settle(*submissions, **tables) == {"CD": ("valid", 5, 5, 40)}
+
+
+def test_a_service_settles_once_although_only_one_market_is_run_again(tmp_path, monkeypatch):
+    monkeypatch.setattr(publishing, "validate", lambda _, table: Validation([], table.clear()))
+
+    def spin(mw, market, hour):
+        terms = {"product": "spinning_reserve", "location": None, "market": market}
+        return agreed(("AB", mw), **terms, submitted_at=f"2021-07-14T{hour}:00")
+
+    def settled(market):
+        (result,) = home.run(DAY, market=market, job="trades")
+        found = home.show("trades", DAY)["market", "amount_usd"].rows()
+        return found, [each.period for each in result.also_ran]
+
+    rate = {"interval_start": NOON, "product": "spinning_reserve", "rate_usd_per_mw": 8}
+    home = new_home(
+        tmp_path,
+        trade_submissions=spin(10, "DAM", 10),
+        ancillary_user_rates=rows("ancillary_user_rates", rate),
+    )
+    assert settled("DAM") == ([("DAM", 80)], [])
+    load(home, trade_submissions=spin(25, "RTM", 11))
+    assert settled("RTM") == ([("RTM", 200)], [f"{DAY}_DAM"])
+    load(home, trade_submissions=spin(30, "DAM", 12))
+    assert settled("DAM") == ([("DAM", 240)], [f"{DAY}_RTM"])
+
+    spin(25, "RTM", 11).write_parquet(relabelled := tmp_path / "trade_submissions.parquet")
+    home.load(relabelled, replace=True, force=True)
+    assert settled("RTM") == ([("RTM", 200)], [f"{DAY}_DAM"])
 
 
 @pytest.mark.parametrize(

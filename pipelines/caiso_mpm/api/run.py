@@ -42,6 +42,7 @@ class Run(Deliver, Report):
                 skip_current=to is not None and as_of is None,
                 strict=strict,
                 as_of=as_moment(as_of),
+                folded=True,
             )
             self._conclude(store, results, results)
         return results

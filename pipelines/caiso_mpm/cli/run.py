@@ -94,6 +94,7 @@ def print_runs(results: Sequence["RunResult"], besides: Sequence[str] = ()) -> N
 
     `besides` are the warnings that the caller prints itself.
     """
+    results = [one for each in results for one in (*each.also_ran, each)]
     for each in results:
         counts = ", ".join(f"{rows:,} {table}" for table, rows in each.rows.items() if rows)
         detail = {

@@ -164,6 +164,7 @@ def evaluate(
         parameters=used,
         overrides=view.overrides,
         outputs=outputs,
+        cleared_runs=outcome.cleared_runs,
     )
     if is_held:
         return HeldRun(**vars(run), rows=held, held_manifest=manifest)

@@ -25,6 +25,7 @@ from caiso_mpm.market_time import (
     periods_between,
 )
 from caiso_mpm.store.delta import partition_columns
+from caiso_mpm.store.runs import Run
 
 _JOBS = "caiso_mpm.jobs"
 
@@ -43,6 +44,8 @@ class Outcome:
     tables: dict[str, pl.DataFrame]
     exceptions: list[pl.DataFrame] = field(default_factory=list)
     is_provisional: bool = False
+    cleared_runs: list[str] = field(default_factory=list)
+    """The market runs for which our own clearing stood in, which the manifest keeps."""
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,13 @@ class Job:
 
     Unlike other upstream runs, these are computed again first if they have gone stale.
     """
+    unlisted: Callable[[Context], tuple[str, ...]] | None = None
+    """Returns the upstream jobs that `Home.run` reports in `also_ran`, and not in its list.
+
+    Programs unpack that list, so a job that gains an upstream job after its release names it here.
+    """
+    displaces: Callable[[Run, Run], bool] | None = None
+    """Tells whether a new run has rows that the other market's published run must give up."""
     stand_in: str | None = None
     """A job whose inputs will do in place of the required ones."""
 

@@ -45,6 +45,7 @@ class RunResult:
 
     `superseded` means computed and kept under `runs/`, but not published, because the published
     run read newer inputs. `exceptions` holds the first few as (severity, subject, message).
+    `also_ran` holds what `Home.run` did on the way and does not list, such as the Clean Bids.
     """
 
     job: str
@@ -56,6 +57,7 @@ class RunResult:
     exceptions: list[tuple[str, str, str]] = field(default_factory=list)
     error: str | None = None
     broke_contract: bool = False
+    also_ran: list["RunResult"] = field(default_factory=list)
 
 
 def raise_if_failed(results: list[RunResult], result: object = None) -> None:
@@ -85,6 +87,7 @@ def run_tasks(
     skip_current: bool = False,
     strict: bool = False,
     as_of: datetime | None = None,
+    folded: bool = False,
 ) -> list[RunResult]:
     """Run tasks in order. One that fails is reported in its result, and the rest go on."""
     tasks = list(tasks)
@@ -93,7 +96,7 @@ def run_tasks(
             progress("Running", done, len(tasks))
             runner.run(job, period, skip_current=skip_current)
     progress("Running", len(tasks), len(tasks))
-    return runner.results
+    return runner.folded_results(tasks) if folded else runner.results
 
 
 @contextmanager
@@ -135,11 +138,35 @@ class Runner:
         self._own: set[str] = set()
         self._tries: dict[tuple[str, Period], int] = {}
         self._results: dict[tuple[str, Period], RunResult | None] = {}
+        self._listed_before: dict[tuple[str, Period], list[Task]] = {}
 
     @property
     def results(self) -> list[RunResult]:
         """The results so far, in the order of the work."""
         return [result for result in self._results.values() if result]
+
+    def folded_results(self, tasks: list[Task]) -> list[RunResult]:
+        """Return the results, with each that is `unlisted` in the `also_ran` of its task.
+
+        A failure is always listed.
+        """
+        asked = {(job.name, period) for job, period in tasks}
+        listed, unseen = set(), list(asked)
+        while unseen:
+            if (key := unseen.pop()) not in listed:
+                listed.add(key)
+                unseen += [(job.name, each) for job, each in self._listed_before.get(key, ())]
+        results: list[RunResult] = []
+        others: list[RunResult] = []
+        for key, result in self._results.items():
+            if result and key in asked:
+                results.append(replace(result, also_ran=others))
+                others = []
+            elif result:
+                (results if key in listed or result.status == "failed" else others).append(result)
+        if others:
+            results[-1] = replace(results[-1], also_ran=[*results[-1].also_ran, *others])
+        return results
 
     def lacks(self, job: Job, period: Period) -> list[str]:
         """Return the inputs without which a job has nothing to do."""
@@ -181,6 +208,7 @@ class Runner:
         for table in staged.changed:
             self._batch_changes.setdefault(table, []).append(Span.of(table, period))
         self._batch_rows += sum(file.rows for file in staged.manifest.outputs.values())
+        self._run_displaced(job, run)
         is_quick = time.monotonic() - self._batch_started < _QUICK_SECONDS
         most = _QUICK_BATCH_RUNS if is_quick else _BATCH_RUNS
         if len(self._batch) >= most or self._batch_rows >= _BATCH_ROWS:
@@ -259,6 +287,15 @@ class Runner:
                 "Load them with `mpm load`; templates/ has an empty file for each table."
             )
 
+    def _run_displaced(self, job: Job, run: Run) -> None:
+        """Compute the other market again if a new run has taken over some of its rows."""
+        if not job.displaces or self._as_of:
+            return
+        for period in job.periods(run.period.first, run.period.last):
+            held = self.view.catalogue.get(job.name, period)
+            if held and period != run.period and job.displaces(run, held):
+                self.run(job, period)
+
     def _run_upstream(self, job: Job, period: Period) -> list[pl.DataFrame]:
         """Run the upstream periods that are missing, and any stale provisional one or step.
 
@@ -266,7 +303,10 @@ class Runner:
         """
         exceptions, context = [], self.view.context(period)
         steps = job.step_tasks(context)
-        for upstream, each in job.upstream_tasks(context):
+        tasks = list(job.upstream_tasks(context))
+        unlisted = job.unlisted(context) if job.unlisted else ()
+        self._listed_before[job.name, period] = [e for e in tasks if e[0].name not in unlisted]
+        for upstream, each in tasks:
             if upstream.name in job.unread and upstream not in self._chosen:
                 continue
             held = self.view.catalogue.get(upstream.name, each)

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from caiso_mpm.definitions.bids import bidders
+from caiso_mpm.definitions.bids import Bids, bidders
 from caiso_mpm.definitions.unchecked import not_run, passed_over
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome, once_finished
@@ -17,7 +17,8 @@ def compute(context: Context) -> Outcome:
     """Check a day's base schedules and intertie bids, and the outages that start on it."""
     inputs, day, parameters = context.inputs, context.day, context.parameters
     resources = inputs.in_effect("resources", day)
-    bids = read_clean_bids(context, day, "RTM").supply(resources).levels().drop_nulls("top_mw")
+    clean = Bids.of_clean(read_clean_bids(context, day, "RTM").rows)
+    bids = clean.levels_by_bidder(resources).drop_nulls("top_mw")
     notices = inputs.read("eim_outage_notices", day, day).filter(starts_on=day)
     interties, unchecked = intertie_checks(bids, resources, inputs.in_effect("eim_interties", day))
     schedules = inputs.read("base_schedules", day, day)
@@ -54,5 +55,6 @@ JOB = Job(
     due_on=once_finished,
     upstream=(_CLEAN,),
     steps=_steps,
+    unlisted=lambda _: (_CLEAN,),
     requires=(("base_schedules", "eim_interties", "eim_outage_notices"),),
 )

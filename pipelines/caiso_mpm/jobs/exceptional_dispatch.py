@@ -108,6 +108,7 @@ JOB = Job(
     due_on=once_finished,
     upstream=("reference_levels", "clean_bids"),
     steps=_steps,
+    unlisted=lambda _: ("clean_bids",),
     earlier_days=earlier_days,
     requires=(_DISPATCHES, "resources"),
 )

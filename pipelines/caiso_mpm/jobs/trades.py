@@ -13,9 +13,10 @@ from caiso_mpm.jobs.market_prices import aggregate_prices
 from caiso_mpm.jobs.market_prices.lmps import hourly_prices
 from caiso_mpm.market_time import Period
 from caiso_mpm.rules.trades.chains import PLACE
-from caiso_mpm.rules.trades.periods import published_with, timed
+from caiso_mpm.rules.trades.periods import published_with, share_an_obligation, timed
 from caiso_mpm.rules.trades.settlement import needed_prices, quantities, settlement
 from caiso_mpm.rules.trades.validation import SCHEDULE_RUN, Offers, matched, validated
+from caiso_mpm.store.runs import Run
 
 _PRICE_RUN = {"DAM": "DAM", "RTM": "RTD"}
 _CLEAN, _AUTHORIZED = "clean_bids", "authorized_coordinators"
@@ -110,6 +111,10 @@ def _steps(context: Context) -> list[tuple[str, Period]]:
     return [(_CLEAN, Period("day", context.day, each)) for each in markets]
 
 
+def _displaces(new: Run, held: Run) -> bool:
+    return share_an_obligation(new.read("trades"), held.read("trades"))
+
+
 JOB = Job(
     name="trades",
     description="Inter-SC Trades, validated and settled",
@@ -120,5 +125,7 @@ JOB = Job(
     due_on=once_finished,
     upstream=(_CLEAN,),
     steps=_steps,
+    unlisted=lambda _: (_CLEAN,),
+    displaces=_displaces,
     requires=("trade_submissions",),
 )

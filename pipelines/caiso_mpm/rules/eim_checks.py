@@ -5,7 +5,6 @@ import polars as pl
 from caiso_mpm.definitions.bids import IS_IMPORT, bidders
 from caiso_mpm.definitions.business_days import is_business_day
 from caiso_mpm.definitions.exceptions import exceptions_for
-from caiso_mpm.definitions.plants import with_plant
 from caiso_mpm.definitions.resources import IS_IN_EIM
 from caiso_mpm.market_time import DAY, days_between
 from caiso_mpm.parameters import Parameters
@@ -17,15 +16,13 @@ def base_schedule_checks(
 ) -> pl.DataFrame:
     """List the base schedules that are late, or outside their bid's range (29.34(f)).
 
-    `bids` has the `Bids.levels` of each configuration's real-time curves.
+    `bids` has the `Bids.levels_by_bidder` of the real-time curves.
     """
-    # A schedule under a multi-stage plant's id is held to the bids of all its configurations.
-    of_plants = with_plant(bids, resources).with_columns(resource_id="plant").drop("plant")
     deadlines = {
         name: parameters.integer(f"base_schedule.{name}")
         for name in ("initial_minutes", "revision_minutes", "final_minutes")
     }
-    tables = {"schedules": schedules, "bids": pl.concat([bids, of_plants])}
+    tables = {"schedules": schedules, "bids": bids}
     return _of_resources(query("eim_checks/base_schedules", tables, **deadlines), resources)
 
 

@@ -53,6 +53,8 @@ class Manifest:
     parameters: list[Used]
     overrides: Overrides
     outputs: dict[str, OutputFile]
+    cleared_runs: list[str] | None = None
+    """The market runs for which our own clearing stood in. Release 0.2.0 did not record them."""
 
 
 T = TypeVar("T")

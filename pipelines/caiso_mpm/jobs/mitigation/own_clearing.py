@@ -1,10 +1,9 @@
 """Keep the results that rest on our own clearing out of designations and Bid Adders.
 
-Those set real bids. Every release has marked such a run with the exception `CLEARED`, whose
-message names the market run, so this holds for runs that were published before the rule was.
+Those set real bids. Every release has marked such a run with the exception `CLEARED`, so this
+holds for runs that were published before the rule was. The manifest names the market runs.
 """
 
-import re
 from collections.abc import Sequence
 
 import polars as pl
@@ -12,13 +11,15 @@ import polars as pl
 from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.evaluation import EXCEPTIONS
-from caiso_mpm.market_time import MARKET_RUNS, Period
+from caiso_mpm.market_time import Period
 from caiso_mpm.store.runs import Run, scan_runs
 
 CLEARED = "cleared_pre_market"
 SWITCH = "mitigation.own_clearing_sets_bids"
 
 _JOB = "mitigation"
+_UNRECORDED = {"DAM": ["DAM"], "RTM": ["RTD"]}
+"""The market runs that release 0.2.0 cleared, whose manifests do not name them."""
 
 
 def counted_runs(context: Context, runs: list[Run], market_run: str | None = None) -> list[Run]:
@@ -80,16 +81,17 @@ def _counted_own_clearing(context: Context, adders: Run) -> bool:
 
 def _on_own_clearing(context: Context, runs: Sequence[Run], market_run: str | None) -> set[str]:
     """Return the ids of the runs in which our clearing stood in for a market run, or for any."""
-    cleared: dict[str, set[str]] = context.cache.setdefault(CLEARED, {})
+    cleared: dict[str, list[str]] = context.cache.setdefault(CLEARED, {})
     if new := [run for run in runs if run.run_id not in cleared]:
-        rows = scan_runs(new, EXCEPTIONS).filter(code=CLEARED).select("run_id", "message")
-        messages = dict(rows.collect().rows())
-        for run in new:
-            every = set(MARKET_RUNS[run.period.market or "DAM"])
-            words = set(re.findall(r"\w+", messages.get(run.run_id, "")))
-            cleared[run.run_id] = (every & words or every) if words else set()
+        rows = scan_runs(new, EXCEPTIONS).filter(code=CLEARED).select("run_id").collect()
+        marked = set(rows["run_id"])
+        cleared.update({e.run_id: _cleared_runs(e) if e.run_id in marked else [] for e in new})
     return {
         run.run_id
         for run in runs
         if (market_run in cleared[run.run_id] if market_run else cleared[run.run_id])
     }
+
+
+def _cleared_runs(run: Run) -> list[str]:
+    return run.manifest().cleared_runs or _UNRECORDED[run.period.market or "DAM"]

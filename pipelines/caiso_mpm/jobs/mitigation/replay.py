@@ -30,11 +30,13 @@ def compute(context: Context) -> Outcome:
                 "day, so no limit is computed. Load them, or turn it off."
             )
             exceptions.append(exception(_TRANSFERS, "no_rows", "warning", message))
-    return Outcome({**found.tables, _LIMITS: limits}, exceptions)
+    return Outcome({**found.tables, _LIMITS: limits}, exceptions, cleared_runs=[*results.cleared])
 
 
 def _steps(context: Context) -> list[tuple[str, Period]]:
-    return earlier_steps(context) if runs_to_clear(context) else [("clean_bids", context.period)]
+    """The replay does not read `generated_bids`, but users of its results count on that table."""
+    clean = earlier_steps(context) if runs_to_clear(context) else [("clean_bids", context.period)]
+    return [("generated_bids", context.period), *clean]
 
 
 JOB = Job(
@@ -45,8 +47,9 @@ JOB = Job(
     tables=("path_assessments", "competitive_lmps", "mitigated_bids", "mitigated_hours", _LIMITS),
     compute=compute,
     due_on=once_finished,
-    upstream=("reference_levels", "net_buyers", "clean_bids"),
+    upstream=("reference_levels", "net_buyers", "generated_bids", "clean_bids"),
     steps=_steps,
+    unlisted=lambda context: () if runs_to_clear(context) else ("clean_bids",),
     stand_in="clearing",
     requires=("resources", ("mpm_schedules", "mpm_lmps")),
 )

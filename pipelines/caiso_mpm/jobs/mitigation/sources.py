@@ -64,7 +64,6 @@ def pre_market_results(context: Context) -> PreMarketResults:
     cleared, errors = _cleared(context)
     if not cleared:
         return PreMarketResults(context, {}, [])
-    # `own_clearing` reads from this message which market runs were ours.
     names = " and ".join(", ".join(cleared).rsplit(", ", 1))
     message = (
         f"No {names} mpm_schedules are loaded for the day, so the path test and mitigation of "

@@ -9,6 +9,7 @@ from caiso_mpm.definitions.exceptions import exceptions_for, number_text
 from caiso_mpm.exact import fraction, to_cents
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.default_energy_bids.offer import PRICE, Offer
+from caiso_mpm.rules.default_energy_bids.storage import charging_mw
 
 
 def decided_by_part_hours(
@@ -53,8 +54,7 @@ def _whole_hours_mwh(battery: dict[str, Any], parameters: Parameters) -> float |
         fraction(parameters.number("storage.small_part_hours")),
         fraction(battery["energy_mwh"]),
     )
-    charging_mw = max(-battery["pmin_mw"], 0) or battery["pmax_mw"]
-    stored = fraction(charging_mw) * fraction(battery["round_trip_efficiency"])
+    stored = fraction(charging_mw(battery)) * fraction(battery["round_trip_efficiency"])
     whole = (
         float(energy - energy % mw)
         for mw in (stored, fraction(battery["pmax_mw"]))

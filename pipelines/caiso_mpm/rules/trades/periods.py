@@ -53,3 +53,8 @@ def published_with(submissions: pl.DataFrame, market: str) -> pl.DataFrame:
             obligations.filter(_MARKET.last().over(_OBLIGATION) == market),
         ]
     )
+
+
+def share_an_obligation(trades: pl.DataFrame, others: pl.DataFrame) -> bool:
+    """Tell whether two markets' rows of `trades` hold the same trade of a service or of uplift."""
+    return not trades.filter(~_IS_ENERGY).join(others, _OBLIGATION, "semi").is_empty()
