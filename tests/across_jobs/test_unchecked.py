@@ -106,10 +106,18 @@ def test_a_bid_held_to_a_lapsed_or_a_plants_certification_was_checked(tmp_path, 
 
 
 def test_eim_checks_say_which_rules_were_not_applied_and_the_report_lists_their_findings(tmp_path):
-    schedule = rows("base_schedules", NOON, resource_id="UNIT", base_mw=60, is_participating=True)
+    late = {"resource_id": "LATE", "submitted_at": f"{DAY}T11:59"}
+    schedule = rows(
+        "base_schedules", {"resource_id": "UNIT"}, late, **NOON, base_mw=60, is_participating=True
+    )
     home = new_home(tmp_path, **one_unit_market(baa="PACE"), base_schedules=schedule)
     home.run(DAY, job="eim_checks")
     found = home.show("exceptions", DAY).filter(pl.col("code") == "not_checked")
-    assert set(found["subject"]) == {"base_schedules.submitted_at", "eim_interties"}
+    assert set(found["subject"]) == {
+        "base_schedules.submitted_at",
+        "eim_interties",
+        "outside_bid_range",
+    }
+    assert home.show("eim_checks", DAY)["code"].to_list() == ["late_base_schedule"]
     text = Page(home.report(DAY)).text
     assert "Broken EIM rules 1" in text and "Not checked in full: broken eim rules." in text

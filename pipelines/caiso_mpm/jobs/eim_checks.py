@@ -10,15 +10,15 @@ from caiso_mpm.jobs.bidding.published import read_clean_bids
 from caiso_mpm.market_time import Period
 from caiso_mpm.rules.eim_checks import base_schedule_checks, intertie_checks, outage_checks
 
-_CLEAN = "clean_bids"
+_CLEAN, _RANGE = "clean_bids", "outside_bid_range"
 
 
 def compute(context: Context) -> Outcome:
     """Check a day's base schedules and intertie bids, and the outages that start on it."""
     inputs, day, parameters = context.inputs, context.day, context.parameters
     resources = inputs.in_effect("resources", day)
-    clean = Bids.of_clean(read_clean_bids(context, day, "RTM").rows)
-    bids = clean.levels_by_bidder(resources).drop_nulls("top_mw")
+    clean = read_clean_bids(context, day, "RTM")
+    bids = Bids.of_clean(clean.rows).levels_by_bidder(resources).drop_nulls("top_mw")
     notices = inputs.read("eim_outage_notices", day, day).filter(starts_on=day)
     interties, unchecked = intertie_checks(bids, resources, inputs.in_effect("eim_interties", day))
     schedules = inputs.read("base_schedules", day, day)
@@ -34,8 +34,13 @@ def compute(context: Context) -> Outcome:
             "their bids were not checked against 29.34(i)",
         ),
     ]
+    broken = base_schedule_checks(schedules, bids, resources, parameters)
+    if clean.rows.is_empty() and clean.left_out.is_empty() and schedules["is_participating"].any():
+        # Bids that are not loaded do not show that nobody bid.
+        broken = broken.filter(pl.col("code") != _RANGE)
+        gaps += not_run(_RANGE, {"RTM energy_bids": False})
     findings = [
-        base_schedule_checks(schedules, bids, resources, parameters),
+        broken,
         interties,
         outage_checks(notices, parameters),
     ]
