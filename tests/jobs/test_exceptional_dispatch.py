@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -5,6 +6,8 @@ import polars as pl
 import pytest
 
 from caiso_mpm.engine.evaluation import View
+from caiso_mpm.engine.job import jobs
+from caiso_mpm.errors import RunError
 from caiso_mpm.jobs.exceptional_dispatch import earlier_days
 from caiso_mpm.market_time import Period, parse_instant
 from caiso_mpm.rules.exceptional_dispatch.limit import current_periods, revenue_cap
@@ -101,6 +104,17 @@ def test_totals_cross_a_month_end_in_any_order_and_follow_a_restatement(tmp_path
     load(in_order, **corrections)
     in_order.run(*days, job=JOB)
     assert_same_tables(published(home), published(in_order))
+
+
+def test_a_total_is_not_published_if_an_earlier_days_clean_bids_fail(tmp_path, monkeypatch):
+    def fail(_):
+        raise RunError("They cannot be worked out.")
+
+    monkeypatch.setitem(jobs(), "clean_bids", replace(jobs()["clean_bids"], compute=fail))
+    home = new_home(tmp_path, **market(hours("2020-06-30", 1) + hours("2020-07-01", 1)))
+    with pytest.raises(RunError, match="It needs clean_bids of 2020-06-30_DAM") as failure:
+        home.run("2020-07-01", job=JOB)
+    assert [each.job for each in failure.value.result] == ["clean_bids", JOB]
 
 
 def test_nothing_more_is_earned_until_a_new_period_starts(tmp_path):
