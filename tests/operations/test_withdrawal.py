@@ -113,10 +113,12 @@ def test_a_withdrawal_that_could_not_be_delivered_is_owed_and_the_page_goes(home
     assert (BIDS in files_in(out), home.status().undelivered) == (False, [])
 
 
-def test_a_period_that_fails_with_its_inputs_in_place_is_not_withdrawn(home):
+def test_a_period_that_fails_with_its_inputs_in_place_is_not_withdrawn(home, mpm):
     (home.path / "mpm.toml").write_text('[run]\nfail_on = ["unpriced"]\n')
     load(home, resources=rows("resources", GAS_UNIT | {"fuel_region": "ELSEWHERE"}))
-    with pytest.raises(RunError, match="fail_on") as failure:
+    dry = mpm("restate", "--withdraw", "--dry-run", "--home", home.path)
+    assert "None would be withdrawn" in dry.out
+    with pytest.raises(RunError, match=r"(?s)fail_on.*It was not withdrawn") as failure:
         home.restate("A typo", withdraw=True)
     assert failure.value.result.withdrawn == []
     assert (home.path / "published" / BIDS).exists()

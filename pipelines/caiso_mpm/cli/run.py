@@ -70,6 +70,8 @@ def restate(
             say("Nothing is stale.")
         elif dry_run:
             print_stale(done.stale)
+            if withdraw and not done.withdrawn:
+                say("None would be withdrawn, since each still has inputs.")
             say(f'Republish them with: mpm restate{" --withdraw" * withdraw} --reason "..."')
         for each in done.withdrawn:
             did = "would withdraw" if dry_run else "withdrew"

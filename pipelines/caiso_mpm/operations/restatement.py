@@ -100,7 +100,12 @@ def restate(
                 runner.view.catalogue.follow(store.log.entries)
     progress("Restating", len(stale), len(stale))
     if may_withdraw:
-        results = [each for each in runner.results if (each.job, each.period) not in gone]
+        kept = "It was not withdrawn, since it still has inputs. Complete or correct them."
+        results = [
+            replace(each, error=f"{each.error}\n{kept}") if each.error else each
+            for each in runner.results
+            if (each.job, each.period) not in gone
+        ]
         withdrawn = [StalePeriod(*key, [why]) for key, why in gone.items()]
         return Restatement(listed, results, withdrawn=withdrawn)
     advice = "If they are gone for good, take the period back with `mpm restate --withdraw`."
