@@ -71,6 +71,17 @@ def test_a_period_whose_inputs_were_taken_back_is_withdrawn_and_stays_readable(h
     assert (home.status().stale, home.verify().damage) == ([], [])
 
 
+def test_check_names_a_withdrawn_first_period_and_pruning_ends_the_offer_to_read_it(home):
+    for each in home.status().loads[-2:]:
+        home.unload(each.load_id)
+    home.restate("Wrong files", withdraw=True)
+    (problem,) = (each for each in home.check(KEPT).problems if each.subject == "conduct_flags")
+    assert (problem.code, "was withdrawn (Wrong files)" in problem.message) == ("unpublished", True)
+    home.prune(0)
+    with pytest.raises(NotFoundError, match=r"Wrong files\. `mpm prune` has since deleted it"):
+        home.show("conduct_flags", KEPT)
+
+
 def test_a_retired_fleet_is_withdrawn_at_the_destination_too_until_it_returns(home, tmp_path):
     out = tmp_path / "out"
     deliver_to(home, out.as_uri())

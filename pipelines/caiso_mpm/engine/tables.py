@@ -98,9 +98,12 @@ def _refuse_withdrawn(
     for (_, own), entry in catalogue.withdrawn.items():
         if table in entry.tables and Span.of(table, own).overlaps(wanted):
             before = (entry.at - timedelta(microseconds=1)).astimezone(PACIFIC)
+            advice = f"To read it as it was, add --as-of {before.isoformat()}"
+            if entry.run_id in catalogue.pruned.runs:
+                advice = "`mpm prune` has since deleted it."
             raise NotFoundError(
                 f"{table} of {own} was withdrawn on {before:%Y-%m-%d}, for this reason: "
-                f"{entry.reason}. To read it as it was, add --as-of {before.isoformat()}"
+                f"{entry.reason}. {advice}"
             )
 
 

@@ -93,16 +93,19 @@ def check_day(store: Store, day: date, evening: date) -> DayCheck:
 
 
 def _expected(store: Store, day: date) -> Iterator[tuple[Job, Period]]:
-    """Yield the periods that have their inputs, or whose job had them for an earlier period."""
+    """Yield the periods that have their inputs, or had them, or whose job had them earlier."""
     inputs, catalogue = Inputs(store.snapshot()), store.catalogue()
     for job in chosen_jobs(store.root):
         for period in job.periods(day, day):
             # What sums up a finished month is no part of any one of its days.
             if period.cadence != "day" and job.due_on(period) > period.last:
                 continue
-            since = period.first if job.name in _OCCASIONAL else None
-            if catalogue.between(job.name, since, day, period.market) or not job.lacks(
-                inputs, period
+            is_regular = job.name not in _OCCASIONAL
+            since = None if is_regular else period.first
+            if (
+                catalogue.between(job.name, since, day, period.market)
+                or (is_regular and (job.name, period) in catalogue.withdrawn)
+                or not job.lacks(inputs, period)
             ):
                 yield job, period
 
@@ -164,7 +167,10 @@ class _Checker:
         mend = f"Run: mpm run {period} --job {job.name}"
         if lacking := job.lacks(Inputs(self._store.snapshot()), period):
             mend = f"The home has no {' and no '.join(lacking)} for it."
-        message = f"It is due on {job.due_on(period)}, and is not published. {mend}"
+        state = "is not published"
+        if entry := self._store.catalogue().withdrawn.get((job.name, period)):
+            state = f"was withdrawn ({entry.reason})"
+        message = f"It is due on {job.due_on(period)}, and {state}. {mend}"
         return Problem("unpublished", job.name, str(period), message)
 
     def _of_run(self, run: Run, why_lost: str | None) -> Iterator[Problem]:

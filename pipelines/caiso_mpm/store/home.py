@@ -100,6 +100,7 @@ class Store:
         """Return what was published at a position of the log, or now."""
         if position is not None and position < len(self.log.entries):
             return self.catalogue_of(self.log.entries[:position])
+        self._catalogue.pruned = self.pruned()
         self._catalogue.follow(self.log.entries)
         return self._catalogue.copy()
 

@@ -115,7 +115,7 @@ class Catalogue:
     def __init__(
         self, folder: Path, entries: Sequence[Entry] = (), pruned: Gone = NOTHING_GONE
     ) -> None:
-        self._folder, self._pruned = folder, pruned
+        self._folder, self.pruned = folder, pruned
         self.withdrawn: dict[tuple[str, Period], Withdrawn] = {}
         """By job and period, the withdrawals after which nothing was published."""
         self._runs: dict[str, dict[Period, Run]] = defaultdict(dict)
@@ -130,7 +130,7 @@ class Catalogue:
                 run = Run(
                     entry.run_id, entry.job, period, folder, entry.is_provisional, entry.basis
                 )
-                pruned_at = self._pruned.runs.get(entry.run_id)
+                pruned_at = self.pruned.runs.get(entry.run_id)
                 self.put(replace(run, tables=entry.tables, pruned_at=pruned_at))
                 self.withdrawn.pop((entry.job, period), None)
             elif isinstance(entry, Withdrawn):
@@ -143,7 +143,7 @@ class Catalogue:
 
     def copy(self) -> "Catalogue":
         """Return a catalogue into which unpublished runs can be put."""
-        other = Catalogue(self._folder)
+        other = Catalogue(self._folder, pruned=self.pruned)
         other.position, other.withdrawn = self.position, dict(self.withdrawn)
         other._runs.update((job, dict(runs)) for job, runs in self._runs.items())
         return other
