@@ -37,3 +37,14 @@ schema:
         logicalType: number
         required: true
         logicalTypeOptions: {minimum: -100000, maximum: 100000}
+      - name: protected_mw
+        description: The part that transmission rights (TOR, ETC or CVR) protect, as a positive number.
+          Clearing relaxes a constraint before it cuts this (27.4.3.5).
+        logicalType: number
+        logicalTypeOptions: {minimum: 0, maximum: 100000}
+    quality:
+      - name: protected_within_schedule
+        description: protected_mw is more than the Self-Schedule. Correct one of them.
+        type: custom
+        engine: polars
+        implementation: protected_mw <= ABS(self_scheduled_mw)

@@ -14,12 +14,14 @@ congestion_unchecked
 constraint_relaxed
 deadline_near
 falling_heat_input
+flow_over_limit
 gap_not_reached
 hours_without_bids
 hybrid_without_battery
 implausible_heat_rate
 ineligible_opportunity_cost
 invalid_bid
+invalid_initial_state
 island
 islanding_contingency
 kept_opportunity_cost
@@ -65,7 +67,6 @@ no_trading_hub
 no_user_rate
 not_charged
 not_checked
-not_cleared
 not_filed
 not_on_network
 not_registered

@@ -30,6 +30,14 @@ clearing.charging_schedule_penalty:
   status: assumed
   minimum: 1
 
+clearing.protected_schedule_multiple:
+  description: Transmission rights add this many times the transmission penalty to the cost of cutting a Self-Schedule, so a constraint is relaxed first. The tariff says only that it is higher.
+  unit: ratio
+  section: 27.4.3.5
+  value: 10.0
+  status: assumed
+  minimum: 1
+
 clearing.reserve_penalty:
   description: The cost at which an Ancillary Service requirement is relaxed. It is above any bid with its forgone energy, and below the transmission penalty.
   unit: $/MW
@@ -54,6 +62,30 @@ clearing.storage_start_share:
   value: 0.5
   status: assumed
   maximum: 1
+
+clearing.day_ahead_delivery_minutes:
+  description: A battery holds the energy, or the room, to deliver its Ancillary Service awards for this long in the day-ahead market.
+  unit: minutes
+  section: 27.1.2.1
+  value: 60.0
+  status: assumed
+  maximum: 1440
+
+clearing.real_time_delivery_minutes:
+  description: A battery holds the energy, or the room, to deliver its Ancillary Service awards for this long in real time.
+  unit: minutes
+  section: 27.1.2.1
+  value: 30.0
+  status: assumed
+  maximum: 1440
+
+clearing.day_ahead_results_hour:
+  description: The hour of the day before, in Pacific time, from which a start that the day-ahead market orders can begin.
+  unit: hours
+  section: 27.4.1
+  value: 13.0
+  status: assumed
+  maximum: 24
 
 clearing.look_ahead_intervals:
   description: The five-minute intervals that RTD optimises together, of which it keeps the first.
@@ -84,6 +116,13 @@ clearing.losses:
   description: Dispatch for transmission losses and price them, from each branch's resistance_pu. The tariff does; the published costs of test networks do not.
   unit: switch
   section: 27.1.1.2
+  value: false
+  status: assumed
+
+clearing.applies_threshold:
+  description: Count a shift factor below path_test.min_shift_factor as 0, in dispatch and in prices. The tariff does; the published costs of test networks do not.
+  unit: switch
+  section: 27.4.3.6
   value: false
   status: assumed
 

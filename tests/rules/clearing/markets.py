@@ -69,12 +69,18 @@ def tables_of(units, demand, lines=ONE_LINE, run="DAM", **more):
                 for product, (mw, price) in each.get("reserves", {}).items()
             ]
         rows["self_schedules"] += [
-            own | {"interval_start": at(hour), "self_scheduled_mw": mw}
+            own
+            | {
+                "interval_start": at(hour),
+                "self_scheduled_mw": mw,
+                "protected_mw": each.get("protected"),
+            }
             for hour, mw in each.get("scheduled", {}).items()
         ]
         costs = [("start_up", n, None, usd) for n, usd in enumerate(each.get("start", ()), 1)]
         costs += [("transition", 1, *move) for move in each.get("moves", {}).items()]
         costs += [("minimum_load", 1, None, each["idle"])] if "idle" in each else []
+        costs += [("shut_down", 1, None, each["stop"])] if "stop" in each else []
         keys = "component", "step", "from_resource_id", "bid_usd"
         rows["commitment_bids"] += [
             own | {"trading_day": MIDNIGHT.date()} | dict(zip(keys, cost, strict=True))
@@ -98,6 +104,8 @@ def tables_of(units, demand, lines=ONE_LINE, run="DAM", **more):
         if mw is not None
     ]
     found = {each: table(each, records) for each, records in rows.items()}
+    if (protected := found["self_schedules"].drop_nulls("protected_mw")).height:
+        found["protected_schedules"] = protected
     return found | {
         each: value if isinstance(value, pl.DataFrame) else table(each, value)
         for each, value in more.items()
@@ -118,6 +126,29 @@ def requirements(*needs, steps=1):
         for r, p, mw in needs
         for n in range(steps)
     ]
+
+
+def virtual(product, node, *bid, hours=(0,)):
+    """Return the rows of a coordinator's virtual `supply` or `demand` bid."""
+    key = {"market": "DAM", "scheduling_coordinator": "TRADER", "pnode": node}
+    key |= {"product": f"virtual_{product}"}
+    return [
+        key | {"interval_start": at(hour), "from_mw": low, "to_mw": high, "price_usd_per_mwh": usd}
+        for hour in hours
+        for low, high, usd in bid
+    ]
+
+
+def initial(name, is_on, hours=None, **more):
+    key = {"trading_day": MIDNIGHT.date(), "resource_id": name}
+    return key | {"is_on": is_on, "hours_in_state": hours, **more}
+
+
+def ramp_steps(name, *steps, market="DAM", hour=0):
+    """Each step is (from, to, MW a minute)."""
+    key = {"market": market, "interval_start": at(hour), "resource_id": name}
+    names = "from_mw", "to_mw", "ramp_mw_per_min"
+    return table("ramp_rate_bids", [key | dict(zip(names, each, strict=True)) for each in steps])
 
 
 def contingencies(**lost):

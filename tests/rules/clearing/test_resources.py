@@ -92,7 +92,8 @@ def test_an_outage_leaves_less_or_nothing():
 def test_a_constrained_output_generator_is_flexible_and_sets_the_price():
     calculated = unit("COG", (0, 50, 60), pmin_mw=49.99, idle=3000, start=[700])
     found = cleared([BASE, calculated], [90, 120])
-    assert (found.mw("COG"), found.lmp(), found.total()) == ([0, 20], [10, 60], 1900 + 1200)
+    assert (found.mw("COG"), found.lmp()) == ([0, 20], [10, 60])
+    assert found.total() == 1900 + 1200 + 700
 
 
 @pytest.mark.parametrize(("price", "mw", "cost"), [(900, 0, 12_000), (20, 300, 1000 + 5600 + 3000)])

@@ -24,7 +24,7 @@ from caiso_mpm.rules.clearing.worth import worth_by_run
 
 _TABLES = (
     *("cleared_schedules", "cleared_demand", "cleared_lmps", "cleared_constraints"),
-    *("ancillary_awards", "ancillary_prices", "clearing_totals"),
+    *("cleared_virtual_bids", "ancillary_awards", "ancillary_prices", "clearing_totals"),
 )
 
 

@@ -7,14 +7,15 @@ import polars as pl
 
 from caiso_mpm.contracts import contract
 from caiso_mpm.definitions.bids import HOUR, PRODUCT, Bids, bidders
-from caiso_mpm.definitions.exceptions import exception, exceptions_for
+from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.definitions.outages import availability
-from caiso_mpm.definitions.plants import PLANT
+from caiso_mpm.definitions.plants import PLANT, for_configurations
 from caiso_mpm.engine.context import Context
 from caiso_mpm.jobs.bidding.published import read_clean_bids
 from caiso_mpm.jobs.bidding.submitted import of_market
 from caiso_mpm.market_time import DAY, RUN_MINUTES, Period
 from caiso_mpm.rules.bidding.checks.commitment import commitment_breaches
+from caiso_mpm.rules.bidding.ramp_rates import ramp_rates_used
 from caiso_mpm.rules.clearing.case.tables import CASES, PRODUCTS, Case
 
 _CLEAN, _COSTS = "clean_bids", "commitment_costs"
@@ -71,6 +72,13 @@ def read_case(context: Context, run: str) -> tuple[Case, list[pl.DataFrame]]:
     offers, invalid = _valid_commitment_bids(
         of_market(inputs, "commitment_bids", day, market), costs, tables, day
     )
+    # A ramp rate is bid for the whole day, so real time falls back on the day-ahead bid.
+    ramp_bids = [
+        of_market(inputs, "ramp_rate_bids", day, m) for m in dict.fromkeys([market, "DAM"])
+    ]
+    ramps, of_ramps = ramp_rates_used(
+        ramp_bids, inputs.stated("ramp_rates", day), resources, context.parameters
+    )
     days_back = _days_that_matter(tables["commitment_terms"], tables["start_up_steps"])
     if market == "RTM":
         tables["day_ahead"] = schedules(range(1), "DAM")
@@ -86,6 +94,10 @@ def read_case(context: Context, run: str) -> tuple[Case, list[pl.DataFrame]]:
         ),
         capacity_bids=supply.capacity.filter(PRODUCT.is_in(PRODUCTS)).sort(pl.all()),
         demand_bids=bids.filter(product="demand").rename({"location": "lap"}),
+        virtual_bids=bids.filter(PRODUCT.str.starts_with("virtual")).rename({"location": "pnode"}),
+        protected_schedules=_protected_schedules(context, resources),
+        ramp_steps=ramps,
+        initial_states=plain("initial_states", inputs.read("initial_states", day, day)),
         availability=availability(outages, resources, day, RUN_MINUTES[run]).sort(
             "resource_id", "interval_start"
         ),
@@ -94,26 +106,34 @@ def read_case(context: Context, run: str) -> tuple[Case, list[pl.DataFrame]]:
         earlier=schedules(range(1, (1 if run == "RTD" else days_back) + 1), market),
         **tables,
     )
-    return case, [found.left_out, *_left_out(bids, resources), *invalid]
+    return case, [found.left_out, *_left_out(bids, resources), *invalid, *of_ramps]
+
+
+def _protected_schedules(context: Context, resources: pl.DataFrame) -> pl.DataFrame:
+    """The Clean Bids do not say what transmission rights protect, so the submitted rows must."""
+    rows = of_market(context.inputs, "self_schedules", context.day, context.market)
+    rows = for_configurations(rows.select(*HOUR, "protected_mw"), resources, ["interval_start"])
+    return rows.drop_nulls().sort(HOUR)
 
 
 def _valid_commitment_bids(
     bids: pl.DataFrame, costs: pl.DataFrame, tables: dict[str, pl.DataFrame], day: date
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
-    """Leave out each invalid start-up bid with all its steps, and warn of it (30.7.8, 30.7.9)."""
+    """Leave out each invalid start-up or shut-down bid, whole, and warn of it (30.7.8, 30.7.9)."""
     if bids.is_empty():
         return bids, []
     key = ["resource_id", "component"]
     invalid = (
         commitment_breaches(bids, costs, tables["start_up_steps"], tables["resources"], day)
-        .filter(effect="invalid", product="start_up")
+        .filter(PRODUCT.is_in(["start_up", "shut_down"]), effect="invalid")
         .rename({"product": "component"})
         .sort("rule")
         .unique(key, keep="first")
     )
     message = pl.format(
-        "Its start-up bid was left out, so a start costs what commitment_costs has in force, or "
-        "nothing if it has none. {} Correct the bid in commitment_bids.",
+        "Its {} bid was left out, so that costs what commitment_costs has in force, or nothing if "
+        "it has none. {} Correct the bid in commitment_bids.",
+        pl.col("component").str.replace("_", "-"),
         "message",
     )
     warnings = exceptions_for(invalid, "resource_id", "invalid_bid", "warning", message)
@@ -153,9 +173,4 @@ def _left_out(bids: pl.DataFrame, resources: pl.DataFrame) -> list[pl.DataFrame]
         "It bids, but resources has no row for it on this day, so the market is cleared without "
         "it. Load its row, or correct the id."
     )
-    has_virtual = bids["product"].str.starts_with("virtual").any()
-    not_cleared = "Virtual bids are no part of the clearing, so the day's were left out of it."
-    return [
-        exceptions_for(unknown, "resource_id", "unknown_resource", "error", message),
-        *[exception("virtual_bids", "not_cleared", "warning", not_cleared)] * has_virtual,
-    ]
+    return [exceptions_for(unknown, "resource_id", "unknown_resource", "error", message)]

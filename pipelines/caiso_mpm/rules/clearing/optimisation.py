@@ -13,6 +13,7 @@ from caiso_mpm.rules.clearing.constraints import commitment, energy, real_time
 from caiso_mpm.rules.clearing.constraints.balance import Balance
 from caiso_mpm.rules.clearing.constraints.losses import Losses
 from caiso_mpm.rules.clearing.constraints.minimum_times import keep_minimum_times
+from caiso_mpm.rules.clearing.constraints.ramp_curves import RampCurves
 from caiso_mpm.rules.clearing.constraints.ramping import keep_ramps
 from caiso_mpm.rules.clearing.constraints.reserves import Reserves
 from caiso_mpm.rules.clearing.constraints.storage import Batteries
@@ -35,6 +36,7 @@ class Figures:
     standing_mw: Floats
     """What is held of the awards of earlier market runs, besides `awards_mw`."""
     served_mw: Floats
+    virtual_mw: Floats
     withdrawn_mw: Floats
     """What every injection but the resources' output takes from each PNode."""
     unserved_mw: Floats
@@ -144,6 +146,8 @@ class Problem:
         self._full_output = real_time.run_at_full_output(model, horizon, state.on, output)
         batteries = Batteries(model, horizon, output)
         reserves = Reserves(model, horizon, state.on, output)
+        batteries.back(reserves.held)
+        ramps = RampCurves(model, horizon, state, output.net, reserves.held)
         first_shared_row = model.row_count
         balance = Balance(model, horizon, output.net)
         transmission = Transmission(model, horizon, balance, memory.limits if memory else None)
@@ -159,7 +163,12 @@ class Problem:
             first_shared_row,
         )
         # Limits and losses both take several rounds, so they share them.
-        screens = lambda: transmission.screen() | losses.screen(), batteries.screen, reserves.screen
+        screens = (
+            lambda: transmission.screen() | losses.screen(),
+            batteries.screen,
+            reserves.screen,
+            ramps.screen,
+        )
         self.search = Search(model, screens, owners, horizon.settings.effort, watch)
 
     @classmethod
@@ -224,6 +233,7 @@ class Problem:
             awards_mw=reserves.awards.value(scheduled).swapaxes(0, 1),
             standing_mw=reserves.standing.value(scheduled).swapaxes(0, 1),
             served_mw=balance.served(scheduled).T,
+            virtual_mw=balance.virtual.value(scheduled).T,
             withdrawn_mw=balance.withdrawn(scheduled).T,
             unserved_mw=balance.unserved.value(scheduled),
             surplus_mw=balance.surplus.value(scheduled),

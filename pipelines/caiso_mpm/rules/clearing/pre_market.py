@@ -13,7 +13,10 @@ _FACTOR_PLACES = 9
 
 
 def pre_market_tables(market: Market, cleared: Cleared) -> dict[str, pl.DataFrame]:
-    """Return `mpm_schedules`, `mpm_lmps`, `shadow_prices` and `shift_factors`."""
+    """Return `mpm_schedules`, `mpm_lmps`, `shadow_prices`, `shift_factors` and `virtual_awards`.
+
+    A run without virtual bids has no `virtual_awards`, so any that are loaded stand.
+    """
     day, figures, published = market.day, cleared.figures, tables(market, cleared)
     is_known = day.past.is_known & ~np.isnan(day.past.output_mw)
     before = np.where(is_known, day.past.output_mw, figures.dispatch_mw[0])
@@ -40,6 +43,14 @@ def pre_market_tables(market: Market, cleared: Cleared) -> dict[str, pl.DataFram
         "shadow_prices": constraints.with_columns(cause="contingency_id"),
         "shift_factors": factors.unnest("set"),
     }
+    if (awards := published["cleared_virtual_bids"]).height:
+        product, mw = pl.col("product"), pl.col("cleared_mw")
+        found["virtual_awards"] = awards.group_by(
+            "interval_start", "scheduling_coordinator", "pnode", maintain_order=True
+        ).agg(
+            supply_mw=mw.filter(product == "virtual_supply").sum(),
+            demand_mw=mw.filter(product == "virtual_demand").sum(),
+        )
     return {
         name: contract(name).conform(rows.with_columns(market_run=pl.lit(market.run)))
         for name, rows in found.items()

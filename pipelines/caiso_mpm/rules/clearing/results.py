@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from caiso_mpm.definitions.exceptions import exception, exceptions_for, instant_text, number_text
-from caiso_mpm.rules.clearing.audit import broken_minimum_times, check_flows
+from caiso_mpm.rules.clearing.audit import broken_minimum_times, check_flows, left_over_limits
 from caiso_mpm.rules.clearing.case.demand_holes import spans
 from caiso_mpm.rules.clearing.case.market import Market
 from caiso_mpm.rules.clearing.case.tables import PRODUCTS
@@ -54,6 +54,7 @@ def tables(market: Market, cleared: Cleared) -> dict[str, pl.DataFrame]:
         ),
         "cleared_lmps": _prices(market, cleared),
         "cleared_constraints": _constraints(market, cleared.binding),
+        "cleared_virtual_bids": _virtual_awards(market, cleared),
         "ancillary_awards": award_rows(market, cleared),
         "ancillary_prices": listed(
             [starts.filter(has_requirement), day.regions.names, _PRODUCTS],
@@ -81,6 +82,14 @@ def award_rows(market: Market, cleared: Cleared) -> pl.DataFrame:
     """Return the Ancillary Services that a market run bought."""
     axes = [market.starts, market.day.fleet.ids, _PRODUCTS]
     return listed(axes, award_mw=cleared.figures.awards_mw).filter(pl.col("award_mw") > 0)
+
+
+def _virtual_awards(market: Market, cleared: Cleared) -> pl.DataFrame:
+    bids = market.day.demand.virtual
+    rows = listed(
+        [market.starts, bids.bidders.to_struct("bidder")], cleared_mw=cleared.figures.virtual_mw
+    )
+    return rows.filter(bids.mw.any(axis=2).T.ravel()).unnest("bidder")
 
 
 def lmps(cleared: Cleared) -> Floats:
@@ -174,6 +183,13 @@ def relaxations(market: Market, cleared: Cleared, bid_set: str) -> list[pl.DataF
             "this limit was relaxed by {} MW {}, and priced at the energy bid cap (27.4.3.2).",
         ),
         warn(
+            _left_over_limits(market, cleared),
+            *("constraint_id", "flow_over_limit"),
+            "the flow was over this limit by {} MW {}, beyond any relaxation, since shift factors "
+            "below the threshold count as 0 (27.4.3.6). Turn off clearing.applies_threshold to "
+            "have every MW managed.",
+        ),
+        warn(
             of_system(figures.unserved_mw),
             *("table", "unserved_demand"),
             "supply fell short of demand by {} MW {}, and energy was priced at the bid cap "
@@ -227,10 +243,23 @@ def _lost_awards(
     return [warn(rows, "resource_id", "award_not_held", text, "product")]
 
 
+def _left_over_limits(market: Market, cleared: Cleared) -> pl.DataFrame:
+    found = left_over_limits(market, cleared) if market.day.settings.threshold else []
+    rows = pl.DataFrame(
+        [(limit.constraint_id, step, round(mw, _PLACES)) for limit, step, mw in found],
+        {"constraint_id": pl.String, "step": pl.Int64, "mw": pl.Float64},
+        orient="row",
+    )
+    return rows.with_columns(market.starts.gather(rows["step"]))
+
+
 def _kept_mw(market: Market, cleared: Cleared) -> Floats:
-    """Return the uncut MW of each Self-Schedule that is effective on a relaxed limit (27.4.3.6)."""
+    """Return the uncut, unprotected MW of each Self-Schedule that would ease a relaxed limit."""
     day, figures = market.day, cleared.figures
-    cuttable = day.offers.cuttable_mw.T * figures.on
+    offers = day.offers
+    cuttable = (
+        offers.cuttable_mw - offers.protected_mw * np.sign(offers.cuttable_mw)
+    ).T * figures.on
     is_effective = np.zeros(cuttable.shape, bool)
     for each in cleared.binding:
         if each.relaxed_mw:

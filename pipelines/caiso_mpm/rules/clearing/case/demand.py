@@ -9,6 +9,7 @@ from caiso_mpm.definitions.exceptions import exceptions_for, number_text
 from caiso_mpm.errors import RunError
 from caiso_mpm.rules.clearing.case.tables import PRODUCTS, Case, by_interval, grid, ranked
 from caiso_mpm.rules.clearing.case.time_grid import Steps
+from caiso_mpm.rules.clearing.case.virtual_bids import VirtualBids, virtual_bids
 from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats
 
 _MW = pl.col("demand_mw")
@@ -27,9 +28,11 @@ class Demand:
     bid_mw: Floats
     """For each of those points, the segments of all its demand bids."""
     bid_usd_per_mwh: Floats
+    virtual: VirtualBids
 
     def __getitem__(self, steps: Steps) -> "Demand":
-        return Demand(**{name: values[:, steps] for name, values in vars(self).items()})
+        arrays = {name: each[:, steps] for name, each in vars(self).items() if name != "virtual"}
+        return Demand(**arrays, virtual=self.virtual[steps])
 
 
 @dataclass(frozen=True)
@@ -78,12 +81,14 @@ def demand(case: Case, pnodes: pl.Series, starts: pl.Series) -> tuple[Demand, li
     # A Self-Schedule is served whatever the price, like the fixed demand (30.5.3).
     scheduled = grid(segments, "scheduled_mw", 0, laps, starts, ranks).sum(axis=2)
     fixed = fixed + np.einsum("ls,lsp->ps", scheduled, spread)
+    virtual, of_virtual = virtual_bids(case.virtual_bids, pnodes, starts)
     found = Demand(
         fixed,
         _shares(fixed.T).T,
         spread,
         grid(segments, "width_mw", 0, laps, starts, ranks),
         grid(segments, "price_usd_per_mwh", 0, laps, starts, ranks),
+        virtual,
     )
     off_network = pl.format(
         "lap_demand has up to {} MW at this PNode, but no branch reaches it, so the market is "
@@ -98,6 +103,7 @@ def demand(case: Case, pnodes: pl.Series, starts: pl.Series) -> tuple[Demand, li
     return found, [
         exceptions_for(lost, "pnode", "not_on_network", "error", off_network),
         exceptions_for(unspread, "lap", "no_lap_demand", "error", no_demand),
+        *of_virtual,
     ]
 
 

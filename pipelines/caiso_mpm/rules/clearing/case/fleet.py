@@ -9,6 +9,7 @@ import polars as pl
 from caiso_mpm.definitions.bids import IS_IMPORT, SCHEDULED
 from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.definitions.plants import PLANT, for_configurations
+from caiso_mpm.rules.clearing.case.ramp_curves import RampCurve, ramp_curves
 from caiso_mpm.rules.clearing.case.runs import run_of
 from caiso_mpm.rules.clearing.case.tables import Case, grid
 from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats, Ints
@@ -37,6 +38,9 @@ class Fleet:
     pmin_mw: Floats
     pmax_mw: Floats
     ramp_mw_per_min: Floats
+    """The fastest rate, for a resource that is in `ramp_curves`."""
+    ramp_curves: dict[int, RampCurve]
+    is_constrained_output: Flags
     is_committed: Flags
     """Whether being on or off is a decision. Any other resource is on whenever it bids."""
     is_hourly: Flags
@@ -55,8 +59,11 @@ class Fleet:
     """The cost of a start in each of three steps of down time, none cheaper than the one before."""
     start_after_hours: Floats
     """The down time from which each step applies."""
+    shut_down_usd: Floats
     moves: Moves
     energy_mwh: Floats
+    first_mwh: Floats
+    """The energy with which a battery begins and ends the day."""
     efficiency: Floats
 
     @property
@@ -68,6 +75,7 @@ class Fleet:
         """Tell, for each resource, whether committing it costs something else in another fleet."""
         differs: Flags = (self.start_usd != other.start_usd).any(axis=1)
         differs |= self.minimum_load_usd != other.minimum_load_usd
+        differs |= self.shut_down_usd != other.shut_down_usd
         differs[self.moves.targets[self.moves.cost_usd != other.moves.cost_usd]] = True
         return differs
 
@@ -120,17 +128,25 @@ def fleet(
     has_cost = ~np.isnan(minimum_load)
     start_usd = np.maximum.accumulate(np.nan_to_num(start_usd), axis=1)
 
+    shut_down = grid(costs.filter(component="shut_down"), "cost_usd", 0, ids)
     was_committed = case.day_ahead.filter("is_committed")["resource_id"]
     is_committed = ~is_flexible & (
         starts_above_zero
         | (start_usd[:, -1] > 0)
         | (minimum_load > 0)
+        | (shut_down > 0)
         | resources["plant"].is_duplicated().to_numpy()
         | ids.is_in(was_committed.implode()).to_numpy()
     )
     is_hourly = resources.select(IS_IMPORT.fill_null(False)).to_series().to_numpy() & case.has_rtuc
     is_block_loaded = is_flexible & case.has_rtuc
-    is_committed |= is_block_loaded
+    is_committed |= is_block_loaded | is_flexible & (start_usd[:, -1] > 0) & (case.run == "DAM")
+    ramp, curves = ramp_curves(case, ids, is_flexible | is_hourly)
+    energy = grid(case.storage_resources, "energy_mwh", np.inf, ids)
+    full, stated = (
+        np.nan_to_num(energy, posinf=0),
+        grid(case.initial_states, "stored_mwh", np.nan, ids),
+    )
 
     def hours(column: str) -> Floats:
         step = run_of(case).commitment_minutes
@@ -144,9 +160,9 @@ def fleet(
         plants=positions(resources["plant"], resources["plant"].unique().sort()),
         pmin_mw=pmin_mw,
         pmax_mw=resources["pmax_mw"].to_numpy(),
-        ramp_mw_per_min=np.where(
-            is_flexible | is_hourly, np.inf, grid(resources, "ramp_mw_per_min", np.inf, ids)
-        ),
+        ramp_mw_per_min=ramp,
+        ramp_curves=curves,
+        is_constrained_output=is_flexible,
         is_committed=is_committed,
         is_hourly=is_hourly,
         is_block_loaded=is_block_loaded,
@@ -158,13 +174,18 @@ def fleet(
         paid_mw=pmin_mw * has_cost,
         start_usd=start_usd * is_committed[:, None],
         start_after_hours=after,
+        shut_down_usd=shut_down,
         moves=_moves(case, resources, costs, start_usd[:, 0]),
-        energy_mwh=grid(case.storage_resources, "energy_mwh", np.inf, ids),
+        energy_mwh=energy,
+        first_mwh=np.where(
+            np.isnan(stated), full * case.settings.storage_share, stated.clip(0, full)
+        ),
         efficiency=grid(case.storage_resources, "round_trip_efficiency", 1, ids),
     )
     uncosted = resources.filter(starts_above_zero & ~has_cost & (pmin_mw > 0))
     unlimited = resources.filter(np.isinf(described.energy_mwh), technology="storage")
-    return described, _warnings(uncosted, starts.filter(~is_timed), unlimited)
+    overfull = resources.filter(stated > energy)
+    return described, _warnings(uncosted, starts.filter(~is_timed), unlimited, overfull)
 
 
 def _slowest_starts(case: Case) -> pl.DataFrame:
@@ -200,7 +221,7 @@ def _moves(case: Case, resources: pl.DataFrame, costs: pl.DataFrame, start_usd: 
 
 
 def _warnings(
-    uncosted: pl.DataFrame, untimed: pl.DataFrame, unlimited: pl.DataFrame
+    uncosted: pl.DataFrame, untimed: pl.DataFrame, unlimited: pl.DataFrame, overfull: pl.DataFrame
 ) -> list[pl.DataFrame]:
     no_cost = (
         "Its PMin is above 0 MW, but it has no minimum load cost, so the energy up to PMin is "
@@ -216,7 +237,12 @@ def _warnings(
         "It is a battery without a row in storage_resources, so it is cleared as if its energy had "
         "no limit. Load its energy_mwh and round_trip_efficiency."
     )
+    too_full = (
+        "Its stored_mwh in initial_states is more than its energy_mwh in storage_resources, so it "
+        "begins the day full. Correct one of them."
+    )
     return [
+        exceptions_for(overfull, "resource_id", "invalid_initial_state", "warning", too_full),
         exceptions_for(uncosted, "resource_id", "no_minimum_load_cost", "warning", no_cost),
         exceptions_for(untimed, "resource_id", "no_down_time", "warning", no_time),
         exceptions_for(unlimited, "resource_id", "no_storage_limits", "warning", no_energy),

@@ -64,10 +64,13 @@ def _after_contingencies(network: Network, flows: Floats) -> Iterator[tuple[Limi
         yield limit, step, excess[branch, step]
 
 
-def referred(factors: Floats, reference: Floats) -> Floats:
-    """Return shift factors for a MW that is taken at the distributed Reference Bus (27.1.1.1)."""
+def referred(factors: Floats, reference: Floats, threshold: float = 0) -> Floats:
+    """Return shift factors for a MW that is taken at the distributed Reference Bus (27.1.1.1).
+
+    One that is below the threshold counts as 0 (27.4.3.6).
+    """
     factors = factors - (factors @ reference)[:, None]
-    return np.where(np.abs(factors) < 1e-9, 0, factors)
+    return np.where(np.abs(factors) < max(threshold - 1e-9, 1e-9), 0, factors)
 
 
 def shift_factors(network: Network, limits: Sequence[Limit]) -> Floats:

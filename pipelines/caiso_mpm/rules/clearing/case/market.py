@@ -15,7 +15,8 @@ from caiso_mpm.rules.clearing.case.network import Network, connected, without_re
 from caiso_mpm.rules.clearing.case.offers import Offers, offers, submitted_segments
 from caiso_mpm.rules.clearing.case.reach import Reach, reach
 from caiso_mpm.rules.clearing.case.runs import Run, run_of
-from caiso_mpm.rules.clearing.case.state import State, past
+from caiso_mpm.rules.clearing.case.start_of_day import first_state, in_time
+from caiso_mpm.rules.clearing.case.state import State
 from caiso_mpm.rules.clearing.case.tables import Case, Settings
 from caiso_mpm.rules.clearing.case.time_grid import Steps, TimeGrid
 from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats
@@ -120,8 +121,9 @@ def market(case: Case, like: Market | None = None) -> Market:
     offered, of_offers = offers(case, units, starts)
     served, of_demand = demand(case, network.pnodes, starts)
     reserves, of_regions = regions(case, network.pnodes, starts)
-    run, before = run_of(case), past(case, units, starts[0])
+    run, before = run_of(case), first_state(case, units, starts[0])
     times = TimeGrid.of(starts, run.minutes)
+    offered = in_time(case, units, offered, before, starts[0], times)
     day = Horizon(
         *(run, times, case.settings, network, units, offered, served, reserves, before),
         later=offered[len(times) :],

@@ -9,7 +9,7 @@ from caiso_mpm.definitions.exceptions import exceptions_for, instant_text
 from caiso_mpm.market_time import RUN_MINUTES
 from caiso_mpm.rules.clearing.case.fleet import Fleet
 from caiso_mpm.rules.clearing.case.ranges import Ranges, ranges
-from caiso_mpm.rules.clearing.case.self_schedules import cuttable
+from caiso_mpm.rules.clearing.case.self_schedules import cuttable, protected
 from caiso_mpm.rules.clearing.case.standing import (
     awards_without_bids,
     hourly_schedules,
@@ -39,6 +39,8 @@ class Offers:
     """The output below the bottom that no minimum load cost or Self-Schedule covers."""
     cuttable_mw: Floats
     """How much of a Self-Schedule may be cut. It is negative for one to charge."""
+    protected_mw: Floats
+    """The last MW of that cut, which transmission rights protect. It is never negative."""
     available_mw: Floats
     """The top of the bid after outages, whether or not real time may start the resource."""
     reserve_mw: Floats
@@ -130,7 +132,10 @@ def offers(case: Case, fleet: Fleet, starts: pl.Series) -> tuple[Offers, list[pl
 
     bottom, top = np.where(can_run, bid.bottom_mw, 0), np.where(can_run, bid.top_mw, 0)
     scheduled = np.where(is_scheduled, bid.scheduled_mw, 0)
-    length_hours, share = RUN_MINUTES[case.run] / 60, case.settings.storage_share
+    cuttable_mw = cuttable(fleet, scheduled, bottom, top, RUN_MINUTES[case.run] / 60)
+    rights = grid(
+        by_interval(case.protected_schedules, starts), "protected_mw", 0, fleet.ids, starts
+    )
     found = Offers(
         can_run=can_run,
         must_run=must_run,
@@ -138,7 +143,8 @@ def offers(case: Case, fleet: Fleet, starts: pl.Series) -> tuple[Offers, list[pl
         bottom_mw=bottom,
         top_mw=top,
         unbid_mw=(bottom - np.maximum(fleet.paid_mw[:, None], scheduled).clip(0)).clip(0),
-        cuttable_mw=cuttable(fleet, scheduled, bottom, top, length_hours, share),
+        cuttable_mw=cuttable_mw,
+        protected_mw=protected(cuttable_mw, bottom, np.minimum(rights, np.abs(scheduled))),
         available_mw=np.where(bid.can_run, bid.top_mw.clip(0), 0),
         reserve_mw=reserve_mw,
         reserve_usd_per_mw=prices,

@@ -43,7 +43,16 @@ def reach(fleet: Fleet, offers: Offers, lead_hours: Floats) -> Reach:
         down = np.maximum(ramps[after], is_move * (bottom - offers.top_mw[after, step]))
         low = np.where(after >= 0, least[after, step] - up, -np.inf)
         high = np.where(after >= 0, most[after, step] + down, np.inf)
+        at_stop = np.minimum(bottom, -ramps), np.maximum(bottom, ramps)
+        for unit, curve in fleet.ramp_curves.items():
+            minutes = 60 * lead_hours[step]
+            if stops[unit]:
+                at_stop[0][unit] = min(bottom[unit], curve.moved(0, -minutes))
+                at_stop[1][unit] = max(bottom[unit], curve.moved(0, minutes))
+            elif after[unit] == unit:
+                low[unit] = curve.moved(least[unit, step], -minutes)
+                high[unit] = curve.moved(most[unit, step], minutes)
         limits = lowest[:, step - 1], highest[:, step - 1]
-        least[:, step - 1] = np.where(stops, np.minimum(bottom, -ramps), low).clip(*limits)
-        most[:, step - 1] = np.where(stops, np.maximum(bottom, ramps), high).clip(*limits)
+        least[:, step - 1] = np.where(stops, at_stop[0], low).clip(*limits)
+        most[:, step - 1] = np.where(stops, at_stop[1], high).clip(*limits)
     return Reach(least, most)

@@ -18,10 +18,10 @@ _HOUR = timedelta(hours=1)
 class State:
     """Arrays by resource, as the next interval finds them.
 
-    Unless it `is_known`, any first state is allowed and no start is paid.
+    Unless a resource's state `is_known`, any first state is allowed and no start is paid.
     """
 
-    is_known: bool
+    is_known: Flags
     hours_ago: float
     """How long before the next interval the last known one started."""
     was_on: Flags
@@ -53,7 +53,7 @@ class State:
         spent = np.where(output_mw < 0, fleet.efficiency, 1) * output_mw * grid.length_hours
         return replace(
             self,
-            is_known=True,
+            is_known=np.ones_like(is_on),
             hours_ago=elapsed,
             was_on=is_on,
             output_mw=output_mw,
@@ -71,14 +71,15 @@ class State:
 def past(case: Case, fleet: Fleet, first: datetime) -> State:
     """Go on from the day before, if it was cleared. A state lasts through any gap since then."""
     length, count = timedelta(minutes=RUN_MINUTES[case.run]), len(fleet.ids)
-    stored = np.where(np.isinf(fleet.energy_mwh), 0, fleet.energy_mwh) * case.settings.storage_share
     starts = case.earlier["interval_start"].unique().sort(descending=True)
     if starts.is_empty() or starts[0] < day_start(first.astimezone(PACIFIC).date() - DAY):
         unknown = np.zeros(count, bool), np.zeros(count), np.full(count, np.inf)
-        return State(False, length / _HOUR, *unknown, stored)
+        return State(np.zeros(count, bool), length / _HOUR, *unknown, fleet.first_mwh)
     was_on = grid(case.earlier, "is_on", 0, fleet.ids, starts) > 0
     differs = was_on != was_on[:, :1]
     hours_ago = np.array([(first - start) / _HOUR for start in starts])
     in_state = np.where(differs.any(axis=1), hours_ago[differs.argmax(axis=1) - 1], np.inf)
     output = grid(case.earlier, "dispatch_mw", 0, fleet.ids, starts[:1])[:, 0]
-    return State(True, hours_ago[0], was_on[:, 0], output, in_state, stored)
+    return State(
+        np.ones(count, bool), hours_ago[0], was_on[:, 0], output, in_state, fleet.first_mwh
+    )

@@ -29,12 +29,19 @@ class Settings:
     oversupply: Penalty
     self_schedule: Penalty
     charging_schedule: Penalty
+    protected_schedule: float
+    """What transmission rights add to the cost of cutting a MW of a Self-Schedule."""
     reserve: Penalty
     floor: float
     has_losses: bool
     effective_share: float
+    threshold: float
+    """A shift factor below this counts as 0."""
     reserve_minutes: float
     storage_share: float
+    day_ahead_delivery_minutes: float
+    real_time_delivery_minutes: float
+    results_hour: float
     look_ahead: int
     stuc_hours: int
     stuc_start_minutes: float
@@ -48,19 +55,25 @@ class Settings:
             return float(parameters.number(name))
 
         cap, balance = number("bid_limit.energy_cap"), number("clearing.balance_penalty")
-        floor = number("bid_limit.energy_floor")
+        floor, effective = number("bid_limit.energy_floor"), number("path_test.min_shift_factor")
+        relaxation = number("clearing.transmission_penalty")
         return cls(
-            transmission=Penalty(number("clearing.transmission_penalty"), cap, sets_price=True),
+            transmission=Penalty(relaxation, cap, sets_price=True),
             shortage=Penalty(balance, cap, sets_price=True),
             oversupply=Penalty(2 * balance, -floor),
             self_schedule=Penalty(number("clearing.self_schedule_penalty"), -floor),
             charging_schedule=Penalty(number("clearing.charging_schedule_penalty"), cap),
+            protected_schedule=relaxation * number("clearing.protected_schedule_multiple"),
             reserve=Penalty(number("clearing.reserve_penalty"), number("bid_limit.ancillary_cap")),
             floor=floor,
             has_losses=parameters.flag("clearing.losses"),
-            effective_share=number("path_test.min_shift_factor"),
+            effective_share=effective,
+            threshold=effective * parameters.flag("clearing.applies_threshold"),
             reserve_minutes=number("clearing.reserve_ramp_minutes"),
             storage_share=number("clearing.storage_start_share"),
+            day_ahead_delivery_minutes=number("clearing.day_ahead_delivery_minutes"),
+            real_time_delivery_minutes=number("clearing.real_time_delivery_minutes"),
+            results_hour=number("clearing.day_ahead_results_hour"),
             look_ahead=parameters.integer("clearing.look_ahead_intervals"),
             stuc_hours=parameters.integer("clearing.stuc_hours"),
             stuc_start_minutes=60 * number("clearing.stuc_start_hours"),
@@ -96,6 +109,12 @@ class Case:
     energy_bids: pl.DataFrame
     self_schedules: pl.DataFrame
     plant_schedules: pl.DataFrame
+    protected_schedules: pl.DataFrame
+    """The rows of `self_schedules` that have `protected_mw`, as they were submitted."""
+    virtual_bids: pl.DataFrame
+    ramp_steps: pl.DataFrame
+    """The one staircase that holds all day for each resource that has any."""
+    initial_states: pl.DataFrame
     capacity_bids: pl.DataFrame
     availability: pl.DataFrame
     commitment_bids: pl.DataFrame
@@ -114,6 +133,8 @@ class Case:
         """Return a case in which each table that is not given is empty."""
         shaped_like = {
             "plant_schedules": "self_schedules",
+            "protected_schedules": "self_schedules",
+            "ramp_steps": "ramp_rate_bids",
             "availability": "mpm_schedules",
             "earlier": "cleared_schedules",
             "day_ahead": "cleared_schedules",

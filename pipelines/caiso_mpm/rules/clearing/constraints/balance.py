@@ -1,6 +1,6 @@
 """The balance of power (27.4.3.3, 27.4.3.4), whose shadow price is the energy component.
 
-    output + unserved = fixed demand + demand bids cleared + losses + surplus
+    output + virtual supply + unserved = demand, fixed, bid and virtual + losses + surplus
 
 Demand is cut, in proportion everywhere, only when supply runs out, and energy is then priced at
 the bid cap. When even the lowest output is too much, Self-Schedules are cut first, what remains is
@@ -46,6 +46,15 @@ class Balance:
             "losses": Spread(self.lost[None] * -1, reference),
         }
 
+        bids = demand.virtual
+        self.virtual = Linear.of(np.zeros(bids.mw.shape[:2]))
+        """The MW that clear, by virtual bidder and interval."""
+        if len(bids.nodes):
+            taken, signs = model.variables(bids.mw > 0, bids.mw), bids.signs[:, None]
+            model.pay((taken * bids.usd_per_mwh).sum(2) * signs)
+            self.virtual = taken.sum(2)
+            self.injections["virtual_bids"] = AtNodes(self.virtual * signs, bids.nodes)
+
         increment = model.variables(always, 0)
         self.increments = columns_of(increment)
         """Columns held at 0, through which the pricing run adds a little demand."""
@@ -66,6 +75,10 @@ class Balance:
     def withdrawn(self, solution: Floats) -> Floats:
         """Return what all but the resources take from the network, by PNode and interval."""
         return -self.net(solution, *(name for name in self.injections if name != "output"))
+
+    def flowing(self, solution: Floats) -> Floats:
+        """Return the injections that `weighted` counts, by PNode and interval."""
+        return self.net(solution, *(name for name in self.injections if name != "losses"))
 
     def weighted(self, factors: Floats, step: int) -> Linear:
         """Return the sum of factor x injection in an interval, for each row of factors by PNode.

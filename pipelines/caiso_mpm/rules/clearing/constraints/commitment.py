@@ -3,7 +3,7 @@
     on[t] - on[t-1] = start[t] + moves into it[t] - stop[t] - moves out of it[t]
 
 A start costs by how long the plant has been down, a move between configurations costs its
-transition cost, and each hour on costs the minimum load cost.
+transition cost, a stop any shut-down cost, and each hour on the minimum load cost.
 """
 
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ import numpy as np
 
 from caiso_mpm.rules.clearing.case.market import Horizon
 from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats, Linear
-from caiso_mpm.rules.clearing.solver.programme import Programme
+from caiso_mpm.rules.clearing.solver.programme import Programme, columns_of
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def states(model: Programme, horizon: Horizon) -> States:
     is_choice = offers.can_run & ~offers.must_run
     on = model.variables(is_choice, 1, integer=True) + offers.must_run
     is_open = np.isin(fleet.plants, fleet.plants[is_choice.any(axis=1)])
-    has_before = (horizon.grid.hours > 0) | past.is_known
+    has_before = (horizon.grid.hours > 0) | past.is_known[:, None]
     change = (on - on.earlier(past.was_on)) * has_before
 
     # Where a plant has no choice, its changes of state are plain numbers.
@@ -50,6 +50,8 @@ def states(model: Programme, horizon: Horizon) -> States:
     stop = model.variables(is_variable, 1) + (falls - out_of.constant)
     model.equal(change, start + into - stop - out_of, is_variable)
     model.pay(on * fleet.minimum_load_usd[:, None])
+    # A cent that is no bid cost keeps a Constrained Output Generator from idling for no reason.
+    model.cost[columns_of(on[fleet.is_constrained_output & ~fleet.is_block_loaded])] += 0.01
     return States(on, start, stop, made, start + into, stop + out_of, is_open)
 
 
@@ -61,6 +63,8 @@ def pay_for_starts(model: Programme, horizon: Horizon, state: States) -> None:
     """
     fleet, hours = horizon.fleet, horizon.grid.hours
     model.pay_once(state.start * fleet.start_usd[:, -1:])
+    if fleet.shut_down_usd.any():
+        model.pay_once(state.stop * fleet.shut_down_usd[:, None])
     model.pay_once(state.moves * fleet.moves.cost_usd[:, None])
     savings = fleet.start_usd[:, -1:] - fleet.start_usd[:, :-1]
     units = np.flatnonzero(savings.any(axis=1))

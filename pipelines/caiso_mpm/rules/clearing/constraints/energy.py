@@ -9,7 +9,7 @@ costs the bid's first price. For a resource that can also charge or pump the lev
 standing idle costs nothing and charging counts like a demand bid.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -54,7 +54,11 @@ def output(model: Programme, horizon: Horizon, curves: Curves, on: Linear) -> Ou
 
     def cut(where: Flags, most: Floats, penalty: Penalty) -> Linear:
         # One that cannot be cut gets a variable too, or its ramp and energy would go unchecked.
-        amount = model.relaxation(where & offers.is_self_scheduled, penalty, most)
+        where, protected = where & offers.is_self_scheduled, np.minimum(offers.protected_mw, most)
+        amount = model.relaxation(where, penalty, most - protected)
+        if protected.any():
+            dearer = replace(penalty, scheduling=penalty.scheduling + settings.protected_schedule)
+            amount += model.relaxation(where & (protected > 0), dearer, protected)
         model.at_most(amount, on * most, (most > 0) & on.varies)
         return amount
 

@@ -51,7 +51,7 @@ def keep_ramps(model: Programme, horizon: Horizon, state: States, output: Linear
 
     change = output - output.earlier(before)
     _, first, plants = np.unique(fleet.plants[units], return_index=True, return_inverse=True)
-    is_known = past.is_known & (np.bincount(plants, np.isnan(past.output_mw[units])) == 0)
+    is_known = np.bincount(plants, (~past.is_known | np.isnan(past.output_mw))[units]) == 0
     has_before = (horizon.grid.hours > 0) | is_known[:, None]
     for excess in (change - rise, change * -1 - fall):
         rows = model.at_most(excess[units].grouped(plants, len(first)), 0, has_before)

@@ -47,6 +47,8 @@ class Reserves:
         self.awards = Linear.of(np.zeros(offers.reserve_mw.shape[:3]))
         self.standing = self.awards
         """What is held of the awards of earlier market runs."""
+        self.held = self.awards
+        """Both together."""
         self._rows = np.full(minimum.shape, -1)
         self._cut, self._offers = output.generation_cut, offers
         self._may_do_both = np.zeros(offers.can_run.shape, bool)
@@ -66,7 +68,7 @@ class Reserves:
             # An award that stands is given up only if the resource has no way to hold it.
             penalty = Penalty(2 * horizon.settings.oversupply.scheduling, 0)
             self.standing = model.relaxation(standing > 0, penalty, standing) * -1 + standing
-        self._held = total = self.awards + self.standing
+        self.held = total = self.awards + self.standing
 
         offered = (offers.reserve_mw * is_offered).sum(3) + standing
         _fit_awards(model, horizon, on, output, total, offered)
@@ -94,7 +96,7 @@ class Reserves:
         may_cut = model.variables(new, 1, integer=True)
         offered = offers.reserve_mw[:, :, DOWNWARD].sum(axis=2) + offers.standing_mw[..., DOWNWARD]
         model.at_most(self._cut, may_cut * offers.cuttable_mw, new)
-        model.at_most(self._held[:, :, DOWNWARD] + may_cut * offered, offered, new)
+        model.at_most(self.held[:, :, DOWNWARD] + may_cut * offered, offered, new)
         return True
 
     def prices(self) -> Floats:

@@ -59,7 +59,8 @@ class Transmission:
 
     def screen(self) -> bool:
         """Add the limits that the model's solution violates, and tell whether there were any."""
-        return self._include(NEGLIGIBLE)
+        # With a threshold, the row of a limit that is exactly met may still change the schedule.
+        return self._include(-NEGLIGIBLE if self._horizon.settings.threshold else NEGLIGIBLE)
 
     def _include(self, least_excess: float) -> bool:
         model, network = self._model, self._horizon.network
@@ -94,10 +95,10 @@ class Transmission:
         """Keep just the limits that the schedule reaches, since only those can have a price."""
         if self._include(-NEGLIGIBLE):
             self._model.solve()
-        injections = self._balance.net(self._model.solution)
+        injections = self._balance.flowing(self._model.solution)
         loose = []
         for (limit, step), row in self._rows.items():
-            flow = float(self._factors[limit] @ injections[:, step])
+            flow = self._flow(limit, step, injections)
             relaxed = self._relaxed(limit, step)
             if self._model.duals[row] or flow >= limit.limit_mw + relaxed - NEGLIGIBLE:
                 self._reached[limit, step] = flow, relaxed if relaxed > NEGLIGIBLE else 0
@@ -109,12 +110,12 @@ class Transmission:
 
     def overloads(self) -> list[Binding]:
         """Return the limits that the last solution relaxed, without their prices."""
-        injections = self._balance.net(self._model.solution)
+        injections = self._balance.flowing(self._model.solution)
         return [
             Binding(step, limit, flow, relaxed, 0, self._referred(step, [limit])[0])
             for limit, step in self._rows
             if (relaxed := self._relaxed(limit, step)) > NEGLIGIBLE
-            and (flow := float(self._factors[limit] @ injections[:, step])) > limit.limit_mw
+            and (flow := self._flow(limit, step, injections)) > limit.limit_mw
         ]
 
     @property
@@ -143,7 +144,11 @@ class Transmission:
 
     def _referred(self, step: int, limits: list[Limit]) -> Floats:
         factors = np.array([self._factors[limit] for limit in limits])
-        return referred(factors, self._horizon.demand.reference[:, step])
+        reference = self._horizon.demand.reference[:, step]
+        return referred(factors, reference, self._horizon.settings.threshold)
+
+    def _flow(self, limit: Limit, step: int, injections: Floats) -> float:
+        return float(self._referred(step, [limit])[0] @ injections[:, step])
 
     def _add(self, step: int, limits: list[Limit]) -> None:
         flow = self._balance.weighted(self._referred(step, limits), step)

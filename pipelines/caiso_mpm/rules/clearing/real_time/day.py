@@ -107,12 +107,15 @@ def _dispatch(
 
 
 def _with_first_state(ready: Market) -> Market:
-    """With no day before to go on from, only what is committed for the first interval is on."""
+    """With no earlier state to go on from, only what is committed for the first interval is on."""
     day = ready.day
-    if day.past.is_known:
-        return ready
-    unknown = np.full(len(day.fleet.ids), np.nan)
-    state = replace(day.past, is_known=True, was_on=day.offers.must_run[:, 0], output_mw=unknown)
+    is_known = day.past.is_known
+    state = replace(
+        day.past,
+        is_known=np.ones_like(is_known),
+        was_on=np.where(is_known, day.past.was_on, day.offers.must_run[:, 0]),
+        output_mw=np.where(is_known, day.past.output_mw, np.nan),
+    )
     return replace(ready, day=replace(day, past=state))
 
 
