@@ -8,6 +8,7 @@ and `settled` drops its last places, so that a third times three is one again.
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from math import floor
 from typing import TypeVar
 
@@ -20,10 +21,16 @@ _Key = TypeVar("_Key")
 
 def exact(value: str | pl.Expr | Decimal | int) -> pl.Expr:
     """Return a column, expression or constant as a decimal. It must be below 1e14."""
-    if isinstance(value, Decimal | int):
-        return pl.lit(format(Decimal(value), "f")).cast(EXACT)
-    column = pl.col(value) if isinstance(value, str) else value
-    return column.cast(pl.String).cast(EXACT)
+    if isinstance(value, pl.Expr):
+        return value.cast(pl.String).cast(EXACT)
+    return _exact(value)
+
+
+@lru_cache(1024)
+def _exact(value: str | Decimal | int) -> pl.Expr:
+    if isinstance(value, str):
+        return exact(pl.col(value))
+    return pl.lit(format(Decimal(value), "f")).cast(EXACT)
 
 
 def ratio(numerator: pl.Expr, denominator: pl.Expr) -> pl.Expr:

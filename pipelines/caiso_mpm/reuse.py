@@ -8,7 +8,6 @@ reads and parameters as it would alone.
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import fields, is_dataclass
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -64,11 +63,10 @@ class Memory:
                 result: _R = self._results[key][0][1]
                 return result
             return self._kept(key, [], function(*arguments))
-        trial = Parameters(given.day, given.overrides)
+        trial = Parameters(given.day, given.overrides, dict(given.used))
         for used, result in self._results.get(key, ()):
             if all(trial.lookup(each.name).value == each.value for each in used):
-                for each in used:
-                    given.lookup(each.name)
+                given.used.update({(e.name, given.day): trial.lookup(e.name) for e in used})
                 return result
         own = Parameters(given.day, given.overrides)
         result = function(*(own if each is given else each for each in arguments))
@@ -129,12 +127,12 @@ def reused(function: Callable[_P, _R]) -> Callable[_P, _R]:
 
 
 def _parts(value: Any) -> list[Any] | None:
-    if isinstance(value, list | tuple):
+    if isinstance(value, (list, tuple)):
         return list(value)
     if isinstance(value, dict):
         return [*value, *value.values()]
-    if is_dataclass(value):
-        return [getattr(value, each.name) for each in fields(value)]
+    if hasattr(value, "__dataclass_fields__"):
+        return [getattr(value, name) for name in value.__dataclass_fields__]
     return None
 
 

@@ -96,13 +96,13 @@ def computed_runs(monkeypatch):
     return runs
 
 
-def test_one_table_of_one_unit_computes_only_that(demo, computed_runs):
+def test_one_table_computes_only_the_jobs_behind_it(demo, computed_runs):
     changes = demo.what_if("2021-07-15_DAM", set=MULTIPLIER, table=BIDS, resource="COAST_CT2")
 
     assert set(changes.tables[BIDS]["resource_id"]) == {"COAST_CT2"}
     jobs = {run.job for run in computed_runs}
-    assert "reference_levels" in jobs
-    assert jobs.isdisjoint({"clean_bids", "generated_bids", "conduct_flags"})
+    assert {"reference_levels", "mitigation"} <= jobs  # Designations read mitigation's tests.
+    assert jobs.isdisjoint({"generated_bids", "conduct_flags"})
 
 
 def test_a_unit_is_priced_alone_if_no_job_reads_the_others(tmp_path, computed_runs):

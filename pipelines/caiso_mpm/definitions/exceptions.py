@@ -9,6 +9,10 @@ from caiso_mpm.reuse import reused
 
 Severity = Literal["error", "warning"]
 
+NO_EXCEPTIONS = pl.DataFrame(
+    schema=dict.fromkeys(["subject", "code", "severity", "message"], pl.String)
+)
+
 
 def exceptions_for(
     rows: pl.DataFrame, subject: str, code: str, severity: Severity, message: str | pl.Expr

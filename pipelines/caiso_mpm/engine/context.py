@@ -97,8 +97,8 @@ class Inputs:
             self._record(table, None, None, None)
         return found
 
-    def matters_from(self, day: date, through: date | None = None) -> None:
-        """Record that the price table read last was used only from `day` on, or `through` a day.
+    def matters_from(self, day: date | None, through: date | None = None) -> None:
+        """Record that the price table read last was used only from `day` on, and `through` a day.
 
         A correction to an older price then leaves the run current.
         """

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -194,12 +194,17 @@ def _tables(
         schema, given = contract(table).schema, rows.columns
         lacking = {name: value for name, value in stamps.items() if value and name not in given}
         added = (
-            pl.lit(value, schema[name]).alias(name)
+            _stamp(name, value, schema[name])
             for name, value in (lacking | {"run_id": run.run_id}).items()
             if name in schema
         )
         rows = _conformed(table, rows, owners)
         yield table, rows.with_columns(added) if rows.height else rows
+
+
+@lru_cache(16)
+def _stamp(name: str, value: object, dtype: pl.DataType) -> pl.Expr:
+    return pl.lit(value).cast(dtype).alias(name)
 
 
 @reused

@@ -12,15 +12,13 @@ from caiso_mpm.definitions.dated import in_effect
 from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.definitions.price_jumps import price_jumps, series_of, with_previous
 from caiso_mpm.engine.context import Context
-from caiso_mpm.market_time import DAY, days_between
+from caiso_mpm.market_time import DAY, days_between, month_start
 from caiso_mpm.parameters import Parameters, change_days
 from caiso_mpm.reuse import reused
 from caiso_mpm.rules.default_energy_bids.variable_cost import CostPrices
 from caiso_mpm.rules.price_indices.daily import (
     KNOWN,
-    gas_prices,
     gas_prices_by_day,
-    ghg_price,
     ghg_prices_by_day,
     stale_prices,
 )
@@ -30,23 +28,30 @@ def cost_prices(context: Context, day: date, calculation_day: date) -> CostPrice
     """Return the prices for a trading day, as exact decimals."""
     inputs, parameters = context.inputs, context.parameters.on(day)
 
-    def posted(kind: str) -> pl.DataFrame:
-        last = calculation_day + DAY * parameters.integer(f"{kind}_index.posted_lead_days")
-        rows = inputs.read(f"posted_{kind}_prices", None, last)
-        inputs.matters_from(last)
+    # The whole month is priced at once, for the other days of a backfill to reuse. A day's price
+    # rests on no later row, so each read is recorded only as far as this day could see.
+    month = days_between(month_start(calculation_day), month_start(calculation_day, 1) - DAY)
+
+    def read(table: str, last: date, first: date | None = None) -> pl.DataFrame:
+        rows = inputs.read(table, None, None)
+        inputs.matters_from(first, through=last)
         return rows
 
+    def posted(kind: str) -> pl.DataFrame:
+        last = calculation_day + DAY * parameters.integer(f"{kind}_index.posted_lead_days")
+        return read(f"posted_{kind}_prices", last, first=last)
+
     regions, posted_gas = inputs.in_effect("fuel_regions", day), posted("gas")
-    quotes = inputs.read("gas_quotes", None, calculation_day)
-    gas = gas_prices(regions, quotes, posted_gas, calculation_day, parameters)
+    quotes = read("gas_quotes", calculation_day)
+    gas = _known_on(
+        gas_prices_by_day(regions, quotes, posted_gas, month, parameters), calculation_day
+    )
     published = dict(zip(gas["fuel_region"], gas["published_on"], strict=True))
     if (with_hub := set(regions["fuel_region"])) <= published.keys():
         inputs.matters_from(min((published[each] for each in with_hub), default=calculation_day))
 
-    posted_ghg = posted("ghg")
-    ghg = ghg_price(
-        inputs.read("ghg_quotes", None, calculation_day), posted_ghg, calculation_day, parameters
-    )
+    posted_ghg, quotes = posted("ghg"), read("ghg_quotes", calculation_day)
+    ghg = _known_on(ghg_prices_by_day(quotes, posted_ghg, month, parameters), calculation_day)
     if ghg.height:
         inputs.matters_from(ghg["published_on"][0])
     return CostPrices(gas, ghg, inputs.in_effect("grid_charges", day))
@@ -123,6 +128,11 @@ def jump_warnings(
     if jumps.is_empty():
         return []
     return [exceptions_for(jumps, "subject", "price_jump", "warning", pl.col("message"))]
+
+
+@reused
+def _known_on(prices: pl.DataFrame, calculation_day: date) -> pl.DataFrame:
+    return prices.filter(pl.col(KNOWN) == calculation_day).drop(KNOWN)
 
 
 @reused

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from caiso_mpm.definitions.exceptions import exceptions_for, number_text
+from caiso_mpm.definitions.exceptions import NO_EXCEPTIONS, exceptions_for, number_text
 from caiso_mpm.exact import exact, settled, to_cents
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.default_energy_bids.offer import CAP, PRICE
@@ -18,6 +18,8 @@ def capped(segments: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
 
 def cap_warnings(segments: pl.DataFrame) -> pl.DataFrame:
     """Warn of each resource whose bid was cut, since the cap may hide a mistaken input."""
+    if segments[CAP].null_count() == segments.height:
+        return NO_EXCEPTIONS
     cut = (
         segments.drop_nulls(CAP)
         .group_by("resource_id")

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import polars as pl
 
 from caiso_mpm.definitions.business_days import is_business_day
-from caiso_mpm.definitions.exceptions import exceptions_for
+from caiso_mpm.definitions.exceptions import NO_EXCEPTIONS, exceptions_for
 from caiso_mpm.exact import exact
 from caiso_mpm.market_time import DAY
 from caiso_mpm.names import loose
@@ -31,7 +31,6 @@ def hub_indices(quotes: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
     )
 
 
-@reused
 def gas_prices(
     regions: pl.DataFrame,
     quotes: pl.DataFrame,
@@ -43,6 +42,7 @@ def gas_prices(
     return gas_prices_by_day(regions, quotes, posted, [calculation_day], parameters).drop(KNOWN)
 
 
+@reused
 def gas_prices_by_day(
     regions: pl.DataFrame,
     quotes: pl.DataFrame,
@@ -68,7 +68,6 @@ def gas_prices_by_day(
     return _most_recent_first(from_vendors, from_iso).unique([KNOWN, "fuel_region"], keep="first")
 
 
-@reused
 def ghg_price(
     quotes: pl.DataFrame, posted: pl.DataFrame, calculation_day: date, parameters: Parameters
 ) -> pl.DataFrame:
@@ -76,6 +75,7 @@ def ghg_price(
     return ghg_prices_by_day(quotes, posted, [calculation_day], parameters).drop(KNOWN)
 
 
+@reused
 def ghg_prices_by_day(
     quotes: pl.DataFrame, posted: pl.DataFrame, days: Sequence[date], parameters: Parameters
 ) -> pl.DataFrame:
@@ -109,6 +109,8 @@ def stale_prices(
     """Warn of each price that is older than the last Business Day."""
     is_index = pl.col("source") == "vendors" if "source" in prices else pl.lit(False)
     index_due, other_due = (fresh_from(s, calculation_day, parameters) for s in ("vendors", None))
+    if min(prices["published_on"].drop_nulls(), default=date.max) >= max(index_due, other_due):
+        return NO_EXCEPTIONS
     due = pl.when(is_index).then(index_due).otherwise(other_due)
     message = pl.format(
         f"The {what} price was published on {{}}, and is used because there is none of {{}} or "
