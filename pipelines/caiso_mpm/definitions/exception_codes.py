@@ -27,6 +27,7 @@ islanding_contingency
 kept_opportunity_cost
 losses_unchecked
 missing_demand
+missing_forecast
 missing_opportunity_cost
 missing_power_quote
 no_aggregate_price
@@ -55,8 +56,8 @@ no_owner
 no_price
 no_rate
 no_real_time_commitment
-no_rmr_proxy
 no_resistance
+no_rmr_proxy
 no_rows
 no_schedule
 no_schedules
@@ -94,6 +95,7 @@ renegotiable
 reserve_shortage
 reserve_without_energy_bid
 response_overdue
+ruc_shortfall
 self_schedule_cut
 self_schedule_kept
 self_schedule_unavailable

@@ -6,6 +6,14 @@ clearing.transmission_penalty:
   status: tariff
   minimum: 1
 
+clearing.ruc_transmission_penalty:
+  description: In RUC, a transmission constraint is relaxed when capacity to relieve it would cost more than this.
+  unit: $/MWh
+  section: 27.4.3.1
+  value: 1250.0
+  status: tariff
+  minimum: 1
+
 clearing.balance_penalty:
   description: The cost at which fixed demand is cut. It is so high that this happens only when nothing else balances power.
   unit: $/MWh

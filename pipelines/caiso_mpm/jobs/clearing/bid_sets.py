@@ -11,6 +11,8 @@ from caiso_mpm.engine.context import Context
 from caiso_mpm.engine.job import Job, Outcome, once_finished
 from caiso_mpm.jobs.clearing.case import cleared_runs, earlier_steps
 from caiso_mpm.jobs.clearing.pre_market import PreMarket, pre_market_run
+from caiso_mpm.jobs.clearing.revenues import revenues_of
+from caiso_mpm.jobs.clearing.ruc import run_ruc
 from caiso_mpm.jobs.clearing.watching import watching
 from caiso_mpm.jobs.mitigation.sources import runs_to_clear
 from caiso_mpm.market_time import Period
@@ -20,13 +22,14 @@ from caiso_mpm.rules.clearing.case.tables import CASES
 from caiso_mpm.rules.clearing.comparison import clear_together
 from caiso_mpm.rules.clearing.optimisation import Result
 from caiso_mpm.rules.clearing.real_time.day import clear_real_time
+from caiso_mpm.rules.clearing.ruc.commitment import RUC_TABLES
 from caiso_mpm.rules.clearing.worth import worth_by_run
 
 _TABLES = (
     *("cleared_schedules", "cleared_demand", "cleared_lmps", "cleared_constraints"),
     *("cleared_virtual_bids", "ancillary_awards", "ancillary_prices", "clearing_totals"),
 )
-
+_ALL_TABLES = (*_TABLES, "cleared_revenues", *RUC_TABLES)
 
 Sets = dict[str, dict[str, Result]]
 """For each set of bids, the result of each market run."""
@@ -54,7 +57,7 @@ class _Bids:
 
 
 def compute(context: Context) -> Outcome:
-    """Clear one market of a day three times."""
+    """Clear one market of a day three times. RUC follows the day-ahead market's result."""
     market = context.market
     if (first := pre_market_run(context)) is None:
         runs, names = cleared_runs(context), " or ".join(CASES[market])
@@ -62,11 +65,13 @@ def compute(context: Context) -> Outcome:
         run = (runs or CASES[market])[-1]
         message = f"The day has no {lacking}, so {run} was not cleared. Load the missing rows."
         error = exception(run, "nothing_to_clear", "error", message)
-        return Outcome(dict.fromkeys(_TABLES, pl.DataFrame()), [error], is_provisional=True)
+        return Outcome(dict.fromkeys(_ALL_TABLES, pl.DataFrame()), [error], is_provisional=True)
 
-    bids = _Bids(context, next(iter(first.cases.values())).resources)
+    case = next(iter(first.cases.values()))
+    bids = _Bids(context, case.resources)
     with watching(context) as watch:
         sets = (_day_ahead if market == "DAM" else _real_time)(first, bids, watch)
+        ruc, of_ruc = run_ruc(context, case, sets["mitigated"].get("DAM"), partial(watch, "RUC"))
     found = [(name, each) for name, runs in sets.items() for each in runs.values()]
     parts = [(name, results.tables(*each)) for name, each in found]
     tables = {
@@ -76,9 +81,10 @@ def compute(context: Context) -> Outcome:
     tables["clearing_totals"] = tables["clearing_totals"].join(
         worth_by_run(sets), ["market_run", "bid_set"], maintain_order="left"
     )
+    tables |= ruc | {"cleared_revenues": revenues_of(context, sets, case.resources)}
     relaxed = [rows for name, each in found for rows in results.relaxations(*each, name)]
     improved = _improved(first, sets["submitted"]) if runs_to_clear(context) else []
-    return Outcome(tables, [*first.exceptions, *bids.exceptions, *relaxed, *improved])
+    return Outcome(tables, [*first.exceptions, *bids.exceptions, *relaxed, *improved, *of_ruc])
 
 
 def _day_ahead(first: PreMarket, bids: _Bids, watch: Callable[[str, float], None]) -> Sets:
@@ -127,7 +133,7 @@ JOB = Job(
     description="Schedules and prices with the submitted, the mitigated and the competitive bids",
     cadence="day",
     has_markets=True,
-    tables=_TABLES,
+    tables=_ALL_TABLES,
     compute=compute,
     due_on=once_finished,
     upstream=("reference_levels", "commitment_costs", "clean_bids", "mitigation"),

@@ -35,6 +35,20 @@ def earlier_steps(context: Context) -> list[tuple[str, Period]]:
     return [(_CLEAN, context.period), *day_ahead]
 
 
+def day_ahead_commitment(context: Context) -> pl.DataFrame:
+    """Return the day-ahead market's result, with the units that RUC added on as well."""
+    schedules, ruc = (
+        context.outputs.read("clearing", table, context.day, "DAM")
+        for table in ("cleared_schedules", "ruc_schedules")
+    )
+    is_added = pl.col("is_added").fill_null(False)
+    return (
+        schedules.filter(bid_set="mitigated")
+        .join(ruc.select(*HOUR, "is_added"), HOUR, "left")
+        .with_columns(pl.col("is_on", "is_committed") | is_added)
+    )
+
+
 def read_case(context: Context, run: str) -> tuple[Case, list[pl.DataFrame]]:
     """Return the case with its Clean Bids, and an exception for each bid that it leaves out."""
     inputs, outputs, day, market = context.inputs, context.outputs, context.day, context.market
@@ -45,9 +59,9 @@ def read_case(context: Context, run: str) -> tuple[Case, list[pl.DataFrame]]:
         columns = [name for name in definition.columns if name != "run_id"]
         return rows.select(columns).sort(definition.row_key)
 
-    def schedules(days_back: range, of: str) -> pl.DataFrame:
+    def schedules(days_back: range) -> pl.DataFrame:
         first, last = day - DAY * days_back[-1], day - DAY * days_back[0]
-        rows = outputs.scan("clearing", "cleared_schedules", first, last, of)
+        rows = outputs.scan("clearing", "cleared_schedules", first, last, market)
         # A run goes on from its own results of a day, or else from the other real-time run's.
         rank = (pl.col("market_run") == run).cast(pl.Int8)
         rows = rows.filter(pl.col("market_run") != "HASP", bid_set="mitigated")
@@ -81,7 +95,7 @@ def read_case(context: Context, run: str) -> tuple[Case, list[pl.DataFrame]]:
     )
     days_back = _days_that_matter(tables["commitment_terms"], tables["start_up_steps"])
     if market == "RTM":
-        tables["day_ahead"] = schedules(range(1), "DAM")
+        tables["day_ahead"] = plain("cleared_schedules", day_ahead_commitment(context))
         awards = outputs.read("clearing", "ancillary_awards", day, "DAM")
         tables["standing_awards"] = plain("ancillary_awards", awards.filter(bid_set="mitigated"))
     case = Case.of(
@@ -103,7 +117,7 @@ def read_case(context: Context, run: str) -> tuple[Case, list[pl.DataFrame]]:
         ),
         commitment_bids=plain("commitment_bids", offers),
         commitment_costs=costs,
-        earlier=schedules(range(1, (1 if run == "RTD" else days_back) + 1), market),
+        earlier=schedules(range(1, (1 if run == "RTD" else days_back) + 1)),
         **tables,
     )
     return case, [found.left_out, *_left_out(bids, resources), *invalid, *of_ramps]

@@ -90,4 +90,10 @@ def _drawings(extract: Extract) -> tuple[dict[str, Any], dict[str, Any]]:
         prices = clearing.hourly_prices(extract)
         add("cleared", clearing.prices(), prices)
         add("markup", clearing.mark_up(), prices, worth=clearing.worth(extract))
+        if "FMM" in (by_run := clearing.run_prices(extract))["market_run"]:
+            add("runs", clearing.prices_by_run(), by_run)
+        if (lost := clearing.loss_prices(extract)).height:
+            add("losses", clearing.loss_range(), lost, lost=clearing.losses(extract))
+    if (capacity := clearing.ruc_capacity(extract)).height:
+        add("ruc", clearing.ruc(), capacity, added=clearing.ruc_additions(extract))
     return drawn, captions

@@ -225,7 +225,7 @@ def relaxations(market: Market, cleared: Cleared, bid_set: str) -> list[pl.DataF
         ),
         *_lost_awards(market, cleared, warn),
         *_broken_limits(market, cleared),
-        *_unproven(market, cleared, lead),
+        *unproven(market, cleared, lead),
     ]
 
 
@@ -285,7 +285,7 @@ def _broken_limits(market: Market, cleared: Cleared) -> list[pl.DataFrame]:
     ]
 
 
-def _unproven(market: Market, cleared: Cleared, lead: str) -> list[pl.DataFrame]:
+def unproven(market: Market, cleared: Cleared, lead: str) -> list[pl.DataFrame]:
     asked = market.day.settings.effort.gap
     message = (
         f"{lead}the search stopped with a proven gap of {cleared.gap:.3%}, above the {asked:.3%} "

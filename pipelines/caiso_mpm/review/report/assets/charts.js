@@ -56,7 +56,7 @@
     drawPlain("stack");
     drawCurve(bids);
     drawAgainstLines("constraints", "Competitive", "Hours", "Share");
-    if (charts.cleared) ["cleared", "markup"].forEach(drawPlain);
+    ["cleared", "markup", "runs", "losses", "ruc"].filter((name) => name in charts).forEach(drawPlain);
   };
   const showResource = (resource, market) => {
     byId("resource").value = resource;

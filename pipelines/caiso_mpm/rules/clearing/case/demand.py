@@ -77,14 +77,14 @@ def demand(case: Case, pnodes: pl.Series, starts: pl.Series) -> tuple[Demand, li
     bids, unspread = (bids.join(placed, on=key, how=how) for how in ("semi", "anti"))
     laps = bids["lap"].unique().sort()
     segments, ranks = ranked(bids, key, "scheduling_coordinator", "from_mw", "to_mw")
-    spread = _shares(grid(placed, "demand_mw", np.nan, laps, starts, pnodes))
+    spread = shares(grid(placed, "demand_mw", np.nan, laps, starts, pnodes))
     # A Self-Schedule is served whatever the price, like the fixed demand (30.5.3).
     scheduled = grid(segments, "scheduled_mw", 0, laps, starts, ranks).sum(axis=2)
     fixed = fixed + np.einsum("ls,lsp->ps", scheduled, spread)
     virtual, of_virtual = virtual_bids(case.virtual_bids, pnodes, starts)
     found = Demand(
         fixed,
-        _shares(fixed.T).T,
+        shares(fixed.T).T,
         spread,
         grid(segments, "width_mw", 0, laps, starts, ranks),
         grid(segments, "price_usd_per_mwh", 0, laps, starts, ranks),
@@ -107,7 +107,7 @@ def demand(case: Case, pnodes: pl.Series, starts: pl.Series) -> tuple[Demand, li
     ]
 
 
-def _shares(mw: Floats) -> Floats:
+def shares(mw: Floats) -> Floats:
     """Weigh the last axis by demand, or equally where it adds up to none. NaN is not listed."""
     is_listed, mw = ~np.isnan(mw), np.nan_to_num(mw)
     weights = np.where(mw.sum(axis=-1, keepdims=True) >= 1e-3, mw, is_listed)

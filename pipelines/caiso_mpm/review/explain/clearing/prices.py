@@ -1,11 +1,10 @@
-"""Split a cleared price into energy and what each binding constraint adds (27.1.1)."""
+"""Split a cleared price into energy, losses and what each binding constraint adds (27.1.1)."""
 
 from collections.abc import Iterator
 
 import polars as pl
 
-from caiso_mpm.jobs.clearing.case import read_case
-from caiso_mpm.review.explain.any_table import any_table
+from caiso_mpm.jobs.clearing.case import day_ahead_commitment, read_case
 from caiso_mpm.review.explain.evidence import Evidence, loads_of
 from caiso_mpm.review.explain.mitigation.intervals import title
 from caiso_mpm.review.explain.tree import Row, Step, counted, number
@@ -14,6 +13,11 @@ from caiso_mpm.rules.clearing.case.market import Market, market
 
 _BID_SETS = ("submitted", "mitigated", "competitive")
 _LMP, _SHADOW_PRICE = "lmp_usd_per_mwh", "shadow_price_usd_per_mwh"
+_ORIGINS = {
+    "HASP": "one of the last four intervals of the RTUC run that sets imports for the hour",
+    "FMM": "the first interval of an RTUC run, which may start units",
+    "RTD": "the first interval of a dispatch that keeps the commitment of the runs before it",
+}
 
 
 def cleared_lmps(evidence: Evidence, rows: pl.DataFrame) -> list[Step]:
@@ -26,6 +30,7 @@ def cleared_lmps(evidence: Evidence, rows: pl.DataFrame) -> list[Step]:
     steps = [_price(evidence, ready, prices[name]) for name in _BID_SETS if name in prices]
     if (count := rows.n_unique(place)) > 1:
         detail = "this is the most congested; --where pnode=ID and --interval pick another"
+        detail += ", and --where market_run=RUN another run" * (rows["market_run"].n_unique() > 1)
         steps.insert(0, Step("note", f"Of {counted(count, 'price')}", detail=detail))
     return [*steps, _basis(evidence, ready.run)]
 
@@ -34,13 +39,41 @@ def _price(evidence: Evidence, ready: Market, row: Row) -> Step:
     detail = "the price at the Reference Bus, which is distributed by demand"
     terms = [Step("term", "energy", row["energy_usd_per_mwh"], "$/MWh", detail, "27.1.1.1")]
     terms += _congestion(evidence, ready, row)
+    terms += _losses(row)
+    terms += _real_time_starts(evidence, row) if row["market_run"] == "FMM" else []
     name = f"{title(row)} at {row['pnode']}, {row['bid_set']} bids"
-    return Step("figure", name, row[_LMP], "$/MWh", section="27.1.1", steps=terms)
+    origin = _ORIGINS.get(row["market_run"], "")
+    return Step("figure", name, row[_LMP], "$/MWh", origin, "27.1.1", steps=terms)
+
+
+def _losses(row: Row) -> list[Step]:
+    if (loss := row.get("loss_usd_per_mwh")) is None:
+        return []
+    detail = "nothing, since energy has no price"
+    if energy := row["energy_usd_per_mwh"]:
+        detail = (
+            f"= energy {number(energy)} x loss factor {number(loss / energy)}, the MW of losses "
+            "that one more MW of demand here adds"
+        )
+    return [Step("term", "losses", loss, "$/MWh", detail, "27.1.1.2")]
+
+
+def _real_time_starts(evidence: Evidence, row: Row) -> list[Step]:
+    """Name the units that are on in a fifteen-minute interval only because real time chose so."""
+    start = row["interval_start"]
+    on = evidence.run.read("cleared_schedules").filter(
+        "is_on", "is_committed", market_run="FMM", bid_set=row["bid_set"], interval_start=start
+    )
+    earlier = day_ahead_commitment(evidence.context).filter(interval_start=start.replace(minute=0))
+    names = on.join(earlier.filter("is_on"), "resource_id", "anti")["resource_id"]
+    label = "On now, but not day-ahead or in RUC"
+    return [Step("note", label, detail=", ".join(names))] if names.len() and earlier.height else []
 
 
 def _congestion(evidence: Evidence, ready: Market, price: Row) -> Iterator[Step]:
     network = ready.day.network
     reference = ready.day.demand.reference[:, ready.starts.to_list().index(price["interval_start"])]
+    threshold = ready.day.settings.threshold
     node = network.pnodes.to_list().index(price["pnode"])
     binding = evidence.run.read("cleared_constraints").filter(
         market_run=price["market_run"],
@@ -50,7 +83,7 @@ def _congestion(evidence: Evidence, ready: Market, price: Row) -> Iterator[Step]
     for row in binding.rows(named=True):
         is_forward = row["direction"] == "forward"
         limit = Limit(row["facility_id"], row["contingency_id"], is_forward, row["limit_mw"])
-        factor = float(referred(shift_factors(network, [limit]), reference)[0, node])
+        factor = float(referred(shift_factors(network, [limit]), reference, threshold)[0, node])
         detail = (
             f"= -(shift factor {number(factor)}) x shadow price {number(row[_SHADOW_PRICE])}, "
             f"at its limit of {number(row['limit_mw'])} MW"
@@ -74,54 +107,6 @@ def _basis(evidence: Evidence, run: str) -> Step:
         if (above := evidence.upstream(table))
     ]
     steps += evidence.parameters_named("clearing.transmission_penalty", "bid_limit.energy_cap")
+    if any(each.name == "clearing.losses" for each in evidence.run.manifest().parameters):
+        steps.append(evidence.parameter("clearing.losses"))
     return Step("note", "What the prices rest on", steps=steps)
-
-
-def clearing_totals(evidence: Evidence, rows: pl.DataFrame) -> list[Step]:
-    """Explain each saving and mark-up by what the two sets of bids paid, and how sure they are."""
-    totals = {
-        (row["market_run"], row["bid_set"]): row
-        for row in evidence.run.read("clearing_totals").rows(named=True)
-    }
-    steps = [
-        _compared(
-            evidence, name, row, *(totals[row["market_run"], each] for each in (dearer, cheaper))
-        )
-        for row in rows.rows(named=True)
-        for name, dearer, cheaper in (
-            ("saving", "submitted", "mitigated"),
-            ("mark_up", row["bid_set"], "competitive"),
-        )
-        if row.get(f"{name}_usd") is not None
-    ]
-    return [*steps, *any_table(evidence, "clearing_totals", rows)]
-
-
-def _compared(evidence: Evidence, name: str, row: Row, dearer: Row, cheaper: Row) -> Step:
-    terms = [
-        Step(
-            "term",
-            f"paid with the {each['bid_set']} bids",
-            sign * each["demand_payment_usd"],
-            "$",
-            f"for {number(each['served_mwh'])} MWh, at a gap of {number(100 * each['gap'])}%",
-        )
-        for sign, each in ((1, dearer), (-1, cheaper))
-    ]
-    usd = row[f"{name}_usd"]
-    if rest := round(usd - sum(each.value for each in terms), 2):
-        label = "rounding" if abs(rest) <= 0.01 else "left out: demand that only one set serves"
-        terms.append(Step("term", label, rest, "$"))
-    if row[f"{name}_status"] == "proven":
-        detail = f"proven, from {row['hours_covered']}"
-    else:
-        detail = (
-            f"an estimate, from {row['hours_covered']}: a cheaper commitment may exist, and its "
-            "prices could differ by far more than the gap"
-        )
-        terms += evidence.parameters_named("clearing.gap", "clearing.exact_choices")
-    label = f"{row['market_run']} {name.replace('_', '-')} with the {row['bid_set']} bids"
-    return Step("figure", label, usd, "$", detail, steps=terms)
-
-
-EXPLAINERS = {"cleared_lmps": cleared_lmps, "clearing_totals": clearing_totals}
