@@ -240,3 +240,13 @@ def test_a_range_of_two_hundredths_does_not_elect_constrained_output():
     assert not hours(
         resources=resources, capacity_contracts=unbid, energy_bids=bid((99.98, 100, 9))
     )
+
+
+def test_a_hybrid_without_a_curve_is_not_bid_as_if_its_stored_energy_were_free():
+    hybrid = {"technology": "hybrid", "pmin_mw": 0}
+    obliged = "generated_bid.exempt_technologies: [solar]"
+    found, exceptions = run(
+        overrides=obliged, unit=hybrid, operating_points=none("operating_points")
+    )
+    assert found["price_usd_per_mwh"].to_list() == []
+    assert "no operating_points" in " ".join(exceptions.values())

@@ -47,3 +47,10 @@ def test_a_hybrids_negotiated_bid_or_own_curve_goes_first(run):
     assert priced(run, agreed_bids=agreed, **battery()) == [("negotiated", 0, 100, "55.00")]
     assert priced(run, has_curve=True, **battery()) == [("variable_cost", 0, 100, "10.34")]
     assert "hybrid_without_battery" not in run.exceptions
+
+
+def test_a_hybrid_whose_ranked_option_fails_takes_its_negotiated_bid_before_a_solar_cost(run):
+    terms = {"kind": "negotiated", "effective_from": DAY, "from_mw": 0, "to_mw": 100}
+    agreed = rows("agreed_bids", terms, resource_id="UNIT", price_usd_per_mwh=55)
+    found = priced(run, unit={"deb_ranking": "storage"}, agreed_bids=agreed)
+    assert found == [("negotiated", 0, 100, "55.00")]

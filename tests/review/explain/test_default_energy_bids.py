@@ -109,6 +109,26 @@ def test_a_limited_heat_rate_shows_what_it_was_limited_from(story):
     assert parameters(found)["variable_cost.limit_judged_at"].status == "assumed"
 
 
+@pytest.mark.parametrize(
+    ("price", "rates", "fuel"),
+    [(4, (8000, 8000, 7600), "8 MMBtu/MWh x 4"), (-2, (8000, 8000, 8400), "8 MMBtu/MWh x -2")],
+)
+def test_fuel_that_is_carried_over_names_the_segment_it_came_from(tmp_path, price, rates, fuel):
+    market = one_unit_market()
+    points = (
+        {"mw": mw, "heat_rate_btu_per_kwh": rate}
+        for mw, rate in zip((50, 80, 100), rates, strict=True)
+    )
+    market["operating_points"] = rows("operating_points", *points, resource_id="UNIT")
+    posted = market["posted_gas_prices"]
+    market["posted_gas_prices"] = posted.with_columns(price_usd_per_mmbtu=float(price))
+    home = new_home(tmp_path, **market)
+    home.run("2020-06-01", job="reference_levels", market="DAM")
+    second = step(explained(home, "UNIT", "2020-06-01"), "segment 2")
+
+    assert step(second, "fuel").detail == f"= {fuel} $/MMBtu, raised to that of 50 to 80 MW"
+
+
 def test_an_rmr_curve_of_2013_has_its_proxy_bid_below_and_is_lifted_above(tmp_path):
     proxy = {"kind": "rmr_proxy", "from_mw": 50, "to_mw": 80, "price_usd_per_mwh": 45}
     market = one_unit_market(is_rmr=True) | {

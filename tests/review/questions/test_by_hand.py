@@ -234,6 +234,26 @@ def test_options_are_compared_by_mean_price_and_by_what_each_would_have_lost(hom
     assert lacking == ["frequently_mitigated", "lmp", "negotiated"]
 
 
+def test_an_option_is_not_said_to_lose_nothing_in_mitigated_hours_that_are_unknown(changed):
+    def lost(home):
+        summary = home.options("2021-07-14", DAY, market="DAM").summary
+        return dict(figures(summary, "option", "below_cost_usd", time_of_use="on_peak"))
+
+    # Nothing is mitigated on the 14th, which is the only day of the negotiated bid.
+    clear = own(
+        "metered_hours", interval_start="2021-07-14T12:00", is_mitigated=False, metered_mwh=0
+    )
+    eve = date(2021, 7, 14)
+    changes = {
+        "metered_hours": pl.concat([clear, tables()["metered_hours"]]),
+        "agreed_bids": tables()["agreed_bids"].with_columns(effective_from=eve, effective_to=eve),
+    }
+    home = changed(**changes, lmps=None)
+    assert lost(home) == {"negotiated": None, "variable_cost": None}
+    load(home, lmps=tables()["lmps"])
+    assert lost(home) == {"negotiated": None, "variable_cost": 36}
+
+
 def test_a_batterys_own_cost_is_its_bid_without_the_multiplier(changed):
     home = changed(
         resources=rows("resources", PEAKER | BATTERY),

@@ -24,7 +24,7 @@ from caiso_mpm.jobs.bidding.validation import Validated, validated
 from caiso_mpm.jobs.price_indices import cost_prices, price_warnings
 from caiso_mpm.rules.bidding import generated, insertions, obligations
 from caiso_mpm.rules.bidding.clean import numbered
-from caiso_mpm.rules.default_energy_bids.curves import incremental_curves
+from caiso_mpm.rules.default_energy_bids.curves import FUEL_FREE, incremental_curves
 from caiso_mpm.rules.default_energy_bids.variable_cost import variable_cost
 
 _COMMITMENT = "commitment_costs"
@@ -162,7 +162,8 @@ def _energy(
     ranges = pl.concat([below, extensions], how="diagonal")
     short = units.join(ranges, "resource_id", "semi")
     prices = cost_prices(context, day, context.calculation_day)
-    curves = incremental_curves(short, context.inputs.stated("operating_points", day), parameters)
+    points = context.inputs.stated("operating_points", day)
+    curves = incremental_curves(short, points, parameters, FUEL_FREE)
     cost = variable_cost(short, curves, prices, parameters)
     energy = generated.generated_energy(ranges, cost, parameters)
     exceptions = [

@@ -4,6 +4,7 @@ import polars as pl
 
 from caiso_mpm.definitions.deb_options import OPTIONS
 from caiso_mpm.definitions.hourly import SETTLED_RUNS
+from caiso_mpm.definitions.plants import with_plant
 from caiso_mpm.exact import EXACT
 from caiso_mpm.review.caveats import caveats
 from caiso_mpm.review.moves import BIDS
@@ -13,8 +14,8 @@ from caiso_mpm.review.questions.stretch import Stretch, gathered
 from caiso_mpm.review.questions.study import Study
 from caiso_mpm.rules.default_energy_bids.choice import every_offer
 from caiso_mpm.rules.default_energy_bids.offer import CURVE
-from caiso_mpm.rules.questions.impact import UNIT_DAY, below_cost_under
-from caiso_mpm.rules.questions.options import CHOICE, compared, daily_means, gains
+from caiso_mpm.rules.questions.impact import INTERVAL, UNIT_DAY, below_cost_under
+from caiso_mpm.rules.questions.options import CHOICE, compared, daily_means, gains, total_losses
 
 _KEY = ["trading_day", "market", *CURVE, "option", "segment"]
 _RANKABLE = [name for name, option in OPTIONS.items() if option.is_rankable]
@@ -35,12 +36,12 @@ def options(study: Study) -> Answer:
         priced.append(_priced(stretch, notes))
         losses.append(_losses(study, stretch, priced[-1], notes))
     rows = pl.concat(priced).sort(_KEY)
-    means, lost = daily_means(rows), pl.concat(losses).group_by(CHOICE).agg(pl.col(_LOST).sum())
+    means, lost = daily_means(rows), total_losses(pl.concat(losses))
     summary = compared(means).join(lost, CHOICE, "left")
     summary = summary.sort(
         *CHOICE[:-1], "mean_usd_per_mwh", "option", descending=[False, False, True, True, False]
     )
-    notes.say(*study.notes(), *[_SUPPOSED] * bool(lost.height))
+    notes.say(*study.notes(), *[_SUPPOSED] * bool(lost[_LOST].count()))
     return Answer(_sentence(means), in_cents(summary), in_cents(rows), notes.sentences())
 
 
@@ -73,22 +74,30 @@ def _priced(stretch: Stretch, notes: Notes) -> pl.DataFrame:
 
 
 def _losses(study: Study, stretch: Stretch, priced: pl.DataFrame, notes: Notes) -> pl.DataFrame:
-    """Return what each option would have lost, on each unit's days on which that is known."""
-    hours = known_hours(stretch, notes)
-    clear = hours.group_by(UNIT_DAY).agg(pl.col("is_mitigated").any()).filter(is_mitigated=False)
-    known, lost = clear.select(UNIT_DAY), []
+    """Return what each option would have lost, with a null where a mitigated hour is unknown."""
+    context, hours = stretch.context, known_hours(stretch, notes)
+    parts = [priced.join(hours, UNIT_DAY, "semi").with_columns(pl.lit(0, EXACT).alias(_LOST))]
+    cut = with_plant(hours.filter("is_mitigated"), stretch.units).with_columns(
+        hour="interval_start",
+        time_of_use=context.parameters.peak_hours().time_of_use(pl.col("interval_start")),
+    )
+    unknown = [cut]
     if found := mitigated(study, stretch, hours, notes):
         # Real-time runs dispatch the same energy again, so only a day's finest one counts.
-        runs = SETTLED_RUNS[stretch.context.market]
+        runs = SETTLED_RUNS[context.market]
         place = pl.col("market_run").replace_strict(runs, range(len(runs)), default=None)
         intervals = found.intervals.filter(place == place.min().over(UNIT_DAY))
-        intervals = intervals.filter(pl.col("lacks").is_null()).join(found.costs, UNIT_DAY, "semi")
-        known = pl.concat([known, intervals.select(UNIT_DAY)])
-        under = below_cost_under(priced, intervals, found.bids, found.costs)
-        lost.append(under.with_columns(market=pl.lit(stretch.context.market)))
-    nothing = priced.join(known, UNIT_DAY, "semi").select(CHOICE).unique()
-    nothing = nothing.with_columns(pl.lit(0, EXACT).alias(_LOST))
-    return pl.concat(each.select(*CHOICE, _LOST) for each in (nothing, *lost))
+        known = intervals.filter(pl.col("lacks").is_null()).join(found.costs, UNIT_DAY, "semi")
+        parts.append(below_cost_under(priced, known, found.bids, found.costs))
+        unknown = [
+            cut.join(with_plant(intervals, stretch.units), ["plant", "hour"], "anti"),
+            intervals.join(known, INTERVAL, "anti"),
+        ]
+    curve, every = [*UNIT_DAY, "time_of_use"], pl.DataFrame({"option": list(OPTIONS)})
+    gaps = [each.select(curve).unique().join(every, how="cross") for each in (cut, *unknown)]
+    parts += [gaps[0].join(priced, [*curve, "option"], "anti"), *gaps[1:]]
+    rows = pl.concat(parts, how="diagonal").with_columns(market=pl.lit(context.market))
+    return rows.select(*CHOICE, _LOST)
 
 
 def _sentence(means: pl.DataFrame) -> str:

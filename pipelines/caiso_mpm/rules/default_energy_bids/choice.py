@@ -70,8 +70,15 @@ def _ranking(
     )
     words = {name: ">".join(parameters.words(name)) for name in defaults}
     own = pl.col("deb_ranking").fill_null(source.replace(words))
-    rest = ">".join(["temporary", *parameters.words("ranking.last_resort")])
-    order = pl.concat_str(own, pl.lit(rest), separator=">").str.extract_all("[^>]+")
+    last = ["temporary", *parameters.words("ranking.last_resort")]
+    # Without a curve a hybrid's variable cost leaves out its battery, so all else goes first.
+    cost_last = sorted(last, key=lambda name: name == "variable_cost")
+    rest = (
+        pl.when(is_hybrid_without(points))
+        .then(pl.lit(">".join(cost_last)))
+        .otherwise(pl.lit(">".join(last)))
+    )
+    order = pl.concat_str(own, rest, separator=">").str.extract_all("[^>]+")
     ranked_by = (
         pl.when(own.str.split(">").list.contains(_RANKED))
         .then(source)

@@ -18,7 +18,8 @@ from caiso_mpm.reuse import reused
 
 # Points closer than this are one level typed twice, and dividing by their gap overflows a price.
 _SAME_LEVEL_MW = 1e-4
-_FUEL_FREE = ("solar", "wind", "hybrid")
+FUEL_FREE = ("solar", "wind")
+"""These need no curve. A hybrid is taken for one of them only so that it has a DEB at all."""
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,9 @@ class Curves:
     """The `segments` of each valid curve, and a `reason` for each resource without one.
 
     `rate` is in Btu/kWh for a gas unit and $/MWh for any other; `raw_rate` is before the limit,
-    which holds below `limit_mw`, and `is_limited` tells whether that lowered it.
+    which holds below `limit_mw`, and `is_limited` tells whether that lowered it. Fuel never falls
+    from left to right, so it is priced at the `highest_rate` so far, or at a negative gas price at
+    the `lowest_rate`. Those belong to the segments that start at `highest_mw` and `lowest_mw`.
     """
 
     segments: pl.DataFrame
@@ -35,11 +38,14 @@ class Curves:
 
 @reused
 def incremental_curves(
-    resources: pl.DataFrame, points: pl.DataFrame, parameters: Parameters
+    resources: pl.DataFrame,
+    points: pl.DataFrame,
+    parameters: Parameters,
+    fuel_free: tuple[str, ...] = (*FUEL_FREE, "hybrid"),
 ) -> Curves:
     """Turn each resource's operating points into segments with an incremental rate."""
     units = resources.select("resource_id", "pmin_mw", "pmax_mw", is_gas=IS_GAS_FIRED)
-    points = pl.concat([points, _fuel_free_points(resources, points)], how="diagonal")
+    points = pl.concat([points, _fuel_free_points(resources, points, fuel_free)], how="diagonal")
     average = pl.when("is_gas").then("heat_rate_btu_per_kwh").otherwise("average_cost_usd_per_mwh")
     points = units.join(points, on="resource_id", how="left").with_columns(average=average)
     invalid = _invalid(points, parameters)
@@ -66,8 +72,21 @@ def incremental_curves(
         segments.with_columns(raw_rate=raw, limit_mw=level)
         .with_columns(rate=pl.when(judged < level).then(limited).otherwise("raw_rate"))
         .with_columns(is_limited=settled(pl.col("rate")) < settled(pl.col("raw_rate")))
+        .with_columns(
+            *_so_far("highest", pl.col("rate").cum_max()),
+            *_so_far("lowest", pl.col("rate").cum_min()),
+        )
     )
     return Curves(segments.drop("pmax_mw", "is_segment"), invalid)
+
+
+def _so_far(name: str, rate: pl.Expr) -> list[pl.Expr]:
+    """Return a running rate, and where the nearest segment that has it starts."""
+    start = pl.when(pl.col("rate") == rate).then("from_mw").forward_fill()
+    return [
+        rate.over("resource_id").alias(f"{name}_rate"),
+        start.over("resource_id").alias(f"{name}_mw"),
+    ]
 
 
 @reused
@@ -99,10 +118,12 @@ def heat_rate_warnings(
     )
 
 
-def _fuel_free_points(resources: pl.DataFrame, points: pl.DataFrame) -> pl.DataFrame:
-    """Give a solar, wind or hybrid plant without a curve one segment at no fuel cost."""
+def _fuel_free_points(
+    resources: pl.DataFrame, points: pl.DataFrame, technologies: tuple[str, ...]
+) -> pl.DataFrame:
+    """Give a plant of these technologies without a curve one segment at no fuel cost."""
     return (
-        resources.filter(pl.col("technology").is_in(_FUEL_FREE), ~IS_GAS_FIRED)
+        resources.filter(pl.col("technology").is_in(technologies), ~IS_GAS_FIRED)
         .filter(pl.col("pmax_mw") - pl.col("pmin_mw") >= _SAME_LEVEL_MW)
         .join(points, on="resource_id", how="anti")
         .unpivot(["pmin_mw", "pmax_mw"], index="resource_id", value_name="mw")

@@ -167,7 +167,8 @@ def _with_bid_adders(resources: pl.DataFrame, cost: Offer, adders: pl.DataFrame)
 def _terms(segments: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
     rate = pl.col("rate")
     mmbtu_per_mwh = rate / 1000
-    fuel = pl.when(_IS_GAS).then(mmbtu_per_mwh * _GAS_PRICE).otherwise(rate)
+    burnt = pl.when(_GAS_PRICE < 0).then("lowest_rate").otherwise("highest_rate") / 1000
+    fuel = pl.when(_IS_GAS).then(burnt * _GAS_PRICE).otherwise("highest_rate")
     ghg = (
         pl.when(~_IS_OBLIGATED)
         .then(exact(0))
@@ -183,13 +184,12 @@ def _terms(segments: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
     )
     return (
         segments.sort("resource_id", "from_mw")
-        .with_columns(fuel_usd_per_mwh=fuel)
         .select(
             "resource_id",
             "from_mw",
             "to_mw",
             "vom_usd_per_mwh",
-            pl.col("fuel_usd_per_mwh").cum_max().over("resource_id"),
+            fuel.alias("fuel_usd_per_mwh"),
             pl.when(_IS_GAS).then(_GAS_PRICE),
             pl.when(_IS_GAS & _IS_OBLIGATED).then(_GHG_PRICE),
             incremental_heat_rate_btu_per_kwh=pl.when(_IS_GAS).then(rate),

@@ -12,7 +12,7 @@ from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.exact import to_float
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.commitment_costs.proxy import PROXY, MasterFile, proxy_costs, transition_costs
-from caiso_mpm.rules.default_energy_bids.curves import incremental_curves
+from caiso_mpm.rules.default_energy_bids.curves import FUEL_FREE, incremental_curves
 from caiso_mpm.rules.default_energy_bids.variable_cost import COST, CostPrices, variable_cost
 from caiso_mpm.rules.opportunity_costs.plant import (
     OFF,
@@ -48,7 +48,7 @@ def month_costs(master: MasterFile, prices: CostPrices, parameters: Parameters) 
         reason=pl.coalesce("lacks", "reason"),
     )
     ranged = master.resources.filter(pl.col("pmax_mw") > pl.col("pmin_mw"))
-    curves = incremental_curves(ranged, master.operating_points, parameters)
+    curves = incremental_curves(ranged, master.operating_points, parameters, FUEL_FREE)
     cost = variable_cost(ranged, curves, prices, parameters)
     segments = (
         cost.segments.filter(time_of_use="on_peak")

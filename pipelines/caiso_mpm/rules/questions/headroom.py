@@ -29,14 +29,15 @@ def raised_gas(
     """Raise the commodity part of each day's gas price to that of the threshold.
 
     A price `is_late` if a newer one is due and not held. While the day's index is still to come,
-    the calendar tells whether there will be one.
+    the calendar tells whether there will be one. So it does for a posted price, since the ISO
+    posts one for every day, also when it only repeats the last index.
     """
     known = [calculation_day(day, market) for day in days]
     calendar = pl.DataFrame(
         {
             "trading_day": days,
             "known_on": known,
-            "is_awaited": [each >= today and is_business_day(each, parameters) for each in known],
+            "is_business_day": [is_business_day(each, parameters) for each in known],
             "index_due": [fresh_from("vendors", each, parameters) for each in known],
             "posting_due": [fresh_from("posted", each, parameters) for each in known],
         }
@@ -45,9 +46,11 @@ def raised_gas(
         exact(parameters.number(f"reference_level_change.{name}"))
         for name in ("gas_margin", "gas_margin_without_index")
     )
-    has_new_index = (pl.col("known_on") == _PUBLISHED) | pl.col("is_awaited")
+    is_quoted, known_on = pl.col("source") == "vendors", pl.col("known_on")
+    is_expected = pl.col("is_business_day") & (~is_quoted | (known_on >= today))
+    has_new_index = (is_quoted & (known_on == _PUBLISHED)) | is_expected
     commodity = pl.col(GAS) - exact("transport_usd_per_mmbtu").fill_null(0)
-    due = pl.when(source="vendors").then("index_due").otherwise("posting_due")
+    due = pl.when(is_quoted).then("index_due").otherwise("posting_due")
     return gas.join(calendar, "trading_day").with_columns(
         pl.col(GAS) + commodity.abs() * pl.when(has_new_index).then(usual).otherwise(wider),
         is_late=due > _PUBLISHED,

@@ -46,5 +46,13 @@ def gains(means: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def total_losses(losses: pl.DataFrame) -> pl.DataFrame:
+    """Add up each option's `below_cost_usd`. It is not called 0 while any part is unknown."""
+    lost = pl.col("below_cost_usd")
+    return losses.group_by(CHOICE).agg(
+        pl.when((lost.sum() > 0) | ~lost.has_nulls()).then(lost.sum())
+    )
+
+
 def _mean_of(column: str) -> pl.Expr:
     return to_cents(pl.col(column).sum() / pl.len())

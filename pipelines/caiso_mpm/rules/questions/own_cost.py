@@ -36,12 +36,11 @@ def own_costs(
     preferred = ranked.filter(pl.col("ranked_by") != "ranking.last_resort", time_of_use="on_peak")
     unranked = pl.col("option").replace_strict(_SOURCES, range(len(_SOURCES))) + len(OPTIONS)
     place = pl.col("rank").fill_null(unranked)
-    rate = pl.col("rate") / 1000
-    burnt = curves.segments.sort("resource_id", "from_mw").select(
+    burnt = curves.segments.select(
         "resource_id",
         "from_mw",
-        burns=rate.cum_max().over("resource_id"),
-        burns_if_paid=rate.cum_min().over("resource_id"),
+        burns=pl.col("highest_rate") / 1000,
+        burns_if_paid=pl.col("lowest_rate") / 1000,
     )
     return (
         pl.concat(offers[name].segments for name in _SOURCES if name in offers)

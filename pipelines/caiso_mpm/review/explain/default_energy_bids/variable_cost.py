@@ -60,12 +60,8 @@ class CostBasis:
         if self._points.is_empty():
             return f"a {self._unit['technology']} plant without operating_points has no fuel cost"
         gas = row["gas_price_usd_per_mmbtu"]
-        scale = gas / 1000 if self._unit["is_gas"] else 1
-        # The published term shows whose rate it was: its own, or that of a segment to its left.
-        source = min(
-            self._curve[self._curve.index(segment) :: -1],
-            key=lambda each: round(abs(float(each["rate"]) * scale - row["fuel_usd_per_mwh"]), 9),
-        )
+        start = segment["lowest_mw" if self._unit["is_gas"] and gas < 0 else "highest_mw"]
+        source = next(each for each in self._curve if each["from_mw"] == start)
         text = "the incremental cost"
         if self._unit["is_gas"]:
             text = f"= {number(source['rate'] / 1000)} MMBtu/MWh x {number(gas)} $/MMBtu"
