@@ -151,6 +151,14 @@ clearing.max_nodes:
   minimum: 1
   maximum: 1000000000
 
+clearing.real_time_exact_choices:
+  description: A run of STUC or RTUC with no more than this many choices is solved exactly, whatever the gap. It is lower than for the day-ahead market, since a day has 120 such runs.
+  unit: choices
+  section: 27.4.1
+  value: 100
+  status: assumed
+  maximum: 1000000000
+
 clearing.exact_choices:
   description: A market with no more than this many choices, such as one unit being on in one hour, is solved exactly, whatever the gap. In a larger one, this many are searched again at a time.
   unit: choices

@@ -169,7 +169,10 @@ class Problem:
             reserves.screen,
             ramps.screen,
         )
-        self.search = Search(model, screens, owners, horizon.settings.effort, watch)
+        effort = horizon.settings.effort
+        if horizon.notice:
+            effort = replace(effort, exact_choices=horizon.settings.real_time_exact_choices)
+        self.search = Search(model, screens, owners, effort, watch)
 
     @classmethod
     def of_day(cls, market: Market, segments: pl.DataFrame, watch: Watch) -> "Problem":

@@ -43,6 +43,7 @@ class Settings:
     real_time_delivery_minutes: float
     results_hour: float
     look_ahead: int
+    real_time_exact_choices: int
     stuc_hours: int
     stuc_start_minutes: float
     effort: Effort
@@ -75,6 +76,7 @@ class Settings:
             real_time_delivery_minutes=number("clearing.real_time_delivery_minutes"),
             results_hour=number("clearing.day_ahead_results_hour"),
             look_ahead=parameters.integer("clearing.look_ahead_intervals"),
+            real_time_exact_choices=parameters.integer("clearing.real_time_exact_choices"),
             stuc_hours=parameters.integer("clearing.stuc_hours"),
             stuc_start_minutes=60 * number("clearing.stuc_start_hours"),
             effort=Effort(
