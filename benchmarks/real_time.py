@@ -54,7 +54,9 @@ def real_time_cases(system: System, day_ahead: Case, schedules: pl.DataFrame) ->
         share = np.interp(hours, np.arange(24) + 0.5, SHAPE)
         share *= 1 + excess + random.normal(0, _NOISE, len(starts))
         demand = system.loads.join(starts.to_frame().with_columns(share=share), how="cross")
-        demand = demand.with_columns(lap=pl.lit("ALL"), demand_mw=pl.col("peak_mw") * pl.col("share"))
+        demand = demand.with_columns(
+            lap=pl.lit("ALL"), demand_mw=pl.col("peak_mw") * pl.col("share")
+        )
         cases[name] = replace(day_ahead, run=name, lap_demand=demand, day_ahead=schedules)
     return cases
 

@@ -9,9 +9,10 @@ import polars as pl
 
 from caiso_mpm.rules.clearing.case.market import Horizon, Market
 from caiso_mpm.rules.clearing.case.offers import Curves
+from caiso_mpm.rules.clearing.case.time_grid import TimeGrid
 from caiso_mpm.rules.clearing.constraints import commitment, energy, real_time
 from caiso_mpm.rules.clearing.constraints.balance import Balance
-from caiso_mpm.rules.clearing.constraints.losses import Losses
+from caiso_mpm.rules.clearing.constraints.losses import Losses, Tangents
 from caiso_mpm.rules.clearing.constraints.minimum_times import keep_minimum_times
 from caiso_mpm.rules.clearing.constraints.ramp_curves import RampCurves
 from caiso_mpm.rules.clearing.constraints.ramping import keep_ramps
@@ -83,6 +84,15 @@ class Memory:
     """What one real-time run hands to the next, to save it work."""
 
     limits: KnownLimits = field(default_factory=KnownLimits)
+    tangents: Tangents = field(default_factory=dict)
+    basis: Basis | None = None
+    minutes: Floats = field(default_factory=lambda: np.zeros(0))
+    """The intervals of the horizon that the basis solved."""
+
+    def basis_for(self, grid: TimeGrid) -> Basis | None:
+        """Return the last basis, in which the last interval stands for any that are new."""
+        steps = np.searchsorted(self.minutes, grid.minutes).clip(max=len(self.minutes) - 1)
+        return self.basis and self.basis.moved(steps, len(self.minutes))
 
 
 def clear(market: Market, segments: pl.DataFrame, watch: Watch = unwatched) -> Cleared:
@@ -134,7 +144,7 @@ class Problem:
     def __init__(
         self, horizon: Horizon, curves: Curves, watch: Watch, memory: Memory | None = None
     ) -> None:
-        model = Programme(horizon.grid.length_hours)
+        model, memory = Programme(horizon.grid.length_hours), memory or Memory()
         state = commitment.states(model, horizon)
         if horizon.run.commits:
             commitment.pay_for_starts(model, horizon, state)
@@ -150,8 +160,8 @@ class Problem:
         ramps = RampCurves(model, horizon, state, output.net, reserves.held)
         first_shared_row = model.row_count
         balance = Balance(model, horizon, output.net)
-        transmission = Transmission(model, horizon, balance, memory.limits if memory else None)
-        self._losses = losses = Losses(model, horizon, balance)
+        transmission = Transmission(model, horizon, balance, memory.limits)
+        self._losses = losses = Losses(model, horizon, balance, memory.tangents)
 
         self._horizon, self._model, self._on, self._output = horizon, model, state.on, output
         self._reserves, self._balance, self._transmission = reserves, balance, transmission
@@ -171,7 +181,8 @@ class Problem:
         )
         effort = horizon.settings.effort
         if horizon.notice:
-            effort = replace(effort, exact_choices=horizon.settings.real_time_exact_choices)
+            few = horizon.settings.real_time_exact_choices
+            effort = replace(effort, exact_choices=few, branches_first=horizon.run.publishes)
         self.search = Search(model, screens, owners, effort, watch)
 
     @classmethod
@@ -201,6 +212,12 @@ class Problem:
         if basis:
             self._model.start_from(basis)
         self.search.run(None if on is None else on[self._on.varies], bound)
+
+    def commit_after(self, memory: Memory) -> None:
+        """Search from the basis of the run before, and leave this one's for the next."""
+        self.commit(basis=memory.basis_for(self._horizon.grid))
+        memory.basis = self.search.basis or self._model.basis()
+        memory.minutes = self._horizon.grid.minutes
 
     def offer(self, on: Floats) -> None:
         """Take another problem's commitment, if it is cheaper than the best so far."""

@@ -9,6 +9,7 @@ import numpy as np
 from caiso_mpm.market_time import RUN_MINUTES
 from caiso_mpm.rules.clearing.case.tables import Case, Settings
 from caiso_mpm.rules.clearing.case.time_grid import HOUR_MINUTES, TimeGrid
+from caiso_mpm.rules.clearing.solver.algebra import Flags
 
 HASP_MINUTE, _STUC_MINUTE = 15, 45
 """The minute of the hour at which the first interval of each of these hourly runs starts."""
@@ -43,6 +44,10 @@ class Run:
                 end = int(np.searchsorted(grid.minutes, self.end_minute(minute)))
                 count = self.look_ahead if self.whole_hours is None else end - first
                 yield slice(first, min(first + (count or len(grid)), len(grid)))
+
+    def may_keep(self, count: int) -> Flags:
+        """Tell which of a horizon's intervals could be published. The others only guide them."""
+        return (np.arange(count) < (1 if self.look_ahead else count)) & self.publishes
 
     def end_minute(self, first: float) -> float:
         """Return when a horizon of whole hours ends, given when it starts."""

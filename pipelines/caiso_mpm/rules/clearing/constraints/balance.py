@@ -14,7 +14,7 @@ import numpy as np
 
 from caiso_mpm.rules.clearing.case.market import Horizon
 from caiso_mpm.rules.clearing.constraints.injections import AtNodes, Injection, Spread
-from caiso_mpm.rules.clearing.solver.algebra import Floats, Linear
+from caiso_mpm.rules.clearing.solver.algebra import Floats, Ints, Linear
 from caiso_mpm.rules.clearing.solver.programme import Programme, columns_of
 
 
@@ -80,10 +80,10 @@ class Balance:
         """Return the injections that `weighted` counts, by PNode and interval."""
         return self.net(solution, *(name for name in self.injections if name != "losses"))
 
-    def weighted(self, factors: Floats, step: int) -> Linear:
-        """Return the sum of factor x injection in an interval, for each row of factors by PNode.
+    def weighted(self, factors: Floats, steps: Ints) -> Linear:
+        """Return the sum of factor x injection for each row of factors by PNode, in its interval.
 
         Losses are drawn at the Reference Bus, to which all factors are referred, so they add none.
         """
         moving = (each for name, each in self.injections.items() if name != "losses")
-        return reduce(add, (each.weighted(factors, step) for each in moving))
+        return reduce(add, (each.weighted(factors, steps) for each in moving))

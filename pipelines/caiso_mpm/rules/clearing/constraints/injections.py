@@ -18,9 +18,9 @@ class AtNodes:
         """Add a solution's MW to an array by PNode and interval."""
         np.add.at(net, self.nodes, self.mw.value(solution))
 
-    def weighted(self, factors: Floats, step: int) -> Linear:
-        """Return the sum of factor x MW in an interval, for each row of factors by PNode."""
-        return (self.mw[None, :, step] * factors[:, self.nodes]).sum(1)
+    def weighted(self, factors: Floats, steps: Ints) -> Linear:
+        """Return the sum of factor x MW for each row of factors by PNode, in its interval."""
+        return (self.mw[:, steps] * factors[:, self.nodes].T).sum(0)
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,10 @@ class Spread:
         """Add a solution's MW to an array by PNode and interval."""
         net += np.einsum("lt,ltn->nt", self.mw.value(solution), self.shares)
 
-    def weighted(self, factors: Floats, step: int) -> Linear:
-        """Return the sum of factor x MW in an interval, for each row of factors by PNode."""
-        weights = factors @ self.shares[:, step].T
-        return (self.mw[None, :, step] * np.where(np.abs(weights) < 1e-9, 0, weights)).sum(1)
+    def weighted(self, factors: Floats, steps: Ints) -> Linear:
+        """Return the sum of factor x MW for each row of factors by PNode, in its interval."""
+        weights = np.einsum("kn,lkn->lk", factors, self.shares[:, steps])
+        return (self.mw[:, steps] * np.where(np.abs(weights) < 1e-9, 0, weights)).sum(0)
 
 
 Injection = AtNodes | Spread

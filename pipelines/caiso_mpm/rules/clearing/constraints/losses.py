@@ -10,6 +10,8 @@ An interval in which it does is pinned: `lost` then equals its latest tangent, a
 """
 
 from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,17 +28,38 @@ _SWINGS = 4
 """A pinned interval that has not settled after this many tangents is taken to be swinging."""
 
 
-class Losses:
-    """The tangents that have been added so far."""
+class Tangent(NamedTuple):
+    """The losses of any interval are at least `height` plus `slopes` times its injections."""
 
-    def __init__(self, model: Programme, horizon: Horizon, balance: Balance) -> None:
+    slopes: Floats
+    height: float
+
+
+Tangents = dict[float, list[Tangent]]
+"""The tangents that held in an earlier horizon, by the minute of their interval."""
+
+
+class Losses:
+    """The tangents that have been added so far. Those that are `known` are updated at the end."""
+
+    def __init__(
+        self, model: Programme, horizon: Horizon, balance: Balance, known: Tangents
+    ) -> None:
         self._model, self._horizon, self._balance = model, horizon, balance
-        self._rows: list[list[int]] = [[] for _ in range(len(horizon.grid))]
+        self._known = known
+        self._rows: list[dict[int, Tangent]] = [{} for _ in range(len(horizon.grid))]
         self._pinned: dict[int, Floats] = {}
         """The slopes of the one tangent of each pinned interval."""
         self._rounds, self._share = 0, _CLOSE
         self._turns: Counter[int] = Counter()
         """How often each interval has been pinned anew since the losses last were right."""
+        if known:
+            last = known[max(known)]
+            self._add(
+                (step, each, False)
+                for step, minute in enumerate(horizon.grid.minutes)
+                for each in known.get(minute, last)
+            )
 
     def screen(self) -> bool:
         """Add a tangent in each interval whose losses are wrong, and tell whether any was."""
@@ -47,7 +70,8 @@ class Losses:
         excess = self._balance.lost.value(model.solution) - true
         if self._rounds == _CLOSE_ROUNDS:
             self._share = _NEAR
-        wrong = np.flatnonzero(np.abs(excess) > self._share * true + _LEAST_MW).tolist()
+        shares = np.where(self._horizon.run.may_keep(len(true)), self._share, _NEAR)
+        wrong = np.flatnonzero(np.abs(excess) > shares * true + _LEAST_MW).tolist()
         if not wrong:
             self._rounds = 0
             self._turns.clear()
@@ -58,7 +82,7 @@ class Losses:
                 "The losses did not settle. Look in branches for a resistance_pu that is far too "
                 "large: it is on a base of 100 MVA, and is seldom above 0.1."
             )
-        prices = model.dual(self._balance.rows)
+        prices, new = model.dual(self._balance.rows), []
         for step in wrong:
             is_pinned, slope = step in self._pinned or excess[step] > 0, slopes[step]
             if step in self._pinned and self._turns[step] == _SWINGS and prices[step] > NEGLIGIBLE:
@@ -66,7 +90,8 @@ class Losses:
             elif step in self._pinned and self._turns[step] > 2 * _SWINGS:
                 # With the slopes held, only the height of the line moves, and that settles.
                 slope = self._pinned[step]
-            self._add(step, slope, true[step] - slope @ net[:, step], is_pinned=is_pinned)
+            new.append((step, Tangent(slope, true[step] - slope @ net[:, step]), is_pinned))
+        self._add(new)
         return True
 
     def fix_factors(self, scheduled: Floats) -> Floats:
@@ -77,8 +102,14 @@ class Losses:
         if not self._horizon.settings.has_losses:
             return np.zeros(self._horizon.demand.fixed_mw.T.shape)
         net, _, slopes = self._at(scheduled)
-        for step, lost in enumerate(self._balance.lost.value(scheduled)):
-            self._add(step, slopes[step], lost - slopes[step] @ net[:, step], is_pinned=True)
+        self._known.clear()
+        for step, minute in enumerate(self._horizon.grid.minutes):
+            rows = {} if step in self._pinned else self._rows[step]
+            self._known[minute] = [each for row, each in rows.items() if self._model.duals[row]]
+        self._add(
+            (step, Tangent(slopes[step], lost - slopes[step] @ net[:, step]), True)
+            for step, lost in enumerate(self._balance.lost.value(scheduled))
+        )
         return -slopes
 
     def _at(self, solution: Floats) -> tuple[Floats, Floats, Floats]:
@@ -89,15 +120,28 @@ class Losses:
         slopes -= (slopes * self._horizon.demand.reference.T).sum(axis=1, keepdims=True)
         return net, network.losses(flows), np.where(np.abs(slopes) < 1e-9, 0, slopes)
 
-    def _add(self, step: int, slopes: Floats, height: float, *, is_pinned: bool) -> None:
-        model, rows, lost = self._model, self._rows[step], self._balance.lost[step : step + 1]
-        if is_pinned or step in self._pinned:
-            model.drop(np.array(rows, np.int64))
-            model.lower[columns_of(lost)] = -np.inf if is_pinned else 0
-            rows.clear()
-            self._pinned.pop(step, None)
-            self._turns[step] += 1
-        if is_pinned:
-            self._pinned[step] = slopes
-        line = self._balance.weighted(slopes[None], step) + height
-        rows += (model.equal if is_pinned else model.at_most)(line, lost).tolist()
+    def _add(self, tangents: Iterable[tuple[int, Tangent, bool]]) -> None:
+        """Add tangents, each given with its interval and whether it pins that interval."""
+        if not (new := list(tangents)):
+            return
+        model, dropped = self._model, []
+        steps, are_pinned = np.array([each[0] for each in new]), np.array([each[2] for each in new])
+        lost = self._balance.lost[steps]
+        for (step, tangent, is_pinned), column in zip(new, columns_of(lost), strict=True):
+            if is_pinned or step in self._pinned:
+                dropped += self._rows[step]
+                model.lower[column] = -np.inf if is_pinned else 0
+                self._rows[step] = {}
+                self._pinned.pop(step, None)
+                self._turns[step] += 1
+            if is_pinned:
+                self._pinned[step] = tangent.slopes
+        if dropped:
+            model.drop(np.array(dropped))
+        slopes, heights = map(np.array, zip(*(each[1] for each in new), strict=True))
+        lines = self._balance.weighted(slopes, steps) + heights
+        rows = np.maximum(
+            model.equal(lines, lost, are_pinned), model.at_most(lines, lost, ~are_pinned)
+        )
+        for (step, tangent, _), row in zip(new, rows.tolist(), strict=True):
+            self._rows[step][row] = tangent

@@ -6,9 +6,8 @@ Few of these ever bind, so one is added only when a solution violates it. A bran
 relaxation for its normal limit and one for its emergency limit, which the worst contingency sets.
 """
 
-from collections import defaultdict
 from dataclasses import dataclass, field
-from itertools import starmap
+from itertools import groupby, starmap
 
 import numpy as np
 
@@ -17,6 +16,9 @@ from caiso_mpm.rules.clearing.case.market import Horizon
 from caiso_mpm.rules.clearing.constraints.balance import Balance
 from caiso_mpm.rules.clearing.solver.algebra import Floats, Ints, Linear
 from caiso_mpm.rules.clearing.solver.programme import NEGLIGIBLE, Programme
+
+_ROWS_AT_ONCE = 100
+"""A row has a term for every segment, so many more at once would take much memory."""
 
 
 @dataclass(frozen=True)
@@ -85,11 +87,9 @@ class Transmission:
         keys = [key for key in dict.fromkeys(starmap(_key, new)) if key not in self._relaxations]
         added = model.relaxation(np.ones(len(keys), bool), self._horizon.settings.transmission)
         self._relaxations.update(zip(keys, added.columns.ravel().tolist(), strict=True))
-        by_step = defaultdict(list)
-        for limit, step in new:
-            by_step[step].append(limit)
-        for step, limits in by_step.items():
-            self._add(step, limits)
+        new = sorted(new, key=lambda each: each[1])
+        for first in range(0, len(new), _ROWS_AT_ONCE):
+            self._add(new[first : first + _ROWS_AT_ONCE])
 
     def keep_only_binding(self) -> None:
         """Keep just the limits that the schedule reaches, since only those can have a price."""
@@ -150,14 +150,16 @@ class Transmission:
     def _flow(self, limit: Limit, step: int, injections: Floats) -> float:
         return float(self._referred(step, [limit])[0] @ injections[:, step])
 
-    def _add(self, step: int, limits: list[Limit]) -> None:
-        flow = self._balance.weighted(self._referred(step, limits), step)
-        columns = np.array([[self._relaxations[_key(limit, step)]] for limit in limits])
-        relaxed = Linear(columns, np.ones(columns.shape), np.zeros(len(limits)))
-        rows = self._model.at_most(flow - relaxed, [limit.limit_mw for limit in limits])
-        self._rows.update(
-            ((limit, step), row) for limit, row in zip(limits, rows.tolist(), strict=True)
-        )
+    def _add(self, new: list[tuple[Limit, int]]) -> None:
+        factors = [
+            self._referred(step, [limit for limit, _ in limits])
+            for step, limits in groupby(new, lambda each: each[1])
+        ]
+        flow = self._balance.weighted(np.vstack(factors), np.array([step for _, step in new]))
+        columns = np.array([[self._relaxations[_key(*each)]] for each in new])
+        relaxed = Linear(columns, np.ones(columns.shape), np.zeros(len(new)))
+        rows = self._model.at_most(flow - relaxed, [limit.limit_mw for limit, _ in new])
+        self._rows.update(zip(new, rows.tolist(), strict=True))
 
 
 def _key(limit: Limit, step: int) -> tuple[str, bool, int]:

@@ -44,7 +44,7 @@ def dispatch(
     def take(number: int, state: State) -> Taken:
         _, steps = turns[number]
         problem = Problem(day.window(steps, state), curves[steps], watch, memory)
-        problem.commit()
+        problem.commit_after(memory)
         found = joined([(problem.cleared(), 0)])
         return Taken(turns[number], state, _advanced(day, state, steps, found), found, found.gap)
 
@@ -71,7 +71,7 @@ def commit(
             return Taken(turn, state, state, None, 0)
         bids = curves[steps].spliced(of_hasp[steps], hasp_intervals(day, turn))
         problem = Problem(horizon, bids, watch, memory)
-        problem.commit()
+        problem.commit_after(memory)
         after = _with_orders(horizon, problem.on, is_due)
         if not run.publishes:
             return Taken(turn, state, after, None, problem.search.gap)

@@ -1,12 +1,14 @@
 """Carry a simplex basis to a programme that was written in the same way from other numbers."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from caiso_mpm.rules.clearing.solver.algebra import Ints
+from caiso_mpm.rules.clearing.solver.algebra import Flags, Ints
+
+_LOWER, _BASIC, _UPPER = range(3)
+"""HiGHS's numbers for the statuses."""
 
 
 @dataclass(frozen=True)
@@ -22,21 +24,36 @@ class Basis:
     """The status of each column and row of a solved programme."""
 
     layout: Layout
-    columns: NDArray[np.object_]
-    rows: NDArray[np.object_]
+    columns: Ints
+    rows: Ints
 
     @classmethod
-    def of(cls, highs: Any, layout: Layout) -> "Basis":
-        """Return the basis of the last solve."""
-        held, kept = highs.getBasis(), Layout([*layout.columns], [*layout.rows])
-        return cls(kept, np.fromiter(held.col_status, object), np.fromiter(held.row_status, object))
+    def of(cls, highs: Any, layout: Layout, is_at_upper: Flags) -> "Basis":
+        """Return the basis of the last solve, given which columns are at their upper bound.
+
+        HiGHS's own `getBasis` makes an object for each status, which takes longer than a solve.
+        """
+        _, basic = highs.getBasicVariables()
+        columns, rows = np.where(is_at_upper, _UPPER, _LOWER), np.full(len(basic), _UPPER)
+        columns[basic[basic >= 0]] = rows[-1 - basic[basic < 0]] = _BASIC
+        return cls(Layout([*layout.columns], [*layout.rows]), columns, rows)
+
+    def moved(self, steps: Ints, count: int) -> "Basis":
+        """Return it for another horizon, given which of its own `count` intervals each is like."""
+
+        def moved(places: Ints) -> Ints:
+            axis = min(places.ndim - 1, 1)
+            return places.take(steps, axis) if places.shape[axis] == count else places
+
+        columns, rows = ([*map(moved, each)] for each in (self.layout.columns, self.layout.rows))
+        return replace(self, layout=Layout(columns, rows))
 
     def give_to(self, highs: Any, layout: Layout) -> None:
         """Give each element the status of the one in its place. HiGHS mends what does not fit."""
         from highspy import HighsBasis, HighsBasisStatus
 
-        columns = np.full(highs.getNumCol(), HighsBasisStatus.kLower, object)
-        rows = np.full(highs.getNumRow(), HighsBasisStatus.kBasic, object)
+        columns = np.full(highs.getNumCol(), _LOWER)
+        rows = np.full(highs.getNumRow(), _BASIC)
         for statuses, known, theirs, ours in (
             (columns, self.columns, self.layout.columns, layout.columns),
             (rows, self.rows, self.layout.rows, layout.rows),
@@ -47,5 +64,7 @@ class Basis:
                     in_both = (old[shared] >= 0) & (new[shared] >= 0)
                     statuses[new[shared][in_both]] = known[old[shared][in_both]]
         basis = HighsBasis()
-        basis.col_status, basis.row_status, basis.alien = columns.tolist(), rows.tolist(), True
+        named = np.fromiter(map(HighsBasisStatus, (_LOWER, _BASIC, _UPPER)), object)
+        basis.col_status, basis.row_status = named[columns].tolist(), named[rows].tolist()
+        basis.alien = True
         highs.setBasis(basis)

@@ -187,7 +187,8 @@ class Programme:
 
     def basis(self) -> Basis:
         """Return the basis of the last solution."""
-        return Basis.of(self._highs, self._layout)
+        is_at_upper = (self.solution >= self.upper) & (self.upper > self.lower)
+        return Basis.of(self._highs, self._layout, is_at_upper)
 
     def start_from(self, basis: Basis) -> None:
         """Begin the first solve from the basis of a similar programme."""

@@ -53,6 +53,8 @@ class Effort:
     gap: float
     nodes: int
     exact_choices: int
+    branches_first: bool = False
+    """Whether to try plain branching before all else that HiGHS can do. It suits few intervals."""
 
 
 @dataclass(frozen=True)
@@ -172,7 +174,9 @@ class Search:
             return
         attempts: list[Callable[[], None]] = [partial(self._search_near, near), self._round_up]
         if self._is_small:
-            attempts = [partial(self._search_all, plainly=True)]
+            attempts.clear()
+        if self._is_small or self._effort.branches_first:
+            attempts.append(partial(self._search_all, plainly=True))
         for attempt in attempts:
             if self.gap > self._aim:
                 with suppress(InfeasibleError, NoScheduleError):
