@@ -23,8 +23,9 @@ _EVENING_EXCESS, _NOISE = 0.04, 0.003
 """Real-time demand is this share above the day-ahead's at the peak, give or take the second."""
 
 
-def run(_: Path, units: int) -> Iterator[Figure]:
-    """The size is the number of units, and of buses."""
+def run(_: Path, size: int) -> Iterator[Figure]:
+    """It has a tenth as many units as the whole market has resources, and as many buses."""
+    units = size // 10
     found = measure(_both_markets, with_times(made_up(units, units, committed=True)), repeats=1)
     day_ahead, real_time, starts = found.result
     name = f"real-time day of {units:,} units on as many buses"

@@ -1,5 +1,7 @@
 """STUC, RTUC, HASP and the RTD that follows them, on markets small enough to work out by hand."""
 
+from dataclasses import replace
+
 import polars as pl
 import pytest
 
@@ -122,6 +124,12 @@ def test_a_unit_stays_on_if_its_minimum_down_time_would_break_a_later_commitment
     assert not found.message("own_limit_relaxed")
 
 
+def test_a_forecast_that_begins_late_goes_on_from_the_day_ahead_commitment():
+    units = [BASE, DEAR, peaker(0, min_down_minutes=90)]
+    found = real_time(units, [None] * 8 + [150] * 4, day_ahead=committed(3, PEAKER=[0]))["FMM"]
+    assert steps_on(found) == [2, 3]
+
+
 def test_a_unit_without_a_start_up_time_is_not_started_and_is_named():
     found = real_time([BASE, DEAR, peaker(None)], [150] * 4)["FMM"]
     assert steps_on(found) == []
@@ -241,6 +249,27 @@ def test_a_run_that_is_short_of_supply_names_the_intervals():
     found = real_time([BASE], spike([1, 2], 4))["FMM"]
     assert found.lmp() == [20, CAP, CAP, 20]
     assert "short from 2021-07-15T07:15Z to 2021-07-15T07:45Z" in found.message("unserved_demand")
+
+
+def test_losses_are_true_in_every_run_though_each_starts_from_the_last_ones_tangents():
+    line = {"branch_id": "AB", "from_pnode": "A", "to_pnode": "B", "reactance_pu": 0.1}
+    branches, demand = [line | {"resistance_pu": 0.02}], [50, 90, 60, 80, 40, 70, 30, 85]
+    found = real_time(
+        [BASE], demand, thrice(demand), overrides="clearing.losses: true", branches=branches
+    )
+    for run, mw in (("HASP", demand[4:]), ("FMM", demand), ("RTD", thrice(demand))):
+        sent = found[run].mw("BASE")
+        assert [each - 0.02 * each**2 / 100 for each in sent] == pytest.approx(mw, abs=1e-3)
+
+
+def test_rtd_is_an_estimate_where_the_commitment_that_it_keeps_is():
+    one, other = (clear_real_time(real_time_cases([BASE], [80], [80])).results for _ in range(2))
+    other["FMM"] = other["FMM"]._replace(cleared=replace(other["FMM"].cleared, gap=0.001))
+    found = worth_by_run({"submitted": one, "mitigated": one, "competitive": other})
+    statuses = found.filter(market_run="RTD", bid_set="mitigated")[
+        "saving_status", "mark_up_status"
+    ]
+    assert statuses.row(0) == ("proven", "estimate")
 
 
 def test_each_market_run_has_the_worth_of_its_own_cuts():

@@ -216,6 +216,8 @@ class Problem:
     def commit_after(self, memory: Memory) -> None:
         """Search from the basis of the run before, and leave this one's for the next."""
         self.commit(basis=memory.basis_for(self._horizon.grid))
+        if self.search.basis is None:
+            self.search.settle()
         memory.basis = self.search.basis or self._model.basis()
         memory.minutes = self._horizon.grid.minutes
 

@@ -10,10 +10,10 @@ from caiso_mpm.definitions.plants import placed_in_configuration
 from caiso_mpm.market_time import DAY, PACIFIC, RUN_MINUTES, day_start
 from caiso_mpm.rules.clearing.case.fleet import Fleet
 from caiso_mpm.rules.clearing.case.offers import Offers
+from caiso_mpm.rules.clearing.case.start_up_times import StartUpTimes
 from caiso_mpm.rules.clearing.case.state import State, past
-from caiso_mpm.rules.clearing.case.tables import Case, grid, ranked
+from caiso_mpm.rules.clearing.case.tables import Case, grid
 from caiso_mpm.rules.clearing.case.time_grid import TimeGrid
-from caiso_mpm.rules.clearing.solver.algebra import Floats
 
 _HOUR = timedelta(hours=1)
 
@@ -44,7 +44,7 @@ def in_time(
     notice = 60 * (times.hours + (first.timestamp() - ordered.timestamp()) / 3600)
     down = 60 * (times.hours - fleet.most_in_plant(-state.hours_in_state)[:, None])
     is_scheduled = fleet.most_in_plant(offers.is_self_scheduled) > 0
-    is_ready = is_scheduled | ~(_start_up_minutes(case, fleet, down) > notice)
+    is_ready = is_scheduled | ~(StartUpTimes.of(case, fleet.ids).after(down) > notice)
     may_run = np.logical_or.accumulate(is_ready, axis=1) | ~is_off[:, None]
     return offers.limited_to(offers.can_run & may_run, offers.must_run & may_run)
 
@@ -74,20 +74,6 @@ def _as_stated(case: Case, fleet: Fleet, state: State, since_midnight: float) ->
         output_mw=np.where(is_stated, np.where(is_on > 0, mw, 0), older),
         hours_in_state=np.where(is_stated, hours + since_midnight, state.hours_in_state),
     )
-
-
-def _start_up_minutes(case: Case, fleet: Fleet, down_minutes: Floats) -> Floats:
-    """Return the time that a start takes after each down time, or NaN if that is not known."""
-    steps, ranks = ranked(case.start_up_steps, ["resource_id"], "down_time_minutes")
-    after = grid(steps, "down_time_minutes", np.inf, fleet.ids, ranks)
-    own = grid(case.resources, "start_up_minutes", np.nan, fleet.ids)[:, None]
-    minutes = np.broadcast_to(own, down_minutes.shape)
-    for step, stated in enumerate(grid(steps, "start_up_minutes", np.nan, fleet.ids, ranks).T):
-        is_due = np.isfinite(after[:, step, None]) & (down_minutes >= after[:, step, None])
-        minutes = np.where(
-            is_due, np.where(np.isnan(stated[:, None]), own, stated[:, None]), minutes
-        )
-    return minutes
 
 
 def _midnight(instant: datetime) -> datetime:

@@ -10,7 +10,7 @@ import polars as pl
 
 from caiso_mpm.rules.clearing.case.market import Market, market
 from caiso_mpm.rules.clearing.case.offers import SEGMENT, Curves
-from caiso_mpm.rules.clearing.case.state import State
+from caiso_mpm.rules.clearing.case.state import State, past
 from caiso_mpm.rules.clearing.case.tables import Case
 from caiso_mpm.rules.clearing.optimisation import Cleared, Result, joined
 from caiso_mpm.rules.clearing.real_time import rolling
@@ -75,7 +75,7 @@ def _shared(ours: RealTime, theirs: RealTime) -> Iterator[tuple[str, Result]]:
 def _commit(case: Case, rebid: Rebid, others: list[Rolled], watch: Watch) -> Rolled:
     ready = next((each.market for each in others if each.case.equals(case)), None)
     if ready is None:
-        ready = _with_first_state(market(case, others[0].market if others else None))
+        ready = _with_first_state(case, market(case, others[0].market if others else None))
         warnings = [Starts.of(case, ready.day).unknown(), *short_horizons(ready)]
         ready = replace(ready, exceptions=[*ready.exceptions, *warnings])
     segments = [rebid(run, ready.segments) for run in ("FMM", "HASP")]
@@ -106,15 +106,23 @@ def _dispatch(
     return Rolled(case, ready, segments, rolling.dispatch(ready.day, curves, precedents, watch))
 
 
-def _with_first_state(ready: Market) -> Market:
-    """With no earlier state to go on from, only what is committed for the first interval is on."""
-    day = ready.day
-    is_known = day.past.is_known
+def _with_first_state(case: Case, ready: Market) -> Market:
+    """With no earlier state to go on from, only what is committed for the first interval is on.
+
+    A forecast that begins later than the day goes on from the day-ahead commitment until then.
+    """
+    day, first = ready.day, ready.starts[0]
+    state, is_known = day.past, day.past.is_known
+    if (so_far := case.day_ahead.filter(pl.col("interval_start") < first)).height:
+        planned = past(replace(case, earlier=so_far), day.fleet, first)
+        is_known = day.fleet.is_committed & ~day.fleet.is_block_loaded
+        state = replace(planned, output_mw=np.full(len(is_known), np.nan))
     state = replace(
-        day.past,
+        state,
         is_known=np.ones_like(is_known),
-        was_on=np.where(is_known, day.past.was_on, day.offers.must_run[:, 0]),
-        output_mw=np.where(is_known, day.past.output_mw, np.nan),
+        was_on=np.where(is_known, state.was_on, day.offers.must_run[:, 0]),
+        output_mw=np.where(is_known, state.output_mw, np.nan),
+        hours_in_state=np.where(is_known, state.hours_in_state, np.inf),
     )
     return replace(ready, day=replace(day, past=state))
 

@@ -11,8 +11,9 @@ import polars as pl
 from caiso_mpm.definitions.exceptions import exceptions_for
 from caiso_mpm.rules.clearing.case.market import Horizon, Notice
 from caiso_mpm.rules.clearing.case.runs import Run
+from caiso_mpm.rules.clearing.case.start_up_times import StartUpTimes
 from caiso_mpm.rules.clearing.case.state import State
-from caiso_mpm.rules.clearing.case.tables import Case, grid, ranked
+from caiso_mpm.rules.clearing.case.tables import Case, grid
 from caiso_mpm.rules.clearing.case.time_grid import HOUR_MINUTES
 from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats
 
@@ -22,30 +23,21 @@ Turn = tuple[Run, slice]
 
 @dataclass(frozen=True)
 class Starts:
-    """The times of a day's resources, in minutes. A start-up time that is not known is infinite."""
+    """The times of a day's resources, in minutes."""
 
     day: Horizon
-    start_up: Floats
-    """By resource and step of down time."""
-    from_down_time: Floats
+    start_up: StartUpTimes
     min_up: Floats
     available: Floats
     """By resource and interval, the time until it can no longer run."""
 
     @classmethod
     def of(cls, case: Case, day: Horizon) -> "Starts":
-        """Read the times. An import that has no start-up time needs none."""
-        fleet, ids = day.fleet, day.fleet.ids
-        steps, ranks = ranked(case.start_up_steps, ["resource_id"], "down_time_minutes")
-        own = grid(case.resources, "start_up_minutes", np.nan, ids)
-        own = np.where(np.isnan(own), np.where(fleet.is_hourly, 0, fleet.start_up_minutes), own)
-        stated = grid(steps, "start_up_minutes", np.nan, ids, ranks)
-        start_up = np.column_stack([own, np.where(np.isnan(stated), own[:, None], stated)])
-        after = grid(steps, "down_time_minutes", np.inf, ids, ranks)
+        """Read the times."""
+        ids = day.fleet.ids
         return cls(
             day,
-            np.where(fleet.can_start[:, None], start_up, np.inf),
-            np.column_stack([np.zeros(len(ids)), after]),
+            StartUpTimes.of(case, ids),
             grid(case.commitment_terms, "min_up_minutes", 0, ids),
             _until(~day.offers.can_run, day.grid.minutes),
         )
@@ -96,7 +88,7 @@ class Starts:
         """Warn of each resource that is left off, and has no start-up time by which to start."""
         fleet, offers = self.day.fleet, self.day.offers
         is_left = (offers.can_run & ~offers.must_run).any(axis=1) & fleet.can_start
-        is_unknown = is_left & np.isinf(self.start_up).all(axis=1)
+        is_unknown = is_left & ~fleet.is_hourly & np.isnan(self.start_up.minutes).all(axis=1)
         message = (
             "It bids in real time for intervals in which it is not committed, but has no start-up "
             "time, so STUC and RTUC cannot start it. Load its start_up_minutes into resources or "
@@ -106,12 +98,15 @@ class Starts:
         return exceptions_for(rows, "resource_id", "no_start_up_time", "warning", message)
 
     def _needed(self, steps: slice, state: State) -> Floats:
-        """Return the start-up time for each interval, by how long the plant will have been down."""
+        """Return the start-up time for each interval, by how long the plant will have been down.
+
+        One that is not known rules a start out, but an import needs none.
+        """
         fleet, minutes = self.day.fleet, self.day.grid.minutes[steps]
         down = -fleet.most_in_plant(np.where(state.was_on, 0, -state.hours_in_state))
-        down = np.minimum(down * HOUR_MINUTES, 1e9)[:, None] + minutes - minutes[0]
-        reached = (down[..., None] >= self.from_down_time[:, None]).sum(axis=2) - 1
-        return np.take_along_axis(self.start_up, reached, axis=1)
+        needed = self.start_up.after(down[:, None] * HOUR_MINUTES + minutes - minutes[0])
+        needed = np.where(np.isnan(needed), np.where(fleet.is_hourly, 0, np.inf)[:, None], needed)
+        return np.where(fleet.can_start[:, None], needed, np.inf)
 
     def _is_eligible(self, run: Run, needed: Floats) -> Flags:
         return np.asarray(needed + self.min_up[:, None] <= run.longest_start_minutes)
