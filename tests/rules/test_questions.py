@@ -13,7 +13,12 @@ from caiso_mpm.rules.default_energy_bids.choice import published_bids, ranking
 from caiso_mpm.rules.default_energy_bids.curves import incremental_curves
 from caiso_mpm.rules.default_energy_bids.variable_cost import CostPrices, variable_cost
 from caiso_mpm.rules.price_indices.daily import GAS, KNOWN, gas_prices_by_day
-from caiso_mpm.rules.questions.headroom import BREAK_EVEN, energy_headroom, raised_gas
+from caiso_mpm.rules.questions.headroom import (
+    BREAK_EVEN,
+    energy_headroom,
+    raised_gas,
+    with_transport,
+)
 from caiso_mpm.rules.questions.impact import impact
 from caiso_mpm.rules.questions.own_cost import own_costs
 from tests.peaker import market, own, unit
@@ -29,7 +34,9 @@ def raised(quotes, posted, days):
     lag = timedelta(days=1)
     gas = gas_prices_by_day(REGIONS, quotes, posted, [day - lag for day in days], PARAMETERS)
     gas = gas.with_columns(trading_day=pl.col(KNOWN) + lag)
-    found = raised_gas(gas, days, "RTM", date(2022, 1, 1), PARAMETERS)
+    found = raised_gas(
+        with_transport(gas, REGIONS, quotes), days, "RTM", date(2022, 1, 1), PARAMETERS
+    )
     return [float(each) for each in found.sort("trading_day")[GAS]]
 
 
@@ -44,6 +51,17 @@ def test_a_posted_price_has_the_wider_margin_after_a_day_without_trading(posted_
     )
     # Sunday and Monday are calculated on Saturday and Sunday, when the ISO repeats Friday's index.
     assert raised(none("gas_quotes"), posted, days) == [4.4, 4.4, 5, 5, 4.4]
+
+
+def test_transport_is_not_raised_when_a_posted_price_stands_in_for_the_vendors_at_a_weekend():
+    vendors, sunday = ({"vendor": "ICE"}, {"vendor": "NGI"}), date(2021, 7, 18)
+    quotes = rows(
+        "gas_quotes", *vendors, published_on=str(FRIDAY), hub="HUB", price_usd_per_mmbtu=4
+    )
+    posted = rows(
+        "posted_gas_prices", trading_day=str(sunday), fuel_region="REGION", price_usd_per_mmbtu=4.5
+    )
+    assert raised(quotes, posted, [sunday]) == [4 * 1.25 + 0.5]
 
 
 def test_a_negative_index_is_raised_towards_zero():

@@ -18,6 +18,7 @@ from caiso_mpm.rules.questions.headroom import (
     commitment_headroom,
     energy_headroom,
     raised_gas,
+    with_transport,
 )
 from caiso_mpm.rules.questions.own_cost import OWN_GAS
 
@@ -53,7 +54,9 @@ def headroom(study: Study) -> Answer:
 
 def _rows(stretch: Stretch, notes: Notes) -> pl.DataFrame:
     context, prices = stretch.context, stretch.prices
-    gas = raised_gas(prices.gas, stretch.days, context.market, today(), context.parameters)
+    regions = context.inputs.in_effect("fuel_regions", context.day)
+    gas = with_transport(prices.gas, regions, context.inputs.read("gas_quotes", None, None))
+    gas = raised_gas(gas, stretch.days, context.market, today(), context.parameters)
     may_request = context.parameters.flag("reference_level_change.is_available")
     raised = replace(prices, gas=gas) if may_request else None
     found = [_energy(stretch, raised, notes), *_commitment(stretch, raised, notes)]

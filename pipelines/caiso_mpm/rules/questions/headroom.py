@@ -12,6 +12,7 @@ from caiso_mpm.definitions.business_days import is_business_day
 from caiso_mpm.definitions.mw_ranges import extended
 from caiso_mpm.exact import EXACT, exact, ratio, to_cents, to_float, to_places
 from caiso_mpm.market_time import calculation_day
+from caiso_mpm.names import loose
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.commitment_costs.proxy import COST, TERMS
 from caiso_mpm.rules.default_energy_bids.offer import CURVE
@@ -20,7 +21,15 @@ from caiso_mpm.rules.questions.own_cost import OWN_COST, OWN_GAS
 
 BREAK_EVEN = "break_even_gas_usd_per_mmbtu"
 _ALLOWED, _OWN, _THRESHOLD = pl.col("allowed_usd"), pl.col("own_cost_usd"), pl.col("threshold_usd")
+_TRANSPORT = "transport_usd_per_mmbtu"
 _PRICE, _PUBLISHED = "price_usd_per_mwh", pl.col("published_on")
+
+
+def with_transport(gas: pl.DataFrame, regions: pl.DataFrame, quotes: pl.DataFrame) -> pl.DataFrame:
+    """Give a posted price its region's transport, unless only posted prices are held for it."""
+    hubs = quotes.select(loose("hub").unique()).to_series().implode()
+    quoted = regions.filter(loose("hub").is_in(hubs)).select("fuel_region", _TRANSPORT)
+    return gas.drop(_TRANSPORT).join(quoted, "fuel_region", "left")
 
 
 def raised_gas(
@@ -49,7 +58,7 @@ def raised_gas(
     is_quoted, known_on = pl.col("source") == "vendors", pl.col("known_on")
     is_expected = pl.col("is_business_day") & (~is_quoted | (known_on >= today))
     has_new_index = (is_quoted & (known_on == _PUBLISHED)) | is_expected
-    commodity = pl.col(GAS) - exact("transport_usd_per_mmbtu").fill_null(0)
+    commodity = pl.col(GAS) - exact(_TRANSPORT).fill_null(0)
     due = pl.when(is_quoted).then("index_due").otherwise("posting_due")
     return gas.join(calendar, "trading_day").with_columns(
         pl.col(GAS) + commodity.abs() * pl.when(has_new_index).then(usual).otherwise(wider),
