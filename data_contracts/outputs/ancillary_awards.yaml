@@ -74,7 +74,7 @@ schema:
         logicalType: string
         required: true
       - name: award_mw
-        description: The capacity awarded.
+        description: The capacity awarded. In real time it is on top of the awards of earlier market runs.
         logicalType: number
         required: true
         logicalTypeOptions: {minimum: 0}
