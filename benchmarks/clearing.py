@@ -7,6 +7,7 @@ import os
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -29,6 +30,10 @@ def run(_: Path, buses: int) -> Iterator[Figure]:
     ours, theirs = _timed(compared, 3), _timed(compared, 1, with_pypsa=True)
     yield _against_pypsa(name, ours, theirs, 30, 1e-6)
     yield Figure(f"{name}: peak GB", ours.peak_gb, "at most", 1, "")
+
+    lossy = _timed(compared, 3, has_losses=True)
+    name, detail = f"{name}, with losses: times as long as without", f"{lossy} against {ours}"
+    yield Figure(name, lossy.seconds / ours.seconds, "at most", 5, detail)
 
     ours, tenth = _timed(large, 3), _timed(small, 3)
     name = f"dispatch on {buses:,} buses: times as long as on {buses // 10:,}"
@@ -57,16 +62,20 @@ def _against_pypsa(
     return Figure(f"{name}: times as fast as PyPSA", ratio, "at least", target, detail)
 
 
-def _timed(system: System, repeats: int, *, with_pypsa: bool = False) -> Measured:
+def _timed(
+    system: System, repeats: int, *, with_pypsa: bool = False, has_losses: bool = False
+) -> Measured:
     """Each way returns its own seconds, which leave out its imports, and its cost."""
-    found = measure(_pypsa if with_pypsa else _ours, system, repeats=repeats)
+    found = measure(
+        _pypsa if with_pypsa else partial(_ours, has_losses=has_losses), system, repeats=repeats
+    )
     return replace(found, seconds=found.result[0], result=found.result[1])
 
 
-def _ours(system: System) -> tuple[float, float]:
+def _ours(system: System, has_losses: bool) -> tuple[float, float]:
     for module in ("highspy", "scipy.sparse.linalg", "scipy.sparse.csgraph"):
         import_module(module)
-    case = system.case()
+    case = system.case(has_losses=has_losses)
     assert case.settings.effort.gap == _GAP
     start = time.perf_counter()
     ready = market(case)

@@ -24,6 +24,8 @@ from caiso_mpm.rules.clearing.solver.programme import NEGLIGIBLE, Programme, col
 _CLOSE, _NEAR, _LEAST_MW = 1e-6, 9e-4, 1e-5
 """`lost` is brought within the first share of the true losses, or failing that, the second."""
 _CLOSE_ROUNDS, _MOST_ROUNDS = 12, 500
+_DEEP_ENOUGH = 0.1
+"""A tangent at the mean is used if it takes away this share of a solution's error."""
 _SWINGS = 4
 """A pinned interval that has not settled after this many tangents is taken to be swinging."""
 
@@ -50,13 +52,15 @@ class Losses:
         self._rows: list[dict[int, Tangent]] = [{} for _ in range(len(horizon.grid))]
         self._pinned: dict[int, Floats] = {}
         """The slopes of the one tangent of each pinned interval."""
+        self._recent: tuple[Floats, Floats] = np.zeros(0), np.zeros(0)
         self._rounds, self._share = 0, _CLOSE
         self._turns: Counter[int] = Counter()
         """How often each interval has been pinned anew since the losses last were right."""
         if known:
-            last = known[max(known)]
+            # The Reference Bus moves with demand, and a tangent holds only if it moves along.
+            last, reference = known[max(known)], horizon.demand.reference
             self._add(
-                (step, each, False)
+                (step, Tangent(each.slopes - each.slopes @ reference[:, step], each.height), False)
                 for step, minute in enumerate(horizon.grid.minutes)
                 for each in known.get(minute, last)
             )
@@ -65,9 +69,10 @@ class Losses:
         """Add a tangent in each interval whose losses are wrong, and tell whether any was."""
         if not self._horizon.settings.has_losses:
             return False
-        model = self._model
-        net, true, slopes = self._at(model.solution)
-        excess = self._balance.lost.value(model.solution) - true
+        model, network = self._model, self._horizon.network
+        net, flows, slopes = self._at(model.solution)
+        true, lost = network.losses(flows), self._balance.lost.value(model.solution)
+        excess = lost - true
         if self._rounds == _CLOSE_ROUNDS:
             self._share = _NEAR
         shares = np.where(self._horizon.run.may_keep(len(true)), self._share, _NEAR)
@@ -83,6 +88,9 @@ class Losses:
                 "large: it is on a base of 100 MVA, and is seldom above 0.1."
             )
         prices, new = model.dual(self._balance.rows), []
+        mean_flows, mean_slopes = self._mean(flows, slopes)
+        mean_heights = -network.losses(mean_flows)
+        shortfall = mean_heights + (mean_slopes * net.T).sum(axis=1) - lost
         for step in wrong:
             is_pinned, slope = step in self._pinned or excess[step] > 0, slopes[step]
             if step in self._pinned and self._turns[step] == _SWINGS and prices[step] > NEGLIGIBLE:
@@ -90,7 +98,10 @@ class Losses:
             elif step in self._pinned and self._turns[step] > 2 * _SWINGS:
                 # With the slopes held, only the height of the line moves, and that settles.
                 slope = self._pinned[step]
-            new.append((step, Tangent(slope, true[step] - slope @ net[:, step]), is_pinned))
+            tangent = Tangent(slope, true[step] - slope @ net[:, step])
+            if not is_pinned and shortfall[step] > _DEEP_ENOUGH * -excess[step]:
+                tangent = Tangent(mean_slopes[step], mean_heights[step])
+            new.append((step, tangent, is_pinned))
         self._add(new)
         return True
 
@@ -112,13 +123,23 @@ class Losses:
         )
         return -slopes
 
+    def _mean(self, flows: Floats, slopes: Floats) -> tuple[Floats, Floats]:
+        """Return the mean of the recent solutions, each with twice the weight of the one before.
+
+        Solutions land on either side of the best one, so a tangent between them halves the rounds.
+        """
+        if self._rounds > 2:
+            flows, slopes = (flows + self._recent[0]) / 2, (slopes + self._recent[1]) / 2
+        self._recent = flows, slopes
+        return self._recent
+
     def _at(self, solution: Floats) -> tuple[Floats, Floats, Floats]:
-        """Return the injections, their true losses, and what a MW more at each PNode would add."""
+        """Return the injections, their flows, and what a MW more at each PNode adds to losses."""
         network, net = self._horizon.network, self._balance.net(solution)
         flows = network.flows(net)
         slopes = network.shift_factors(2 * network.loss_per_square_mw[:, None] * flows)
         slopes -= (slopes * self._horizon.demand.reference.T).sum(axis=1, keepdims=True)
-        return net, network.losses(flows), np.where(np.abs(slopes) < 1e-9, 0, slopes)
+        return net, flows, np.where(np.abs(slopes) < 1e-9, 0, slopes)
 
     def _add(self, tangents: Iterable[tuple[int, Tangent, bool]]) -> None:
         """Add tangents, each given with its interval and whether it pins that interval."""
