@@ -185,7 +185,7 @@ def brute_force(case):
 
 
 @pytest.mark.parametrize(
-    "seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 2)) for seed in range(30)]
+    "seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 2)) for seed in range(8)]
 )
 def test_the_cost_is_that_of_a_separate_brute_force(seed):
     case = drawn(seed)

@@ -6,12 +6,13 @@ import pytest
 
 from benchmarks import networks
 from caiso_mpm.errors import RunError
+from caiso_mpm.market_time import RUN_MINUTES
 from caiso_mpm.rules.clearing import results
 from caiso_mpm.rules.clearing.case.market import market
 from caiso_mpm.rules.clearing.case.tables import Case
 from caiso_mpm.rules.clearing.optimisation import clear
 from caiso_mpm.rules.clearing.worth import worth
-from tests.rules.clearing.markets import DAY, cleared, tables_of, unit
+from tests.rules.clearing.markets import DAY, cleared, real_time, tables_of, unit
 from tests.tables import parameters
 
 ON = "clearing.losses: true"
@@ -25,14 +26,24 @@ def near(*values):
     return pytest.approx(list(values), abs=2e-3)
 
 
-@pytest.mark.parametrize("run", ["DAM", "RTD"])
+@pytest.mark.parametrize("run", ["DAM", "FMM", "RTD"])
 def test_supply_covers_the_losses_and_the_far_node_is_paid_less(run):
-    found = cleared([FAR], [100], LOSSY, run, ON)
+    found = cleared([FAR], [100], LOSSY, overrides=ON)
+    if run != "DAM":
+        found = real_time([FAR], [100], [100], LOSSY, ON)[run]
     energy = 20 / (1 - 0.001 * SENT)
     assert found.mw("FAR") == near(SENT)
     assert found.lmp("A") + found.lmp("B") == near(20, energy)
     assert found.lmp("A", "loss") + found.lmp("B", "loss") == near(20 - energy, 0)
-    assert [found.total("losses_mwh") * (1 if run == "DAM" else 12)] == near(SENT - 100)
+    assert [found.total("losses_mwh") * 60 / RUN_MINUTES[run]] == near(SENT - 100)
+
+
+def test_each_real_time_run_has_the_losses_of_its_own_intervals_as_demand_moves():
+    demand = {"A": [0, 90, 20, 60] * 2, "B": [100, 30, 120, 70] * 2}
+    found = real_time([FAR], demand, None, LOSSY, ON)
+    expected = cleared([FAR], demand, LOSSY, overrides=ON).mw("FAR")
+    assert found["FMM"].mw("FAR") == near(*expected)
+    assert found["HASP"].mw("FAR") == near(*expected[4:])
 
 
 def test_resistance_changes_nothing_while_losses_are_off():

@@ -23,7 +23,9 @@ from caiso_mpm.rules.clearing.solver.programme import NEGLIGIBLE, Programme, col
 
 _CLOSE, _NEAR, _LEAST_MW = 1e-6, 9e-4, 1e-5
 """`lost` is brought within the first share of the true losses, or failing that, the second."""
-_CLOSE_ROUNDS, _MOST_ROUNDS = 12, 500
+_CLOSE_ROUNDS, _CHEAP_ROUNDS, _FEW_COLUMNS = 12, 50, 1000
+"""The rounds in which to come close. A programme with few columns can afford more."""
+_MOST_ROUNDS = 500
 _DEEP_ENOUGH = 0.1
 """A tangent at the mean is used if it takes away this share of a solution's error."""
 _SWINGS = 4
@@ -73,7 +75,7 @@ class Losses:
         net, flows, slopes = self._at(model.solution)
         true, lost = network.losses(flows), self._balance.lost.value(model.solution)
         excess = lost - true
-        if self._rounds == _CLOSE_ROUNDS:
+        if self._rounds >= (_CHEAP_ROUNDS if len(model.cost) < _FEW_COLUMNS else _CLOSE_ROUNDS):
             self._share = _NEAR
         shares = np.where(self._horizon.run.may_keep(len(true)), self._share, _NEAR)
         wrong = np.flatnonzero(np.abs(excess) > shares * true + _LEAST_MW).tolist()
@@ -145,7 +147,7 @@ class Losses:
         """Add tangents, each given with its interval and whether it pins that interval."""
         if not (new := list(tangents)):
             return
-        model, dropped = self._model, []
+        model, dropped = self._model, list[int]()
         steps, are_pinned = np.array([each[0] for each in new]), np.array([each[2] for each in new])
         lost = self._balance.lost[steps]
         for (step, tangent, is_pinned), column in zip(new, columns_of(lost), strict=True):

@@ -13,7 +13,7 @@ import polars as pl
 from caiso_mpm.definitions.exceptions import exception
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.clearing import results
-from caiso_mpm.rules.clearing.audit import check_flows
+from caiso_mpm.rules.clearing.audit import check_flows, left_over_limits
 from caiso_mpm.rules.clearing.case.demand_holes import spans
 from caiso_mpm.rules.clearing.case.market import Market
 from caiso_mpm.rules.clearing.case.tables import Case, Settings
@@ -125,6 +125,13 @@ def _warnings(market: Market, found: Cleared, has_forecast: Flags) -> list[pl.Da
     for each in found.relaxed:
         mw = relaxed.setdefault(each.limit.constraint_id, np.zeros(len(has_forecast)))
         mw[each.step] = each.relaxed_mw
+    ignored: dict[str, Floats] = {}
+    for limit, step, excess in left_over_limits(market, found):
+        ignored.setdefault(limit.constraint_id, np.zeros(len(has_forecast)))[step] = excess
+    left = (
+        "the flow was over this limit by up to {} MW {}, since shift factors below the threshold "
+        "count as 0 (27.4.3.6)."
+    )
     over = "this limit was relaxed by up to {} MW {}, and priced at the RUC bid cap (27.4.3.2)."
     short = (
         "capacity fell short of the forecast by up to {} MW {}, and was priced at the RUC bid cap. "
@@ -143,4 +150,5 @@ def _warnings(market: Market, found: Cleared, has_forecast: Flags) -> list[pl.Da
             for name, mw in relaxed.items()
             for row in warn(name, "constraint_relaxed", mw, over)
         ),
+        *(row for name, mw in ignored.items() for row in warn(name, "flow_over_limit", mw, left)),
     ]
