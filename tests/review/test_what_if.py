@@ -1,13 +1,20 @@
 import shutil
+from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 
 import polars as pl
 import pytest
 
 from caiso_mpm import Home, InputError, RunError, UsageError
-from caiso_mpm.engine.evaluation import evaluate
+from caiso_mpm.engine.evaluation import View, evaluate
+from caiso_mpm.market_time import Period
 from caiso_mpm.review import scenarios
 from caiso_mpm.review.moves import BIDS
+from caiso_mpm.review.scope import Scope
+from caiso_mpm.review.what_if import due_tasks
+from caiso_mpm.store.entries import Read
+from caiso_mpm.store.home import Store
 from tests.review.story import MONDAY, TUESDAY, gas
 from tests.tables import GAS_UNIT, load, new_home, one_unit_market, rows
 
@@ -101,8 +108,21 @@ def test_one_table_computes_only_the_jobs_behind_it(demo, computed_runs):
 
     assert set(changes.tables[BIDS]["resource_id"]) == {"COAST_CT2"}
     jobs = {run.job for run in computed_runs}
-    assert {"reference_levels", "mitigation"} <= jobs  # Designations read mitigation's tests.
-    assert jobs.isdisjoint({"generated_bids", "conduct_flags"})
+    assert "reference_levels" in jobs
+    assert jobs <= {"reference_levels", "bid_adders", "opportunity_costs"}
+
+
+def test_the_scope_takes_in_a_job_whose_table_a_run_turns_out_to_read(demo):
+    store, day = Store(demo.path), date(2021, 7, 15)
+    view = View(store.snapshot(), store.catalogue(), {})
+    scope = Scope(due_tasks(day, day, "DAM"), view, view.snapshot, BIDS, ["COAST_CT2"])
+    run = store.current_run("reference_levels", Period("day", day, "DAM"))
+    later = replace(run, basis=replace(run.basis, reads=[Read("path_assessments", day, day)]))
+
+    assert not scope.widens_for(run)
+    assert scope.widens_for(later)
+    assert "mitigation" in {job.name for job, _ in scope.tasks}
+    assert not scope.units
 
 
 def test_a_unit_is_priced_alone_if_no_job_reads_the_others(tmp_path, computed_runs):

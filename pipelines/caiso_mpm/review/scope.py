@@ -9,6 +9,7 @@ from caiso_mpm.engine.job import in_dependency_order, job_of
 from caiso_mpm.engine.runner import Task
 from caiso_mpm.market_time import today
 from caiso_mpm.review.moves import BIDS
+from caiso_mpm.store.entries import Span
 from caiso_mpm.store.runs import Run
 from caiso_mpm.store.snapshot import Snapshot
 
@@ -30,11 +31,10 @@ class Scope:
     ) -> None:
         self._needs: dict[str, set[str]] = defaultdict(set)
         self._all = self._with_upstream(asked, view, laid_over)
-        self._possible = {job.name: job for job, _ in self._all}
         self._jobs: set[str] = set()
         self.units = resource_ids
         if table is None or table == EXCEPTIONS:
-            self._include(*self._possible)
+            self._include(*(job.name for job, _ in self._all))
         else:
             self._include(job_of(table).name)
 
@@ -45,9 +45,13 @@ class Scope:
 
     def widens_for(self, run: Run | None) -> bool:
         """Take in what a run read and the scope lacks. If there is any, the work starts again."""
-        read = {each.table for each in run.basis.reads} if run else set()
-        lacking = {self._left_out[table] for table in read & self._left_out.keys()}
-        needs_every_unit = bool(self.units) and BIDS in read
+        reads = run.basis.reads if run else []
+        lacking = {
+            job_of(read.table).name
+            for read in reads
+            if any(span.overlaps(read) for span in self._left_out.get(read.table, ()))
+        }
+        needs_every_unit = bool(self.units) and any(read.table == BIDS for read in reads)
         if needs_every_unit:
             self.units = ()
         if lacking:
@@ -62,8 +66,10 @@ class Scope:
         if any(job_of(BIDS).name in self._needs[name] for name in self._jobs):
             self.units = ()
         self.tasks = [task for task in self._all if task[0].name in self._jobs]
-        others = (job for name, job in self._possible.items() if name not in self._jobs)
-        self._left_out = {table: job.name for job in others for table in job.tables}
+        self._left_out: dict[str, list[Span]] = {}
+        for job, period in self._all:
+            for table in () if job.name in self._jobs else job.tables:
+                self._left_out.setdefault(table, []).append(Span.of(table, period))
 
     def _with_upstream(self, asked: Sequence[Task], view: View, laid_over: Snapshot) -> list[Task]:
         """Add the earlier periods that these read, and drop those that neither side can have."""
