@@ -217,6 +217,12 @@ def test_a_plants_bid_dispatch_flags_and_gas_hold_for_the_configuration_that_run
         found = home.impact(DAY, resource=resource, market="DAM")
         assert figures(found.rows, "resource_id", *LOSSES) == [("HIGH", 15, 675, 27)]
     assert home.impact(DAY, resource="LOW").rows.is_empty()
+    # At $45 all 20 MW of a $44.88 DEB would be sold, $1.80 below cost. LOW is idle.
+    summary = home.options(DAY, market="DAM").summary.filter(option="variable_cost")
+    assert figures(summary, "resource_id", "below_cost_usd", time_of_use="on_peak") == [
+        ("HIGH", 36),
+        ("LOW", 0),
+    ]
 
 
 def test_options_are_compared_by_mean_price_and_by_what_each_would_have_lost(home):
