@@ -82,7 +82,7 @@ def hydro_components(
         return exact(parameters.number(f"hydro.{name}_multiplier")) * value
 
     units = resources.join(reservoirs, on="resource_id", how="left")
-    day = same_day(gas)
+    day = same_day(gas, resources)
     quotes = _wanted_quotes(units, rights, parameters.day, day).join(
         latest, on=[*day, "hub_key", "quote"], how="left"
     )

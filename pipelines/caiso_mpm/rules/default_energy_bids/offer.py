@@ -82,9 +82,9 @@ def for_each_time_of_use(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.join(pl.DataFrame({"time_of_use": TIMES_OF_USE}), how="cross")
 
 
-def same_day(prices: pl.DataFrame) -> list[str]:
+def same_day(prices: pl.DataFrame, resources: pl.DataFrame) -> list[str]:
     """Return the key that joins prices of several trading days to the rows of their own day."""
-    return ["trading_day"] if "trading_day" in prices else []
+    return ["trading_day"] if "trading_day" in prices and "trading_day" in resources else []
 
 
 def never_falling(segments: pl.DataFrame, curve: Iterable[str] = CURVE) -> pl.DataFrame:

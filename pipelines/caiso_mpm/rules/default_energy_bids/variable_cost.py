@@ -49,7 +49,7 @@ class CostPrices:
 
 def with_prices(resources: pl.DataFrame, prices: CostPrices) -> pl.DataFrame:
     """Give each resource `is_gas`, its gas and allowance price and its area's charges."""
-    day = same_day(prices.gas)
+    day = same_day(prices.gas, resources)
     gas = prices.gas.select(*day, "fuel_region", gas_price_usd_per_mmbtu=exact(GAS))
     ghg = prices.ghg.select(*day, ghg_price_usd_per_tonne=exact(GHG))
     charges = prices.grid_charges.select(
