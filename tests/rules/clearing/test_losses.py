@@ -2,6 +2,7 @@ from dataclasses import replace
 from math import sqrt
 
 import numpy as np
+import polars as pl
 import pytest
 
 from benchmarks import networks
@@ -129,9 +130,14 @@ def test_the_240_bus_case_costs_what_a_separate_model_and_the_ac_flow_do(shared,
     if not (path := shared / "data" / "pglib" / "pglib_opf_case240_pserc.m").exists():
         pytest.skip(f"{path.name}, which has the resistances, is not among the shared files")
     monkeypatch.setattr(networks, "SHAPE", np.ones(24))
-    ready = market(networks.from_matpower(path).case(has_losses=True))
+    system = networks.from_matpower(path)
+    # PGLib's DC baseline takes the reactance as (r^2 + x^2) / x.
+    r, x = pl.col("resistance_pu"), pl.col("reactance_pu")
+    system = replace(system, branches=system.branches.with_columns(reactance_pu=x + r * r / x))
+    ready = market(system.case(has_losses=True))
     totals = results.tables(ready, clear(ready, ready.segments))["clearing_totals"]
     # The case's minimum outputs are netted off demand, and cost -$85,383.02.
     cost = totals["bid_cost_usd"].item() / 24 - 85_383.02
     assert cost == pytest.approx(3_331_316.81, rel=0.0002)
     assert cost == pytest.approx(3_329_700, rel=0.01)
+    assert totals["losses_mwh"].item() / 24 == pytest.approx(1475.5, rel=0.002)

@@ -263,3 +263,11 @@ def test_the_cost_equals_that_of_trying_every_commitment(seed):
     paid = sum(np.multiply(found.of(e["resource_id"], "award_mw"), e["ruc"][1]) for e in units)
     expected = [cheapest_hour(hour, tuple(on[:, hour].tolist()))[1] for hour in range(hours)]
     assert paid == pytest.approx(expected, abs=0.005)
+
+
+def test_ruc_reports_the_flow_that_the_threshold_leaves_over_a_limit():
+    units = [unit("FAR", (0, 500, 10)), unit("SIDE", (0, 500, 30), node="C")]
+    ends = ("AB", 99, 1), ("AC", None, 98), ("CB", None, 1)
+    lines = [(name, *name, limit, None, reactance) for name, limit, reactance in ends]
+    found = ruc(units, [300], [300], lines, "clearing.applies_threshold: true")
+    assert "over this limit by up to 2 MW" in found.message("flow_over_limit")
