@@ -203,6 +203,20 @@ def test_an_award_that_a_derate_leaves_no_room_for_is_bought_again():
     assert found["RTD"].lmp() == [45] * 12
 
 
+def test_a_battery_keeps_the_energy_for_an_award_beyond_the_horizon():
+    battery = unit("BATTERY", (-1, 0, 1), (0, 20, 30), technology="storage", energy_mwh=40)
+    battery |= {"round_trip_efficiency": 1}
+    award = {"market_run": "DAM", "interval_start": at(2), "resource_id": "BATTERY"}
+    award |= {"product": "spinning_reserve", "award_mw": 20}
+    demand = [120] * 4 + [80] * 56
+    found = real_time(
+        [BASE, DEAR, battery], demand, standing_awards=table("ancillary_awards", [award])
+    )["FMM"]
+    # Of its 20 MWh it may spend what leaves 10 once it has charged for an hour and a quarter.
+    assert sum(found.mw("BATTERY")[:4]) / 4 == pytest.approx(20 - 10 + 1.25)
+    assert not found.message("award_not_held")
+
+
 def test_a_constrained_output_generator_runs_at_pmax_and_still_sets_the_price():
     cog = unit("COG", (0, 50, 70), pmin_mw=49.99, start_up_minutes=0)
     demand = [80, 120, 120, 80]

@@ -75,6 +75,7 @@ class Network:
         with np.errstate(all="ignore"):
             per_unit = diags_array(1 / branches["reactance_pu"].to_numpy())
         self._flow_per_angle = per_unit @ self._incidence
+        self._transposed = self._flow_per_angle.T
         try:
             self._factored = splu((self._incidence.T @ self._flow_per_angle).tocsc())
         except RuntimeError:
@@ -107,7 +108,7 @@ class Network:
 
         `weights` has a row for each branch and a column for each sum.
         """
-        per_angle = self._flow_per_angle.T @ weights
+        per_angle = self._transposed @ weights
         return np.pad(self._factored.solve(per_angle).T, ((0, 0), (1, 0)))
 
     def _groups(self, rows: pl.DataFrame) -> list[Group]:

@@ -5,8 +5,8 @@
     upward awards * their delivery time <= stored[t]
     Regulation Down * its delivery time * efficiency <= its energy - stored[t]
 
-Where a horizon ends before the day does, the battery must still be able to get back there. It
-never charges and discharges at once.
+Where a horizon ends before the day does, the battery must still be able to get back there, and to
+back the awards that stand. It never charges and discharges at once.
 """
 
 import numpy as np
@@ -15,7 +15,7 @@ from caiso_mpm.market_time import RUN_MINUTES
 from caiso_mpm.rules.clearing.case.market import Horizon
 from caiso_mpm.rules.clearing.constraints.energy import Output
 from caiso_mpm.rules.clearing.constraints.reserves import DOWNWARD, UPWARD
-from caiso_mpm.rules.clearing.solver.algebra import Linear
+from caiso_mpm.rules.clearing.solver.algebra import Floats, Ints, Linear
 from caiso_mpm.rules.clearing.solver.programme import NEGLIGIBLE, Programme
 
 
@@ -23,7 +23,7 @@ class Batteries:
     """The resources that have a row in `storage_resources`."""
 
     def __init__(self, model: Programme, horizon: Horizon, output: Output) -> None:
-        fleet, later = horizon.fleet, horizon.later
+        fleet = horizon.fleet
         self._model, self._horizon, self._offers = model, horizon, horizon.offers
         self._units = units = np.flatnonzero(np.isfinite(fleet.energy_mwh))
         self._charge, self._discharge = output.drawn[units], output.given[units]
@@ -35,29 +35,18 @@ class Batteries:
         so_far = horizon.grid.hours[:, None] >= horizon.grid.hours
         stored = (gain[:, None, :] * so_far).sum(2) + horizon.past.stored_mwh[units, None]
 
-        def later_gain(output_mw: np.ndarray) -> np.ndarray:
-            mwh = np.where(output_mw < 0, efficiency, 1) * -output_mw * horizon.grid.length_hours
-            return np.asarray(mwh.sum(axis=1, keepdims=True))
-
-        self._stored = stored
-        target, is_last = fleet.first_mwh[units, None], horizon.grid.hours == horizon.grid.hours[-1]
-        least = np.where(is_last, target - later_gain(later.bottom_mw[units]), 0).clip(0, full)
-        most = np.where(is_last, target - later_gain(later.top_mw[units]), full).clip(0, full)
+        self._stored, is_last = stored, so_far[:, -1]
+        least, most = _at_the_end(horizon, units)
+        least, most = np.where(is_last, least, 0), np.where(is_last, most, full)
         for rows in (model.at_most(stored, most), model.at_most(stored * -1, -least)):
             model.allow_slack("limits of stored energy", rows, units)
 
     def back(self, awards: Linear) -> None:
         """Keep the energy, or the room, to deliver the awards, which are those of all resources."""
-        horizon, units, settings = self._horizon, self._units, self._horizon.settings
+        horizon, units = self._horizon, self._units
         if not awards[units].varies.any():
             return
-        is_hourly = horizon.run.minutes == RUN_MINUTES["DAM"]
-        minutes = (
-            settings.day_ahead_delivery_minutes
-            if is_hourly
-            else settings.real_time_delivery_minutes
-        )
-        mwh, fleet = awards[units] * (minutes / 60), horizon.fleet
+        mwh, fleet = awards[units] * _delivery_hours(horizon), horizon.fleet
         up, down = mwh[:, :, UPWARD].sum(2), mwh[:, :, DOWNWARD] * fleet.efficiency[units, None]
         for needed, spare in (
             (up, self._stored),
@@ -80,3 +69,30 @@ class Batteries:
         model.at_most(self._charge, is_charging * -bottom, has_choice)
         model.at_most(self._discharge + is_charging * top, top, has_choice)
         return True
+
+
+def _at_the_end(horizon: Horizon, units: Ints) -> tuple[Floats, Floats]:
+    """Return the least and most energy from which each battery can meet the rest of the day."""
+    fleet, later, hours = horizon.fleet, horizon.later, _delivery_hours(horizon)
+    efficiency, full = fleet.efficiency[units, None], fleet.energy_mwh[units, None]
+    awards, target = later.standing_mw[units], fleet.first_mwh[units, None]
+    up, down = awards[..., UPWARD].sum(axis=2), awards[..., DOWNWARD]
+    bottom, top = later.bottom_mw[units], later.top_mw[units]
+
+    def needed(output_mw: Floats, for_awards: Floats) -> Floats:
+        """Return the energy now that this output would turn into each later need."""
+        mwh = np.where(output_mw < 0, efficiency, 1) * -output_mw * horizon.grid.length_hours
+        return np.hstack([for_awards - mwh.cumsum(axis=1), target - mwh.sum(axis=1)[:, None]])
+
+    lowest = np.minimum(np.maximum(bottom, later.reserve_bottom_mw[units] + down), top)
+    highest = np.maximum(np.minimum(top, later.reserve_top_mw[units] - up), bottom)
+    least = needed(lowest, np.where(up > 0, up * hours, -np.inf)).max(axis=1)
+    most = needed(highest, np.where(down > 0, full - down * hours * efficiency, np.inf)).min(axis=1)
+    return least[:, None].clip(0, full), most[:, None].clip(0, full)
+
+
+def _delivery_hours(horizon: Horizon) -> float:
+    settings = horizon.settings
+    if horizon.run.minutes == RUN_MINUTES["DAM"]:
+        return settings.day_ahead_delivery_minutes / 60
+    return settings.real_time_delivery_minutes / 60

@@ -9,9 +9,9 @@ import numpy as np
 import polars as pl
 
 from caiso_mpm.rules.clearing.case.market import Market, market
-from caiso_mpm.rules.clearing.case.offers import SEGMENT, Curves
+from caiso_mpm.rules.clearing.case.offers import CURVE, SEGMENT, Curves
 from caiso_mpm.rules.clearing.case.state import State, past
-from caiso_mpm.rules.clearing.case.tables import Case
+from caiso_mpm.rules.clearing.case.tables import Case, grid
 from caiso_mpm.rules.clearing.optimisation import Cleared, Result, joined
 from caiso_mpm.rules.clearing.real_time import rolling
 from caiso_mpm.rules.clearing.real_time.rolling import Precedent, Taken
@@ -129,13 +129,14 @@ def _with_first_state(case: Case, ready: Market) -> Market:
 
 def _is_same(other: Rolled, ready: Market, segments: list[pl.DataFrame]) -> Flags:
     """Tell in which intervals a turn would see the same data as it did for another set of bids."""
+    ours, theirs = ready.day, other.market.day
     moved = pl.concat(
-        left.join(right, SEGMENT, "anti")["interval_start"]
+        left.join(right, SEGMENT, "anti").select(*CURVE, is_moved=1)
         for pair in zip(other.segments, segments, strict=True)
         for left, right in permutations(pair)
     )
-    is_same: Flags = ~ready.starts.is_in(moved.unique().implode()).to_numpy()
-    ours, theirs = ready.day, other.market.day
+    is_moved = grid(moved, "is_moved", 0, ours.fleet.ids, ready.starts) > 0
+    is_same: Flags = np.asarray(~(is_moved & ours.offers.can_run).any(axis=0))
     if ours is theirs:
         return is_same
     is_same &= not ours.fleet.has_other_costs(theirs.fleet).any()

@@ -94,6 +94,8 @@ class Programme:
         self.tick: Callable[[], None] = lambda: None
         """Called at the start of each solve, and a few times a second while it lasts."""
         self._layout = Layout()
+        self._limits = np.zeros(0)
+        """The right-hand side of each row that HiGHS has."""
         self._matrices: list[tuple[int, Any]] = []
         self._solved: list[Floats] = []
         """The bounds and costs of the last solution, unless a row has changed since."""
@@ -151,7 +153,7 @@ class Programme:
 
     def set_limits(self, rows: Ints, limits: Floats) -> None:
         """Give rows of `at_most` new right-hand sides."""
-        self._solved = []
+        self._solved, self._limits[rows] = [], limits
         self._highs.changeRowsBounds(len(rows), rows, np.full(len(rows), -np.inf), limits)
 
     def drop(self, rows: Ints) -> None:
@@ -164,7 +166,7 @@ class Programme:
         """Widen each bound and row that the solution does not reach. It stays optimal."""
         self.lower = self.lower - distance * (self.solution - self.lower > NEGLIGIBLE)
         self.upper = self.upper + distance * (self.upper - self.solution > NEGLIGIBLE)
-        limits = np.array(self._highs.getLp().row_upper_)
+        limits = self._limits
         rows = np.flatnonzero(limits - self._highs.getSolution().row_value > NEGLIGIBLE)
         self.set_limits(rows, limits[rows] + distance)
 
@@ -264,7 +266,7 @@ class Programme:
         excess = np.zeros(self.row_count)
         excess[rows] = np.array(found.col_value)[held:]
         broken = np.flatnonzero(excess > 0)
-        self.set_limits(broken, (np.array(highs.getLp().row_upper_) + excess)[broken])
+        self.set_limits(broken, (self._limits + excess)[broken])
         return [
             SoftRows(each.rule, each.rows[kept], each.owners[kept], each.steps[kept])
             for each in self.soft_rows
@@ -303,6 +305,7 @@ class Programme:
             self._pending = []
             # This also adds up the terms of one row that name the same variable.
             new = csr_array((weights, (rows - highs.getNumRow(), columns)), (len(upper), count))
+            self._limits = np.append(self._limits, upper)
             self._matrices.append((highs.getNumRow(), new))
             highs.addRows(len(upper), lower, upper, new.nnz, new.indptr, new.indices, new.data)
         return highs
