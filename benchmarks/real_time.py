@@ -76,7 +76,7 @@ def _both_markets(system: System) -> tuple[float, float, int]:
     totals = pl.concat(tables(*each)["clearing_totals"] for each in found.results.values())
     real_time = time.process_time() - start
     assert [len(each.taken) for each in found.rolled.values()] == [24 + 96, 288]
-    assert totals["gap"].max() <= case.settings.effort.gap
+    assert (totals["gap"] <= case.settings.effort.gap).all()
     fmm, cleared = found.results["FMM"]
     is_start = np.diff(cleared.figures.on.T, prepend=fmm.day.past.was_on[:, None]) > 0
     return day_ahead, real_time, int((is_start & ~fmm.day.offers.must_run).sum())
