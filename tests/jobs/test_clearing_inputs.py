@@ -13,7 +13,7 @@ def submitted(folder, tables, period=f"{DAY}_DAM"):
     home = new_home(folder, **{name: rows for name, rows in tables.items() if rows.height})
     found = computed(home, "clearing", period)
     return {
-        name: rows if name == "exceptions" else rows.filter(bid_set="submitted")
+        name: rows.filter(bid_set="submitted") if "bid_set" in rows else rows
         for name, rows in found.items()
     }
 
