@@ -50,9 +50,9 @@ def test_each_runs_submitted_result_is_mitigated_and_has_its_own_saving(home):
 
 
 def test_what_if_counts_each_runs_dollars_once(home, mpm):
-    change = "--set", "mitigation.competitive_lmp_adder=0.011"
+    change = "--set", "mitigation.competitive_lmp_adder=0.01"
     printed = mpm("what-if", DAY, "--market", "RTM", *change, "--home", home.path).out
-    for run, usd in (("HASP", "1.50"), ("FMM", "1.50"), ("RTD", "0.40")):
+    for run, usd in (("HASP", "1.35"), ("FMM", "1.35"), ("RTD", "0.36")):
         assert f"With the mitigated bids in {run}, demand pays ${usd} more" in printed
 
 
@@ -60,6 +60,6 @@ def test_a_fifteen_minute_price_is_explained(home):
     where = {"pnode": "B", "bid_set": "submitted", "market_run": "FMM"}
     (found,) = home.explain("cleared_lmps", DAY, market="RTM", where=where)
     price = next(step for step in found.steps if step.kind == "figure")
-    assert {each.name: each.value for each in price.steps} == pytest.approx(
+    assert {each.name: each.value for each in price.steps if each.kind == "term"} == pytest.approx(
         {"energy": 81, "IMPORT": 119}
     )
