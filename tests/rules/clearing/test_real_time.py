@@ -265,6 +265,11 @@ def test_a_run_that_is_short_of_supply_names_the_intervals():
     assert "short from 2021-07-15T07:15Z to 2021-07-15T07:45Z" in found.message("unserved_demand")
 
 
+def test_a_price_is_the_cost_of_the_next_mw_in_its_own_interval_when_a_ramp_is_just_met():
+    found = real_time([BASE | {"ramp_mw_per_min": 1}, DEAR], [50, 65], [50, 55])
+    assert found["FMM"].lmp() == found["RTD"].lmp() == [20, 1000]
+
+
 def test_losses_are_true_in_every_run_though_each_starts_from_the_last_ones_tangents():
     line = {"branch_id": "AB", "from_pnode": "A", "to_pnode": "B", "reactance_pu": 0.1}
     branches, demand = [line | {"resistance_pu": 0.02}], [50, 90, 60, 80, 40, 70, 30, 85]

@@ -245,7 +245,8 @@ class Problem:
         transmission.keep_only_binding()
         loss_factors = self._losses.fix_factors(flexible)
         cap = horizon.settings.shortage.pricing
-        price(model, self._output, balance, reserves, transmission, cap)
+        is_priced = horizon.run.kept(horizon.grid) | (not horizon.run.has_rtuc)
+        price(model, self._output, balance, reserves, transmission, cap, is_priced)
 
         costs = sum(each.value(scheduled).sum(axis=0) for each in model.bid_costs)
         figures = Figures(

@@ -19,6 +19,7 @@ def price(
     reserves: Reserves,
     transmission: Transmission,
     cap: float,
+    is_priced: Flags,
 ) -> None:
     """Solve a scheduled model again, so that its duals are the market's prices.
 
@@ -26,6 +27,9 @@ def price(
     tariff's are the cost of the next increment of demand (27.1.1) and, after that, the saving from
     a marginal relaxation of a constraint (27.1.2.1). To find them, demand is raised by a MW and the
     limits are eased by far less, with everything that does not bind moved out of the way.
+
+    Demand is raised only in the intervals that are priced, so that ramping cannot move part of
+    their price to the others.
     """
     # The rows of the losses have been replaced by then.
     if _use_pricing_parameters(model, output) or balance.lost.varies.any():
@@ -38,11 +42,11 @@ def price(
     is_kept = model.upper[eased] == 0
     eased, steps, increments = eased[is_kept], steps[is_kept], balance.increments
     model.upper[eased] = _TRIFLE_MW
-    model.cost[increments], model.upper[increments] = -(cap + 1), _INCREMENT_MW
+    model.cost[increments], model.upper[increments] = -(cap + 1), _INCREMENT_MW * is_priced
 
     def unserved() -> Flags:
         model.solve()
-        return np.asarray(model.solution[increments] < _INCREMENT_MW * 0.99)
+        return np.asarray(model.solution[increments] < _INCREMENT_MW * 0.99) & is_priced
 
     # If only a limit that is exactly met keeps the next MW out, that limit gets no price.
     is_short = unserved()

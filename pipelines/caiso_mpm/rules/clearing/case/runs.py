@@ -11,7 +11,7 @@ from caiso_mpm.rules.clearing.case.tables import Case, Settings
 from caiso_mpm.rules.clearing.case.time_grid import HOUR_MINUTES, TimeGrid
 from caiso_mpm.rules.clearing.solver.algebra import Flags
 
-HASP_MINUTE, _STUC_MINUTE = 15, 45
+_HASP_MINUTE, _STUC_MINUTE = 15, 45
 """The minute of the hour at which the first interval of each of these hourly runs starts."""
 
 
@@ -37,6 +37,11 @@ class Run:
     longest_start_minutes: float = inf
     """It adds no resource whose start-up time and minimum up time total more than this."""
 
+    @property
+    def has_rtuc(self) -> bool:
+        """Whether it is one of the runs of a day on which RTUC commits."""
+        return self.commitment_minutes == RUN_MINUTES["FMM"]
+
     def horizons(self, grid: TimeGrid) -> Iterator[slice]:
         """Yield the intervals of each time that it runs."""
         for first, minute in enumerate(grid.minutes):
@@ -45,9 +50,16 @@ class Run:
                 count = self.look_ahead if self.whole_hours is None else end - first
                 yield slice(first, min(first + (count or len(grid)), len(grid)))
 
-    def may_keep(self, count: int) -> Flags:
-        """Tell which of a horizon's intervals could be published. The others only guide them."""
-        return (np.arange(count) < (1 if self.look_ahead else count)) & self.publishes
+    def kept(self, grid: TimeGrid) -> Flags:
+        """Tell which of a horizon's intervals are published. The others only guide them."""
+        is_rolling = bool(self.look_ahead or self.whole_hours)
+        is_first = np.arange(len(grid)) == 0
+        return (is_first | (not is_rolling) | self.of_hasp(grid)) & self.publishes
+
+    def of_hasp(self, grid: TimeGrid) -> Flags:
+        """Tell which of a horizon's intervals are HASP's: the next hour, in RTUC's run of seven."""
+        is_hasp = self.name == "RTUC" and grid.minutes[0] % HOUR_MINUTES == _HASP_MINUTE
+        return np.asarray((grid.clock_hours > grid.clock_hours[0]) & is_hasp)
 
     def end_minute(self, first: float) -> float:
         """Return when a horizon of whole hours ends, given when it starts."""

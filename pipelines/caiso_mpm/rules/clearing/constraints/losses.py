@@ -77,7 +77,7 @@ class Losses:
         excess = lost - true
         if self._rounds >= (_CHEAP_ROUNDS if len(model.cost) < _FEW_COLUMNS else _CLOSE_ROUNDS):
             self._share = _NEAR
-        shares = np.where(self._horizon.run.may_keep(len(true)), self._share, _NEAR)
+        shares = np.where(self._horizon.run.kept(self._horizon.grid), self._share, _NEAR)
         wrong = np.flatnonzero(np.abs(excess) > shares * true + _LEAST_MW).tolist()
         if not wrong:
             self._rounds = 0

@@ -161,7 +161,7 @@ def _hasp(rolled: Rolled) -> dict[str, Result]:
     kept = [
         (each.cleared, at, each.turn[1].start + at)
         for each in rolled.taken
-        for at in np.flatnonzero(rolling.hasp_intervals(day, each.turn)).tolist()
+        for at in np.flatnonzero(each.turn[0].of_hasp(day.grid[each.turn[1]])).tolist()
         if each.cleared
     ]
     if not kept:

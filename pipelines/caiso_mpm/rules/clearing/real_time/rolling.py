@@ -7,9 +7,8 @@ import numpy as np
 
 from caiso_mpm.rules.clearing.case.market import Horizon
 from caiso_mpm.rules.clearing.case.offers import Curves
-from caiso_mpm.rules.clearing.case.runs import HASP_MINUTE, stuc
+from caiso_mpm.rules.clearing.case.runs import stuc
 from caiso_mpm.rules.clearing.case.state import State
-from caiso_mpm.rules.clearing.case.time_grid import HOUR_MINUTES
 from caiso_mpm.rules.clearing.optimisation import Cleared, Memory, Problem, joined
 from caiso_mpm.rules.clearing.real_time.starts import Starts, Turn
 from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats
@@ -38,11 +37,15 @@ class Precedent:
 def dispatch(
     day: Horizon, curves: Curves, precedents: list[Precedent], watch: Watch
 ) -> list[Taken]:
-    """Run RTD for each interval (27.4.2)."""
-    turns, memory = [(day.run, steps) for steps in day.run.horizons(day.grid)], Memory()
+    """Run RTD for each interval (27.4.2).
+
+    Without RTUC each run starts afresh, so that ties fall as they did in earlier releases.
+    """
+    turns, shared = [(day.run, steps) for steps in day.run.horizons(day.grid)], Memory()
 
     def take(number: int, state: State) -> Taken:
         _, steps = turns[number]
+        memory = shared if day.run.has_rtuc else Memory()
         problem = Problem(day.window(steps, state), curves[steps], watch, memory)
         problem.commit_after(memory)
         found = joined([(problem.cleared(), 0)])
@@ -69,7 +72,7 @@ def commit(
         is_due = starts.due(horizon, steps, turns[number + 1 :])
         if not run.publishes and not is_due.any():
             return Taken(turn, state, state, None, 0)
-        bids = curves[steps].spliced(of_hasp[steps], hasp_intervals(day, turn))
+        bids = curves[steps].spliced(of_hasp[steps], run.of_hasp(horizon.grid))
         problem = Problem(horizon, bids, watch, memory)
         problem.commit_after(memory)
         after = _with_orders(horizon, problem.on, is_due)
@@ -80,14 +83,6 @@ def commit(
         return Taken(turn, state, _advanced(day, after, steps, found), found, found.gap)
 
     return list(_in_order(turns, day.past, precedents, take))
-
-
-def hasp_intervals(day: Horizon, turn: Turn) -> Flags:
-    """Tell which of a turn's intervals are HASP's: the next hour, in the RTUC run of seven."""
-    run, steps = turn
-    times = day.grid[steps]
-    is_hasp = run.publishes and times.minutes[0] % HOUR_MINUTES == HASP_MINUTE
-    return np.asarray((times.clock_hours > times.clock_hours[0]) & is_hasp)
 
 
 def _in_order(
