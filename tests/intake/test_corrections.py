@@ -96,6 +96,17 @@ def test_an_old_file_is_skipped_with_a_warning_that_names_the_later_load(turbine
     assert turbines.column("operating_points", "heat_rate_btu_per_kwh")[:2] == [9000, 9000]
 
 
+def test_a_file_filled_with_another_pnode_lacks_none_of_the_first_ones_rows(turbines):
+    def notes(pnode, *lines):
+        fill = {"market_run": "DAM", "trading_day": "2024-07-01", "pnode": pnode}
+        return turbines.load("lmps.csv", "HE,LMP", *lines, fill=fill).notes
+
+    assert notes("ONE", "1,40", "2,41") == notes("OTHER", "1,40", "2,41") == ()
+    (note,) = notes("ONE", "1,40")
+    assert "it lacks rows of lmps" in note
+    assert "OTHER" not in note
+
+
 def test_a_row_deleted_from_a_file_is_named_and_replace_removes_it_undoably(turbines):
     lines = FILES["resources.csv"][:2]
     (note,) = turbines.load("units/resources.csv", *lines).notes

@@ -11,7 +11,7 @@ from caiso_mpm.definitions.heat_rates import implausible_heat_rates
 from caiso_mpm.definitions.price_jumps import PRICES, price_jumps, with_previous
 from caiso_mpm.definitions.resources import IS_GAS_FIRED, IS_IN_EIM
 from caiso_mpm.intake.describing import HAD_ROW, counted, keys_named
-from caiso_mpm.intake.repeats import is_namesake
+from caiso_mpm.intake.repeats import earlier_versions
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.store.entries import Load, Span
 from caiso_mpm.store.loads import Arrival
@@ -78,7 +78,7 @@ class Doubts:
     def _left_behind(self, table: Contract, rows: pl.DataFrame, load: Load) -> Iterator[str]:
         """Name the stored rows that an earlier file of this name had and this one lacks."""
         name, own = table.name, load.tables[table.name]
-        namesakes = [e for e in self.earlier if name in e.tables and is_namesake(e, load)]
+        namesakes = earlier_versions(load, self.earlier, name)
         if not namesakes:
             return
         latest, then = namesakes[-1], namesakes[-1].tables[name]
@@ -168,7 +168,7 @@ def emptied(arrival: Arrival, earlier: Sequence[Load]) -> Iterator[str]:
     """Warn of each table of which a file has no rows, though an earlier one of its name had."""
     load = arrival.load
     for name in arrival.empty:
-        if had := [each for each in earlier if name in each.tables and is_namesake(each, load)]:
+        if had := earlier_versions(load, earlier, name):
             yield (
                 f"{load.name}: it has no rows of {name}, but those that an earlier "
                 f"{Path(load.name).name} had stay in use, even with --replace. "

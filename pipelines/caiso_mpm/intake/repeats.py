@@ -60,6 +60,28 @@ def is_namesake(one: Load, other: Load) -> bool:
     return Path(one.name).name == Path(other.name).name and not is_apart
 
 
+def earlier_versions(load: Load, earlier: Iterable[Load], table: str) -> list[Load]:
+    """Return the loads of a file of this name into a table.
+
+    One whose `--fill` gave a column of the key another value, such as another PNode, was about
+    other rows.
+    """
+    key = contract(table).key
+
+    def filled(one: Load) -> dict[str, str]:
+        sheets = (each.fill for each in one.sheets.values() if each.table in (None, table))
+        return {name: fill[name] for fill in (one.fill, *sheets) for name in key if name in fill}
+
+    own = filled(load)
+    return [
+        each
+        for each in earlier
+        if table in each.tables
+        and is_namesake(each, load)
+        and all(own.get(name, value) == value for name, value in filled(each).items())
+    ]
+
+
 def how_home_differs(store: Store, snapshot: Snapshot, twin: Load, path: Path) -> Iterator[str]:
     """Warn if loading a skipped file, which was loaded as `twin`, would change the home."""
     if not _may_be_overwritten(store, snapshot, twin):
