@@ -1,8 +1,8 @@
 """The one list of Default Energy Bid options (39.7.1), each with its terms and its kind.
 
 To add an option, declare it here, write its rule in `rules/default_energy_bids/`, offer it in
-`jobs/default_energy_bids/options.py` and `review/questions/stretch.py`, and name it in the
-contracts. Tests fail until the contracts and the questions know every option of this list.
+`jobs/default_energy_bids/offering.py`, and name it in the contracts. Tests fail until it is
+offered and the contracts know it.
 """
 
 from dataclasses import dataclass

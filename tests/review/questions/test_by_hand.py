@@ -163,8 +163,9 @@ def test_impact_counts_what_was_dispatched_on_segments_bid_above_the_lmp(home):
         ("DAM", 15, 675, 27),
         ("RTD", pytest.approx(40 / 12), 62.5, 38.5),
     ]
-    assert found.sentence.startswith(
-        "Mitigation cost $27.00 below cost and $675.00 below bid in DAM"
+    assert found.sentence == (
+        "Mitigation forced 15.0 MWh in 1 hour in DAM, sold $27.00 below cost and $675.00 below "
+        "bid; 3.3 MWh in 1 hour in RTD, sold $38.50 below cost and $62.50 below bid."
     )
     assert figures(found.summary, "month", "mitigated_hours", "below_cost_usd") == [
         ("2021-07", 1, 27),
@@ -178,17 +179,43 @@ def test_self_scheduled_energy_is_not_forced_and_an_invalid_bid_is_no_bid(change
     home = changed(energy_bids=pl.concat(bids), self_schedules=schedule)
     found = home.impact(DAY)
     assert figures(found.rows, *LOSSES) == [(10, 450, 18), (None, None, None)]
-    assert "at least $18.00" in found.sentence
+    assert found.sentence.startswith("Counting only what is known, mitigation forced 10.0 MWh")
+    assert figures(found.summary, "mitigated_hours", "unknown_hours") == [(1, 0), (1, 1)]
     assert "Intervals without energy_bids are left out for CT on 1 day in RTM" in found.notes[0]
 
 
-def test_the_published_clean_bids_go_first_while_they_are_current(changed):
+def test_a_late_bid_is_no_bid_though_no_clean_bids_are_published(changed):
     late = rows("bid_details", market="DAM", interval_start=NOON, bidder="CT", submitted_at=ONE)
-    home = changed(bid_details=late)
-    home.run(DAY, job="clean_bids", market="DAM")
-    assert figures(home.impact(DAY, market="DAM").rows, *LOSSES) == [(None, None, None)]
-    load(home, energy_bids=pl.concat([bid(35, 50, 80), bid(100, 80, 100)]))
-    assert figures(home.impact(DAY, market="DAM").rows, *LOSSES) == [(15, 825, 27)]
+    found = changed(bid_details=late).impact(DAY, market="DAM")
+    assert figures(found.rows, *LOSSES) == [(None, None, None)]
+
+
+def test_a_bid_that_the_iso_generated_is_not_the_units_own(changed):
+    contracts = own("capacity_contracts", month="2021-07", ra_mw=100)
+    home = changed(energy_bids=bid(35, 50, 80), capacity_contracts=contracts)
+    home.run(DAY, job="clean_bids", market="RTM")
+    assert "generated" in home.show("clean_bids", DAY).filter(to_mw=100)["status"]
+    # Of the 90 MW at $30, only the 30 MW that it bid at $35 count, for five minutes.
+    assert figures(home.impact(DAY, market="RTM").rows, *LOSSES) == [(2.5, 12.5, 24.5)]
+
+
+def test_a_sentence_claims_no_more_than_was_worked_out(home):
+    assert home.impact("2021-07-14", DAY).sentence.startswith("Counting only what is known")
+    # The 14th has no price of its own, but no figure rests on that day.
+    assert "gas index" not in " ".join(home.impact("2021-07-14", DAY).notes)
+    assert home.options("2021-07-14").sentence == (
+        "CT, at a mean of $40.92/MWh under variable_cost, has no other option that can be priced "
+        "yet."
+    )
+    assert home.headroom("2021-07-14", market="RTM").sentence.endswith(
+        "which breaks even with gas at $3.34, against an index of $3.00."
+    )
+    assert home.headroom(DAY, gas=3.1).sentence.endswith("against its own price of $3.10.")
+
+
+def test_cost_is_not_called_covered_outright_while_a_part_of_it_is_left_out(changed):
+    sentence = changed(start_up_steps=None).headroom(DAY, gas=3).sentence
+    assert sentence.startswith("Own cost is covered wherever it is known")
 
 
 def test_what_is_missing_is_unknown_and_never_zero(home, changed):
@@ -216,13 +243,15 @@ def test_a_plants_bid_dispatch_flags_and_gas_hold_for_the_configuration_that_run
     for resource in ("CT", "HIGH"):
         found = home.impact(DAY, resource=resource, market="DAM")
         assert figures(found.rows, "resource_id", *LOSSES) == [("HIGH", 15, 675, 27)]
-    assert home.impact(DAY, resource="LOW").rows.is_empty()
     # At $45 all 20 MW of a $44.88 DEB would be sold, $1.80 below cost. LOW is idle.
     summary = home.options(DAY, market="DAM").summary.filter(option="variable_cost")
     assert figures(summary, "resource_id", "below_cost_usd", time_of_use="on_peak") == [
         ("HIGH", 36),
         ("LOW", 0),
     ]
+    idle = home.impact(DAY, resource="LOW")
+    assert idle.rows.is_empty()
+    assert idle.sentence.startswith("Mitigation forced nothing, since the plant then ran in")
 
 
 def test_options_are_compared_by_mean_price_and_by_what_each_would_have_lost(home):
@@ -271,6 +300,8 @@ def test_a_batterys_own_cost_is_its_bid_without_the_multiplier(changed):
     found = home.headroom("2026-12-15", gas=50)
     assert set(figures(found.rows, *FIGURES)) == {(77, 70, 7, None)}
     assert "The storage option is assumed" in " ".join(found.notes)
+    assert "--gas changes nothing for CT" in " ".join(found.notes)
+    assert found.sentence == "Own cost is covered, with at least $7.00/MWh to spare on energy."
 
 
 def test_a_mistaken_question_is_refused_with_its_mend(home, changed):

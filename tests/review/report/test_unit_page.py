@@ -36,7 +36,7 @@ def test_a_plants_page_has_each_configurations_bid_gas_and_mitigation(unit_page)
     assert "CC_2X1" in page.text
     assert "DAM 2026-12-13 RTM 2026-12-13" in page.text
     assert "Hours mitigated, on 1 of 3 days 1" in page.text
-    assert "Which option would suit it? Each of the 2 units with a bid is already" in page.text
+    assert "Which option would suit it? No unit with a bid has another option" in page.text
     assert "Does its bid cover its cost? Own cost is covered" in page.text
     assert "What did mitigation cost it? The cost of mitigation is unknown" in page.text
 

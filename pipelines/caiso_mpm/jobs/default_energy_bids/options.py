@@ -1,45 +1,35 @@
-"""Read what each Default Energy Bid option needs, and choose among them."""
+"""Choose each resource's Default Energy Bid for a day, and warn of what is doubtful in it."""
 
 from collections.abc import Callable
 
 import polars as pl
 
-from caiso_mpm.definitions.deb_options import TRIES_STORAGE, ranks
+from caiso_mpm.definitions.deb_options import ranks
 from caiso_mpm.definitions.plants import PLANT
 from caiso_mpm.engine.context import Context
 from caiso_mpm.errors import NothingInEffectError
 from caiso_mpm.jobs.default_energy_bids.lmp_history import HISTORY_RUNS, lmp_quartiles, lmp_window
-from caiso_mpm.jobs.default_energy_bids.storage import batteries, storage_lmp_day, storage_prices
-from caiso_mpm.jobs.opportunity_costs.adders import opportunity_adders
+from caiso_mpm.jobs.default_energy_bids.offering import Offering
+from caiso_mpm.jobs.default_energy_bids.storage import storage_lmp_day
 from caiso_mpm.jobs.price_indices import jump_warnings
 from caiso_mpm.parameters import Parameters
 from caiso_mpm.reuse import reused
-from caiso_mpm.rules.default_energy_bids.agreed import agreed
 from caiso_mpm.rules.default_energy_bids.cap import cap_warnings, capped
-from caiso_mpm.rules.default_energy_bids.choice import Choice, choose, published_bids, ranking
+from caiso_mpm.rules.default_energy_bids.choice import Choice, published_bids
 from caiso_mpm.rules.default_energy_bids.curves import (
     Curves,
     falling_inputs,
     heat_rate_warnings,
-    incremental_curves,
 )
 from caiso_mpm.rules.default_energy_bids.fallbacks import fallback_warnings, hybrids_without_battery
 from caiso_mpm.rules.default_energy_bids.hydro import (
-    Hydro,
-    hydro_components,
-    hydro_option,
-    latest_quotes,
     quote_warnings,
 )
 from caiso_mpm.rules.default_energy_bids.part_hours import decided_by_part_hours
-from caiso_mpm.rules.default_energy_bids.rmr import missing_rmr_proxy, with_rmr_proxy
-from caiso_mpm.rules.default_energy_bids.storage import storage_option
+from caiso_mpm.rules.default_energy_bids.rmr import missing_rmr_proxy
 from caiso_mpm.rules.default_energy_bids.unpriced import OWN_TABLES, KnownNames, unpriced_exceptions
 from caiso_mpm.rules.default_energy_bids.variable_cost import (
     CostPrices,
-    frequently_mitigated,
-    variable_cost,
-    with_opportunity_cost,
 )
 
 Rows = tuple[pl.DataFrame, list[pl.DataFrame]]
@@ -74,70 +64,35 @@ def choice_of(
     read_quartiles: ReadQuartiles = lmp_quartiles,
 ) -> tuple[Choice, list[pl.DataFrame]]:
     """Offer some resources their options and choose among them. Return any warning as well."""
-    inputs, day, parameters = context.inputs, context.day, context.parameters
-    points = inputs.stated("operating_points", day)
-    curves = incremental_curves(resources, points, parameters)
-    opportunity, pending = opportunity_adders(context, resources)
-    cost = with_opportunity_cost(variable_cost(resources, curves, prices, parameters), opportunity)
-    adders = context.outputs.read("bid_adders", "bid_adders", day)
-    bids = inputs.in_effect("agreed_bids", day)
-    offers = {
-        "variable_cost": cost,
-        "frequently_mitigated": frequently_mitigated(resources, cost, adders),
-        "negotiated": agreed("negotiated", resources, bids, context.market),
-        "temporary": agreed("temporary", resources, bids, context.market),
-    }
+    offering, parameters = Offering(context, resources), context.parameters
+    offers, points = offering.offers(prices), offering.points
     exceptions = [
-        falling_inputs(curves),
+        falling_inputs(offering.curves),
         heat_rate_warnings(resources, points, parameters),
-        pending,
+        offering.opportunity[1],
     ]
-    reservoirs, stores, hybrids, rmr = _special_kinds(resources)
-    if reservoirs.height:
-        found = hydro(context, reservoirs, prices.gas)
-        offers["hydro"] = hydro_option(found.components)
+    if offering.reservoirs.height:
+        found = offering.hydro(prices.gas)
         exceptions += quote_warnings(found, context.calculation_day, parameters)
         quoted = found.quotes.select("hub", "published_on", subject="hub")
         exceptions += jump_warnings(context, "power_quotes", quoted, context.calculation_day)
-    if stores.height:
-        units = batteries(context, stores)
-        hourly = storage_prices(context, units)
-        offers["storage"] = storage_option(units, hourly, context.market, parameters)
 
     def quartiles_of(resource_ids: list[str]) -> pl.DataFrame:
-        quartiles, warnings = read_quartiles(context, _named(resources, resource_ids), curves)
+        named = _named(resources, resource_ids)
+        quartiles, warnings = read_quartiles(context, named, offering.curves)
         exceptions.extend(warnings)
         return quartiles
 
-    ranked = ranking(resources, points, day, parameters)
-    choice = choose(ranked, offers, quartiles_of, context.market, parameters)
+    choice = offering.chosen(offers, quartiles_of)
     exceptions.append(fallback_warnings(choice.tried, points))
-    if hybrids.height:
+    if "hybrid" in resources["technology"]:
         exceptions.append(hybrids_without_battery(choice, resources, points))
-    if rmr.height and not parameters.flag("rmr.is_cost_only"):
-        proxy = agreed("rmr_proxy", rmr, bids, context.market)
-        choice = with_rmr_proxy(choice, rmr, proxy)
-        exceptions.append(missing_rmr_proxy(proxy))
+    if offering.rmr_proxy:
+        exceptions.append(missing_rmr_proxy(offering.rmr_proxy))
     if (chosen := choice.segments.filter(option="storage")).height:
-        warnings = decided_by_part_hours(
-            units.join(chosen, on="resource_id", how="semi"),
-            lambda sized: storage_option(sized, hourly, context.market, parameters),
-            parameters,
-        )
-        exceptions.append(warnings)
+        stores = offering.stores.join(chosen, on="resource_id", how="semi")
+        exceptions.append(decided_by_part_hours(stores, offering.storage_of, parameters))
     return choice, exceptions
-
-
-def hydro(context: Context, resources: pl.DataFrame, gas: pl.DataFrame) -> Hydro:
-    """Return the quotes, hub weights and components of some resources."""
-    inputs, day, last = context.inputs, context.day, context.calculation_day
-    reservoirs = inputs.stated("hydro_resources", day)
-    rights = inputs.stated("transmission_rights", day)
-    latest = latest_quotes(inputs.read("power_quotes", None, last), day, last)
-    found = hydro_components(resources, reservoirs, rights, latest, gas, context.parameters)
-    if not (published := found.quotes["published_on"]).has_nulls():
-        inputs.matters_from(min(published, default=last))
-    return found
 
 
 @reused
@@ -149,13 +104,6 @@ def _named(resources: pl.DataFrame, resource_ids: list[str]) -> pl.DataFrame:
 def _plants_of(resources: pl.DataFrame, resource_ids: list[str]) -> pl.DataFrame:
     """Keep some resources, with the other configurations of their plants."""
     return resources.filter(pl.col("resource_id").is_in(resource_ids).any().over(PLANT))
-
-
-@reused
-def _special_kinds(resources: pl.DataFrame) -> list[pl.DataFrame]:
-    """Return those that rank the hydro option, those that try storage, hybrids and RMR units."""
-    kinds = ranks("hydro"), TRIES_STORAGE, pl.col("technology") == "hybrid", pl.col("is_rmr")
-    return [resources.filter(kind) for kind in kinds]
 
 
 @reused

@@ -14,6 +14,7 @@ from caiso_mpm.review.explain.tree import counted
 from caiso_mpm.review.moves import BIDS
 from caiso_mpm.review.questions.stretch import Stretch, gathered
 from caiso_mpm.rules.default_energy_bids.choice import is_hybrid_without
+from caiso_mpm.rules.questions.impact import UNIT_DAY
 
 _NAMED = 4
 
@@ -38,6 +39,8 @@ class Notes:
     def __init__(self) -> None:
         self._general: dict[str, None] = {}
         self._about: list[pl.DataFrame] = []
+        self.gaps: set[str] = set()
+        """What has been `left_out` of the answer."""
 
     def say(self, *texts: str) -> None:
         """Add sentences about the whole answer."""
@@ -53,19 +56,35 @@ class Notes:
             named.select("trading_day", "resource_id", "market", "what", "why").unique()
         )
 
-    def on_own_cost(self, stretch: Stretch) -> None:
-        """Note the units whose own cost is unknown, or rests on the index or on an assumption."""
+    def left_out(self, stretch: Stretch, rows: pl.DataFrame, what: str, why: str | pl.Expr) -> None:
+        """Note something `about` units and days, for which the answer therefore falls short."""
+        if rows.height:
+            self.gaps.add(what)
+        self.about(stretch, rows, what, why)
+
+    def on_own_cost(self, stretch: Stretch, days: pl.DataFrame | None = None) -> None:
+        """Note the units whose own cost is unknown, or rests on the index or on an assumption.
+
+        `days` has the units and trading days that matter, if not all do.
+        """
+
+        def used(rows: pl.DataFrame) -> pl.DataFrame:
+            return gathered(rows) if days is None else gathered(rows).join(days, UNIT_DAY, "semi")
+
         costs = stretch.own_costs
         unknown = stretch.own_offer.unavailable.join(costs, "resource_id", "anti")
-        if "storage" in stretch.storage:
-            batteries = stretch.storage["storage"].unavailable.join(costs, "resource_id", "anti")
+        if stretch.storage:
+            batteries = stretch.storage.unavailable.join(costs, "resource_id", "anti")
             unknown = pl.concat([batteries, unknown]).unique("resource_id", keep="first")
-        self.about(stretch, gathered(unknown), "Own cost is unknown", pl.col("reason"))
+        self.left_out(stretch, used(unknown), "Own cost is unknown", pl.col("reason"))
         burning = stretch.resources.filter(IS_GAS_FIRED).join(costs, "resource_id", "semi")
         at_index = stretch.own_gas.filter(~pl.col("is_own")).join(burning, "resource_id", "semi")
         mend = "load own_gas_prices, or give --gas, to use what was paid"
-        self.about(stretch, gathered(at_index), "Own cost is at the gas index", mend)
-        hybrids = gathered(costs.filter(option="variable_cost")).join(
+        self.about(stretch, used(at_index), "Own cost is at the gas index", mend)
+        if stretch.gas is not None:
+            others = used(costs.join(burning, "resource_id", "anti"))
+            self.about(stretch, others, "--gas changes nothing", "it burns no gas")
+        hybrids = used(costs.filter(option="variable_cost")).join(
             stretch.units.filter(is_hybrid_without(stretch.points)), "resource_id", "semi"
         )
         mend = "give its size in storage_resources, and load the day-ahead lmps at its PNode"
@@ -84,13 +103,15 @@ class Notes:
         )
         shared = each_unit.group_by("what", "why").agg(
             pl.col("resource_id").sort(),
-            pl.col("trading_day").explode().n_unique(),
+            pl.col("trading_day").list.len().min().alias("fewest"),
+            pl.col("trading_day").list.len().max(),
             pl.col("market").explode().unique().sort(),
         )
         return [
             *(
-                f"{what} for {listed(ids)} on {counted(days, 'day')} in {listed(markets)}: {why}."
-                for what, why, ids, days, markets in shared.sort("what", "why").rows()
+                f"{what} for {listed(ids)} on {'up to ' * (fewest < days)}{counted(days, 'day')} "
+                f"in {listed(markets)}: {why}."
+                for what, why, ids, fewest, days, markets in shared.sort("what", "why").rows()
             ),
             *self._general,
         ]

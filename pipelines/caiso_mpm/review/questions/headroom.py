@@ -1,6 +1,7 @@
 """`mpm headroom`: do my Default Energy Bid and my bid caps cover my cost?"""
 
 from dataclasses import replace
+from typing import Any
 
 import polars as pl
 
@@ -32,7 +33,8 @@ _REQUESTS = {
     "manual": ", and a reference level change would need a manual request",
 }
 _UNITS = (
-    "Energy is in $/MWh, a start in $, and minimum load in $ an hour. Each line is its worst day."
+    "Energy is in $/MWh, a start in $, and minimum load in $ an hour. The summary gives the worst "
+    "day of each."
 )
 _CAPS = "The bid caps on start-up and minimum load are assumed (commitment_bid_cap.multiplier)."
 _TEST = "The test for a reference level change is assumed (reference_level_change.gas_margin)."
@@ -49,7 +51,8 @@ def headroom(study: Study) -> Answer:
     rows = in_cents(pl.concat(parts)).sort(*_KEY[:3], _COMPONENT, *_KEY[4:])
     notes.say(*study.notes(), *[_TEST] * bool(rows["threshold_usd"].count()), _UNITS)
     published = rows.select(*_KEY, *_FIGURES, "threshold_usd", "request", "is_estimate")
-    return Answer(_sentence(rows), _summary(rows), published, notes.sentences())
+    sentence = _sentence(rows, is_partial=bool(notes.gaps))
+    return Answer(sentence, _summary(rows), published, notes.sentences())
 
 
 def _rows(stretch: Stretch, notes: Notes) -> pl.DataFrame:
@@ -69,6 +72,7 @@ def _rows(stretch: Stretch, notes: Notes) -> pl.DataFrame:
     estimates = stretch.resources.join(late, ["trading_day", "fuel_region"], "left").select(
         "resource_id", is_estimate=is_to_come | is_late
     )
+    estimates = estimates.join(stretch.own_gas.select("resource_id", "is_own"), "resource_id")
     rows = gathered(pl.concat(found).join(estimates, "resource_id"))
     why = "the day's own prices are still to come or not loaded, so the latest stand in"
     notes.about(stretch, rows.filter("is_estimate"), "The figures are estimates", why)
@@ -81,7 +85,7 @@ def _energy(stretch: Stretch, raised: CostPrices | None, notes: Notes) -> pl.Dat
     higher = stretch.as_bids(stretch.choice(stretch.offers(raised)).segments) if raised else None
     first = pl.col("tried").list.first().struct
     why = pl.format("its first option, {}, fails ({})", first["ranked"], first["reason"])
-    notes.about(stretch, gathered(choice.unpriced), "There is no Default Energy Bid", why)
+    notes.left_out(stretch, gathered(choice.unpriced), "There is no Default Energy Bid", why)
     notes.on_own_cost(stretch)
     notes.say(*caveats(BIDS, debs))
     return energy_headroom(debs, higher, stretch.own_costs)
@@ -91,12 +95,12 @@ def _commitment(stretch: Stretch, raised: CostPrices | None, notes: Notes) -> li
     context, what = stretch.context, "Start-up and minimum load are left out"
     if job_named("commitment_costs").lacks(context.inputs, context.period):
         burning = gathered(stretch.resources.filter(IS_GAS_FIRED))
-        notes.about(stretch, burning, what, "it has no start_up_steps")
+        notes.left_out(stretch, burning, what, "it has no start_up_steps")
         return []
     costs = stretch.commitment_costs(stretch.prices)
     uncosted = costs.filter(pl.col("basis").fill_null("no_data") == "no_data")
     withheld = "its registered value is not in force, for lack of a cap"
-    notes.about(stretch, gathered(uncosted), what, pl.col("note").fill_null(withheld))
+    notes.left_out(stretch, gathered(uncosted), what, pl.col("note").fill_null(withheld))
     notes.say(*[_CAPS] * bool(costs["bid_cap_usd"].count()))
     higher = stretch.commitment_costs(raised) if raised else None
     return [commitment_headroom(costs, higher, stretch.own_gas)]
@@ -118,7 +122,7 @@ def _summary(rows: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _sentence(rows: pl.DataFrame) -> str:
+def _sentence(rows: pl.DataFrame, is_partial: bool) -> str:
     known = rows.drop_nulls("headroom_usd")
     if known.is_empty():
         return "Headroom is unknown on these days, for lack of a Default Energy Bid or an own cost."
@@ -127,25 +131,32 @@ def _sentence(rows: pl.DataFrame) -> str:
         # Dollars a start and dollars a MWh do not compare, so energy goes first.
         worst = short.sort(_COMPONENT, _HEADROOM, maintain_order=True).row(0, named=True)
         count = short["trading_day"].n_unique()
-        amount = dollars(-worst["headroom_usd"]) + "/MWh" * (worst["component"] == "energy")
         return (
             f"Own cost is not covered{f' on {count:,} of {days:,} days' * (days > 1)}: at worst, "
-            f"{worst['resource_id']} is {amount} short on {_PARTS[worst['component']]} in "
+            f"{worst['resource_id']} is {_amount(worst)} short on {_PARTS[worst['component']]} in "
             f"{worst['market']} on {worst['trading_day']}{_estimated(worst['is_estimate'])}"
             f"{_REQUESTS.get(worst['request'], '')}."
         )
-    covered = "Own cost is covered" + " wherever it is known" * (known.height < rows.height)
+    is_partial |= known.height < rows.height
+    covered = "Own cost is covered" + " wherever it is known" * is_partial
     burning = known.drop_nulls(BREAK_EVEN)
     if burning.is_empty():
-        return f"{covered}, with at least {dollars(min(known['headroom_usd']))} to spare."
-    near = burning.sort(pl.col(BREAK_EVEN) - pl.col(OWN_GAS), maintain_order=True).row(
-        0, named=True
-    )
+        least = known.sort(_COMPONENT, _HEADROOM).row(0, named=True)
+        part = _PARTS[least["component"]]
+        return f"{covered}, with at least {_amount(least)} to spare on {part}."
+    margin = pl.col(BREAK_EVEN) - pl.col(OWN_GAS)
+    near = burning.sort(margin, maintain_order=True).row(0, named=True)
     return (
         f"{covered}: the closest is {near['resource_id']} on {_PARTS[near['component']]} in "
-        f"{near['market']} on {near['trading_day']}{_estimated(near['is_estimate'])}, which pays "
-        f"{dollars(near[OWN_GAS])} for gas and breaks even at {dollars(near[BREAK_EVEN])}."
+        f"{near['market']} on {near['trading_day']}{_estimated(near['is_estimate'])}, which breaks "
+        f"even with gas at {dollars(near[BREAK_EVEN])}, against "
+        f"{'its own price' if near['is_own'] else 'an index'} of {dollars(near[OWN_GAS])}."
     )
+
+
+def _amount(row: dict[str, Any]) -> str:
+    unit = "/MWh" if row["component"] == "energy" else ""
+    return dollars(abs(row["headroom_usd"])) + unit
 
 
 def _estimated(is_estimate: bool) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from caiso_mpm.definitions.bids import HOUR, Bids, bidders
+from caiso_mpm.definitions.bids import HOUR, SCHEDULED, Bids
 from caiso_mpm.definitions.hourly import HOUR_START
 from caiso_mpm.definitions.plants import (
     PLANT,
@@ -13,17 +13,17 @@ from caiso_mpm.definitions.plants import (
     without_parents,
 )
 from caiso_mpm.exact import exact
+from caiso_mpm.jobs.bidding.validation import validated
 from caiso_mpm.jobs.market_prices.lmps import real_prices
-from caiso_mpm.market_time import MARKET_RUNS
+from caiso_mpm.market_time import MARKET_RUNS, Period
+from caiso_mpm.reuse import Memory
 from caiso_mpm.review.questions.answer import Notes
 from caiso_mpm.review.questions.stretch import Stretch, gathered
 from caiso_mpm.review.questions.study import Study
-from caiso_mpm.rules.bidding.checks.energy import energy_breaches
-from caiso_mpm.rules.bidding.standing import after, within_range
 from caiso_mpm.rules.questions.impact import INTERVAL, UNIT_DAY, impact
-from caiso_mpm.store.runs import scan_runs
 
-_CLEAN, _FLAG = "clean_bids", "is_mitigated"
+_FLAG = "is_mitigated"
+UNDISPATCHED = "Mitigated hours without dispatch are left out"
 _MENDS = {
     "lmps": "load the lmps at its PNode, of the market run of its dispatch",
     "energy_bids": "load its energy_bids, or see in bid_checks why they are invalid",
@@ -54,7 +54,7 @@ def known_hours(stretch: Stretch, notes: Notes) -> pl.DataFrame:
     )
     unknown = gathered(stretch.spread(units)).join(hours, UNIT_DAY, "anti")
     mend = "load metered_hours with is_mitigated, or run the mitigation job"
-    notes.about(stretch, unknown, "The mitigated hours are unknown", mend)
+    notes.left_out(stretch, unknown, "The mitigated hours are unknown", mend)
     return hours
 
 
@@ -78,8 +78,7 @@ def mitigated(
     undispatched = hours.join(family.select("resource_id", PLANT), "resource_id").join(
         dispatch, ["plant", "hour"], "anti"
     )
-    what = "Mitigated hours without dispatch are left out"
-    notes.about(stretch, undispatched, what, "load its dispatch")
+    notes.left_out(stretch, undispatched, UNDISPATCHED, "load its dispatch")
     dispatch = dispatch.join(hours, ["resource_id", "hour"], "semi")
     if dispatch.is_empty():
         return None
@@ -94,39 +93,29 @@ def mitigated(
         time_of_use=context.parameters.peak_hours().time_of_use(pl.col("interval_start")),
     )
     study.need("opportunity_costs", stretch)
-    notes.on_own_cost(stretch)
-    bids, costs = _bids(study, stretch, family, is_in_hours), gathered(stretch.own_costs)
+    notes.on_own_cost(stretch, intervals)
+    bids, costs = _bids(study, stretch, family, intervals), gathered(stretch.own_costs)
     found = impact(intervals, bids, costs)
     for table, mend in _MENDS.items():
-        notes.about(
+        notes.left_out(
             stretch, found.filter(lacks=table), f"Intervals without {table} are left out", mend
         )
     return Mitigated(found, bids, costs)
 
 
-def _bids(study: Study, stretch: Stretch, family: pl.DataFrame, is_wanted: pl.Expr) -> Bids:
-    """Return the Clean Bids, less what the ISO inserted, as the bids of configurations.
+def _bids(study: Study, stretch: Stretch, family: pl.DataFrame, intervals: pl.DataFrame) -> Bids:
+    """Return the units' own part of the Clean Bids behind some intervals, by configuration.
 
-    Where a day's are not published or are stale, the energy bids that pass the checks stand in.
+    That is what stands of their bids before the ISO inserts anything, which is not their price.
     """
-    context, span = stretch.context, (stretch.days[0], stretch.days[-1])
-    own = bidders(family)
-    is_wanted &= pl.col("resource_id").is_in(own["resource_id"].implode())
-    runs = context.outputs.runs(_CLEAN, _CLEAN, *span, context.market)
-    runs = [run for run in runs if study.staleness.is_current(run)]
-    rows = scan_runs(runs, _CLEAN).filter(is_wanted, pl.col("status") != "inserted").collect()
-    clean = Bids.of_clean(rows)
-    is_wanted &= ~pl.col("trading_day").is_in([run.period.first for run in runs])
-    energy, schedules = (
-        context.inputs.scan(table, *span).filter(is_wanted, market=context.market).collect()
-        for table in ("energy_bids", "self_schedules")
-    )
-    submitted = within_range(Bids(energy, schedules, clean.capacity), own, context.parameters)
-    standing = after(submitted, energy_breaches(submitted, own, context.parameters))
+    market = stretch.context.market
+    days = intervals.filter(pl.col("dispatch_mw") > 0)["trading_day"].unique().sort()
+    periods = (Period("day", day, market) for day in days.to_list() or stretch.days[:1])
+    with Memory().in_use():
+        found = [validated(study.view.context(each), market).standing for each in periods]
+    energy = [*HOUR, "from_mw", "to_mw", "price_usd_per_mwh"]
     return Bids(
-        pl.concat([clean.energy, standing.energy.select(clean.energy.columns)]),
-        pl.concat(
-            [clean.self_schedules, standing.self_schedules.select(clean.self_schedules.columns)]
-        ),
-        clean.capacity,
+        pl.concat(each.energy.select(energy) for each in found),
+        pl.concat(each.self_schedules.select(*HOUR, SCHEDULED) for each in found),
+        found[0].capacity.clear(),
     ).by_configuration(family)

@@ -22,8 +22,8 @@ _RANKABLE = [name for name, option in OPTIONS.items() if option.is_rankable]
 _LOST = "below_cost_usd"
 _SUPPOSED = (
     "below_cost_usd supposes that a running unit would have sold, in its mitigated hours, each MW "
-    "that it bid above the LMP and that the option prices at or below it. Prices are taken as "
-    "given."
+    "that it bid above the LMP and that the option prices at or below it, so it may differ from "
+    "what `mpm impact` finds in the real dispatch. Prices are taken as given."
 )
 
 
@@ -103,15 +103,27 @@ def _losses(study: Study, stretch: Stretch, priced: pl.DataFrame, notes: Notes) 
 def _sentence(means: pl.DataFrame) -> str:
     if means.is_empty():
         return "No option can be priced on these days."
-    best = gains(means.filter(pl.col("option").is_in(_RANKABLE) | pl.col("is_elected")))
+    means = means.filter(pl.col("option").is_in(_RANKABLE) | pl.col("is_elected"))
+    best = gains(means)
     if best.is_empty():
         return "No option is in force on these days, though a deb_ranking could name those below."
     top, better = best.row(0, named=True), best.filter(pl.col("gain") > 0).height
     name, option, mean = top["resource_id"], top["option"], dollars(top["mean"])
+    has_one = means.filter(pl.col("option").n_unique().over("resource_id") == 1)
+    alone = best.join(has_one, "resource_id", "semi").height
+    if alone == best.height == 1:
+        unit = f"{name}, at a mean of {mean}/MWh under {option},"
+        return f"{unit} has no other option that can be priced yet."
+    if alone == best.height:
+        return "No unit with a bid has another option that can be priced yet."
     if not better and best.height == 1:
         return f"{name} is already on its highest option, {option}, at a mean of {mean}/MWh."
     if not better:
-        return f"Each of the {best.height:,} units with a bid is already on its highest option."
+        though = f", though no other can be priced for {alone:,} of them" * bool(alone)
+        return (
+            f"Each of the {best.height:,} units with a bid is already on its highest option"
+            f"{though}."
+        )
     in_force = dollars(top["in_force"])
     gain = f"{name} would have a mean of {mean}/MWh under {option}, against {in_force} in force"
     if best.height == 1:

@@ -13,32 +13,24 @@ import polars as pl
 
 from caiso_mpm.definitions.deb_options import TRIES_STORAGE, ranks
 from caiso_mpm.definitions.plants import for_configurations
-from caiso_mpm.engine.context import Context
 from caiso_mpm.exact import exact
 from caiso_mpm.jobs.commitment_costs.in_force import election_caps
 from caiso_mpm.jobs.commitment_costs.master_file import master_file
 from caiso_mpm.jobs.default_energy_bids.lmp_history import daily_histories
-from caiso_mpm.jobs.default_energy_bids.storage import batteries, storage_prices
-from caiso_mpm.jobs.opportunity_costs.adders import opportunity_adders
+from caiso_mpm.jobs.default_energy_bids.offering import Offering
+from caiso_mpm.jobs.default_energy_bids.storage import batteries
 from caiso_mpm.jobs.price_indices import daily_gas_prices, daily_ghg_prices
 from caiso_mpm.market_time import calculation_day
 from caiso_mpm.rules.commitment_costs.in_force import costs_in_force, proxies
 from caiso_mpm.rules.commitment_costs.proxy import MasterFile
 from caiso_mpm.rules.commitment_costs.shut_down import IS_LOAD_COST
-from caiso_mpm.rules.default_energy_bids.agreed import agreed
 from caiso_mpm.rules.default_energy_bids.cap import capped
-from caiso_mpm.rules.default_energy_bids.choice import Choice, choose, published_bids, ranking
-from caiso_mpm.rules.default_energy_bids.curves import Curves, incremental_curves
-from caiso_mpm.rules.default_energy_bids.hydro import hydro_components, hydro_option, latest_quotes
+from caiso_mpm.rules.default_energy_bids.choice import Choice, published_bids
+from caiso_mpm.rules.default_energy_bids.hydro import latest_quotes
 from caiso_mpm.rules.default_energy_bids.lmp import History, lowest_quartiles, segment_bounds
 from caiso_mpm.rules.default_energy_bids.offer import Offer
-from caiso_mpm.rules.default_energy_bids.rmr import with_rmr_proxy
-from caiso_mpm.rules.default_energy_bids.storage import storage_option
 from caiso_mpm.rules.default_energy_bids.variable_cost import (
     CostPrices,
-    frequently_mitigated,
-    variable_cost,
-    with_opportunity_cost,
 )
 from caiso_mpm.rules.price_indices.daily import GAS
 from caiso_mpm.rules.questions.own_cost import own_costs
@@ -55,15 +47,13 @@ def gathered(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 @dataclass(frozen=True)
-class Stretch:
+class Stretch(Offering):
     """Some `units` in one market, on `days` with the same month, parameters and dated rows.
 
     `context` is that of the first day, and `gas` a price that stands for every unit's own.
     """
 
-    context: Context
     days: list[date]
-    units: pl.DataFrame
     gas: float | None
 
     def spread(self, rows: pl.DataFrame) -> pl.DataFrame:
@@ -113,45 +103,19 @@ class Stretch:
         units = self.resources.with_columns(
             fuel_region=pl.when(has_price).then(_ID).otherwise("fuel_region")
         )
-        return self._cost(units, replace(self.prices, gas=gas.with_columns(fuel_region=_ID)))
+        return self.cost(units, replace(self.prices, gas=gas.with_columns(fuel_region=_ID)))
 
     @cached_property
     def own_costs(self) -> pl.DataFrame:
         """What each MWh costs each unit on each day."""
-        offers = {"variable_cost": self.own_offer, **self.storage, **self._hydro(self.prices)}
-        return own_costs(offers, self.ranked, self._curves, self.context.parameters)
-
-    @cached_property
-    def ranked(self) -> pl.DataFrame:
-        """Each unit's options in the order tried."""
-        return self.ranking_of(self.units)
-
-    def ranking_of(self, units: pl.DataFrame) -> pl.DataFrame:
-        """Return the options that the units would try, as these rows describe them."""
-        return self.spread(ranking(units, self.points, self.context.day, self.context.parameters))
-
-    @cached_property
-    def points(self) -> pl.DataFrame:
-        """The operating points in effect, under the units' own ids."""
-        return self.context.inputs.stated("operating_points", self.context.day)
-
-    def offers(self, prices: CostPrices) -> dict[str, Offer]:
-        """Return every option but the LMP option, for each unit to which it could apply."""
-        cost = self._cost(self.resources, prices)
-        adders = self.context.outputs.read("bid_adders", "bid_adders", self.context.day)
-        return {
-            "variable_cost": cost,
-            "frequently_mitigated": frequently_mitigated(self.resources, cost, self.spread(adders)),
-            **{kind: self._agreed(kind, self.units) for kind in ("negotiated", "temporary")},
-            **self._hydro(prices),
-            **self.storage,
-        }
+        offers = {"variable_cost": self.own_offer, **self.of_stored_energy(self.prices.gas)}
+        return own_costs(offers, self.ranked, self.curves, self.context.parameters)
 
     def quartiles(self, ids: list[str]) -> pl.DataFrame:
         """Return the lowest quartiles of the units behind some of the stretch's ids."""
         named = {each[_DAY_LENGTH:] for each in ids}
         if not any(named <= held for held in self._quartiles):
-            bounds = segment_bounds(self.resources, self._curves)
+            bounds = segment_bounds(self.resources, self.curves)
             share = self.context.parameters.number("lmp_option.lowest_share")
             found = lowest_quartiles(self._histories(named), bounds, share)
             self._quartiles[frozenset(named)] = found
@@ -159,11 +123,7 @@ class Stretch:
 
     def choice(self, offers: dict[str, Offer]) -> Choice:
         """Choose among some offers as the nightly run does."""
-        market, parameters = self.context.market, self.context.parameters
-        choice = choose(self.ranked, offers, self.quartiles, market, parameters)
-        if (rmr := self.units.filter("is_rmr")).height and not parameters.flag("rmr.is_cost_only"):
-            choice = with_rmr_proxy(choice, self.spread(rmr), self._agreed("rmr_proxy", rmr))
-        return choice
+        return self.chosen(offers, self.quartiles)
 
     def as_bids(self, segments: pl.DataFrame) -> pl.DataFrame:
         """Cap, number and round some segments as they would be published."""
@@ -172,7 +132,7 @@ class Stretch:
     def commitment_costs(self, prices: CostPrices) -> pl.DataFrame:
         """Return each start and minimum load as `costs_in_force` gives it."""
         master, registered, caps = self._commitment_data
-        costs = proxies(master, prices, self._adders, self.context.parameters)
+        costs = proxies(master, prices, self.opportunity[0], self.context.parameters)
         return costs_in_force(costs, registered, caps, self.context.parameters)
 
     @cached_property
@@ -197,51 +157,28 @@ class Stretch:
                 yield replace(each, resource_id=f"{day}{each.resource_id}")
 
     @cached_property
-    def _curves(self) -> Curves:
-        curves = incremental_curves(self.units, self.points, self.context.parameters)
-        return Curves(self.spread(curves.segments), self.spread(curves.invalid))
+    def reservoirs(self) -> pl.DataFrame:
+        """Each hydro unit on each day, whatever its ranking."""
+        return self.resources.filter((pl.col("technology") == "hydro") | ranks("hydro"))
+
+    def power_quotes(self) -> pl.DataFrame:
+        """Return the latest power prices of each `trading_day`."""
+        return self._power_quotes
 
     @cached_property
-    def _adders(self) -> pl.DataFrame:
-        return self.spread(opportunity_adders(self.context, self.units)[0])
-
-    def _cost(self, resources: pl.DataFrame, prices: CostPrices) -> Offer:
-        cost = variable_cost(resources, self._curves, prices, self.context.parameters)
-        return with_opportunity_cost(cost, self._adders)
-
-    def _agreed(self, kind: str, units: pl.DataFrame) -> Offer:
-        bids = self.context.inputs.in_effect("agreed_bids", self.context.day)
-        found = agreed(kind, units, bids, self.context.market)
-        return Offer(self.spread(found.segments), self.spread(found.unavailable))
-
-    def _hydro(self, prices: CostPrices) -> dict[str, Offer]:
-        units = self.resources.filter((pl.col("technology") == "hydro") | ranks("hydro"))
-        if units.is_empty():
-            return {}
-        found = hydro_components(units, *self._hydro_data, prices.gas, self.context.parameters)
-        return {"hydro": hydro_option(found.components)}
-
-    @cached_property
-    def _hydro_data(self) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
-        inputs, first = self.context.inputs, self.context.day
-        reservoirs = self.spread(inputs.stated("hydro_resources", first))
-        quotes = inputs.read("power_quotes", None, self.days[-1])
-        latest = pl.concat(
+    def _power_quotes(self) -> pl.DataFrame:
+        quotes = self.context.inputs.read("power_quotes", None, self.days[-1])
+        return pl.concat(
             latest_quotes(quotes, day, calculation_day(day, self.context.market)).with_columns(
                 trading_day=day
             )
-            for day in (self.days if reservoirs.height else [first])
+            for day in (self.days if quotes.height else self.days[:1])
         )
-        return reservoirs, self.spread(inputs.stated("transmission_rights", first)), latest
 
     @cached_property
-    def storage(self) -> dict[str, Offer]:
-        """The storage option by its name, if any unit has a battery."""
+    def stores(self) -> pl.DataFrame:
+        """Each unit with a battery on each day, whatever its ranking."""
         can_store = pl.col("technology").is_in(["storage", "hybrid"]) | TRIES_STORAGE
         units = batteries(self.context, self.units)
         units = units.filter(can_store | pl.col("energy_mwh").is_not_null())
-        if units.is_empty():
-            return {}
-        units, context = self.spread(units).with_columns(_DAY), self.context
-        prices = storage_prices(context, units)
-        return {"storage": storage_option(units, prices, context.market, context.parameters)}
+        return self.spread(units).with_columns(_DAY)

@@ -15,7 +15,6 @@ from caiso_mpm.definitions.dated import in_effect
 from caiso_mpm.definitions.plants import PLANT, named_by
 from caiso_mpm.engine.evaluation import View, evaluate
 from caiso_mpm.engine.job import job_named
-from caiso_mpm.engine.staleness import Staleness
 from caiso_mpm.errors import NotFoundError, RunError, UsageError, nearest
 from caiso_mpm.market_time import DAY, FIRST_DAY, MARKETS, Period, days_between
 from caiso_mpm.parameters import Parameters, change_days, definitions
@@ -82,7 +81,6 @@ class Study:
     question: Question
     view: View
     resources: pl.DataFrame
-    staleness: Staleness
     folder: Path
     progress: Progress
     _parameters: list[Parameters] = field(default_factory=list)
@@ -101,7 +99,7 @@ class Study:
             for market in markets if units.height else ():
                 context, is_empty = self.view.context(Period("day", first, market)), False
                 self._parameters.append(context.parameters)
-                yield Stretch(context, days_between(first, after - DAY), units, question.gas)
+                yield Stretch(context, units, days_between(first, after - DAY), question.gas)
         self.progress(task, total, total)
         if is_empty:
             raise RunError(
@@ -175,4 +173,4 @@ def study_of(store: Store, question: Question, progress: Progress) -> Iterator[S
         snapshot, resources = _OfPlants(snapshot, {*family, *plants}), own
     view = View(snapshot, store.catalogue().copy(), overrides)
     with scratch() as folder:
-        yield Study(question, view, resources, Staleness(store, overrides), folder, progress)
+        yield Study(question, view, resources, folder, progress)

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from caiso_mpm.jobs.default_energy_bids.options import hydro
+from caiso_mpm.jobs.default_energy_bids.offering import Offering
 from caiso_mpm.review.explain.evidence import Evidence, given, loads_of, matching
 from caiso_mpm.review.explain.price_indices import gas_prices
 from caiso_mpm.review.explain.tree import Row, Step, number
@@ -21,7 +21,7 @@ def largest_component(row: Row) -> str:
 def hydro_basis(evidence: Evidence, resource: pl.DataFrame, row: Row) -> list[Step]:
     """Work out each component of a published segment, then its gas price."""
     gas = evidence.run.read("gas_price_indices").filter(fuel_region=resource["fuel_region"][0])
-    found = hydro(evidence.context, resource, gas)
+    found = Offering(evidence.context, resource).hydro(gas)
     floor, short, long = (
         evidence.parameter(f"hydro.{name}_multiplier")
         for name in ("gas_floor", "short_term", "long_term")
