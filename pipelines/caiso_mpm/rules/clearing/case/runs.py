@@ -54,7 +54,7 @@ class Run:
         """Tell which of a horizon's intervals are published. The others only guide them."""
         is_rolling = bool(self.look_ahead or self.whole_hours)
         is_first = np.arange(len(grid)) == 0
-        return (is_first | (not is_rolling) | self.of_hasp(grid)) & self.publishes
+        return np.asarray((is_first | (not is_rolling) | self.of_hasp(grid)) & self.publishes)
 
     def of_hasp(self, grid: TimeGrid) -> Flags:
         """Tell which of a horizon's intervals are HASP's: the next hour, in RTUC's run of seven."""
