@@ -96,6 +96,7 @@ reserve_shortage
 reserve_without_energy_bid
 response_overdue
 ruc_shortfall
+schedule_not_held
 self_schedule_cut
 self_schedule_kept
 self_schedule_unavailable

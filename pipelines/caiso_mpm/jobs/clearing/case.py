@@ -41,12 +41,21 @@ def day_ahead_commitment(context: Context) -> pl.DataFrame:
         context.outputs.read("clearing", table, context.day, "DAM")
         for table in ("cleared_schedules", "ruc_schedules")
     )
+    return _with_ruc(schedules.filter(bid_set="mitigated"), ruc)
+
+
+def _with_ruc(schedules: pl.DataFrame, ruc: pl.DataFrame) -> pl.DataFrame:
+    """Turn on the units that RUC added, which have no day-ahead schedule."""
     is_added = pl.col("is_added").fill_null(False)
-    return (
-        schedules.filter(bid_set="mitigated")
-        .join(ruc.select(*HOUR, "is_added"), HOUR, "left")
-        .with_columns(pl.col("is_on", "is_committed") | is_added)
-    )
+    rows = schedules.join(ruc.select(*HOUR, "is_added"), HOUR, "left")
+    return rows.with_columns(pl.col("is_on", "is_committed") | is_added)
+
+
+def _at_minimum_load(schedules: pl.DataFrame, resources: pl.DataFrame) -> pl.DataFrame:
+    """Give the units that RUC added the output from which the next day ramps."""
+    rows = schedules.join(resources.select("resource_id", "pmin_mw"), "resource_id", "left")
+    added_mw = pl.when("is_added").then(pl.col("pmin_mw").clip(0))
+    return rows.with_columns(dispatch_mw=pl.coalesce(added_mw, "dispatch_mw"))
 
 
 def read_case(context: Context, run: str) -> tuple[Case, list[pl.DataFrame]]:
@@ -65,8 +74,11 @@ def read_case(context: Context, run: str) -> tuple[Case, list[pl.DataFrame]]:
         # A run goes on from its own results of a day, or else from the other real-time run's.
         rank = (pl.col("market_run") == run).cast(pl.Int8)
         rows = rows.filter(pl.col("market_run") != "HASP", bid_set="mitigated")
-        rows = rows.filter(rank == rank.max().over("trading_day"))
-        return plain("cleared_schedules", rows.collect())
+        found = rows.filter(rank == rank.max().over("trading_day")).collect()
+        if market == "DAM":
+            ruc = outputs.scan("clearing", "ruc_schedules", first, last, market)
+            found = _at_minimum_load(_with_ruc(found, ruc.filter("is_added").collect()), resources)
+        return plain("cleared_schedules", found)
 
     dated = "branches", "branch_groups", "contingencies", "ancillary_regions", "transitions"
     stated = "commitment_terms", "start_up_steps", "storage_resources"

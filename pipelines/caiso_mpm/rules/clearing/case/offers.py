@@ -13,6 +13,7 @@ from caiso_mpm.rules.clearing.case.self_schedules import cuttable, protected
 from caiso_mpm.rules.clearing.case.standing import (
     awards_without_bids,
     hourly_schedules,
+    schedules_without_bids,
     standing_awards,
     standing_commitment,
 )
@@ -163,6 +164,7 @@ def offers(case: Case, fleet: Fleet, starts: pl.Series) -> tuple[Offers, list[pl
         _warn(fleet, starts, bid.has_own_schedule & ~runs_in_full, "self_schedule_unavailable"),
         _warn(fleet, starts, bid.lacks_energy_bid & ~can_hold, "reserve_without_energy_bid"),
         awards_without_bids(case, fleet, starts),
+        schedules_without_bids(case, starts),
     ]
 
 

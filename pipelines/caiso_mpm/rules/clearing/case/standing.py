@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from caiso_mpm.definitions.bids import HOUR
 from caiso_mpm.definitions.exceptions import exceptions_for, instant_text
 from caiso_mpm.market_time import RUN_MINUTES
 from caiso_mpm.rules.clearing.case.fleet import Fleet
@@ -61,6 +62,21 @@ def awards_without_bids(case: Case, fleet: Fleet, starts: pl.Series) -> pl.DataF
     )
     first = lost.group_by("resource_id").agg(pl.col("interval_start").min())
     return exceptions_for(first, "resource_id", "award_not_held", "warning", message)
+
+
+def schedules_without_bids(case: Case, starts: pl.Series) -> pl.DataFrame:
+    """Warn of each resource that the day-ahead market or RUC counted on, but that does not bid."""
+    is_counted_on = pl.col("is_on") & (pl.col("is_committed") | (pl.col("dispatch_mw") != 0))
+    counted = case.day_ahead.filter(is_counted_on, pl.lit(case.run == "FMM"))
+    lost = by_interval(counted.join(case.bids.levels(), HOUR, "anti"), starts)
+    message = pl.format(
+        "The day-ahead market or RUC has it running at {}, but it has no real-time energy bid or "
+        "Self-Schedule then, so it is off in real time and buys back any schedule. Load its RTM "
+        "bids.",
+        instant_text("interval_start"),
+    )
+    first = lost.group_by("resource_id").agg(pl.col("interval_start").min())
+    return exceptions_for(first, "resource_id", "schedule_not_held", "warning", message)
 
 
 def hourly_schedules(case: Case, fleet: Fleet, starts: pl.Series) -> Floats:
