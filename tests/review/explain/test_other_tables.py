@@ -17,6 +17,9 @@ def test_every_published_table_of_the_sample_can_be_explained_and_printed(demo, 
     explained = 0
     for table in set(table_names("outputs")) - {"exceptions"}:
         files = sorted((demo.path / "published" / table).glob("*.parquet"))
+        if contract(table).subject == "mitigation":
+            # To explain real time would clear its whole day again, which one test below does.
+            files = [each for each in files if not each.stem.endswith("RTM")]
         if not files or (rows := pl.read_parquet(files[-1])).is_empty():
             continue
         ids = [f"--{IDS[n]}={rows[n][0]}" for n in contract(table).key if n in IDS and rows[n][0]]

@@ -17,6 +17,7 @@ from tests.tables import new_home, rows
 
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 CHARTS = ("gas", "ghg", "stack", "curve", "constraints", "units", "cleared", "markup")
+CHARTS += ("runs", "losses", "ruc")
 
 expect.set_options(timeout=30_000)
 

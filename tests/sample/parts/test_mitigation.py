@@ -5,9 +5,12 @@ from caiso_mpm.sample.market import DEMO_DAY
 INTERVAL = ["market_run", "interval_start"]
 
 
-def test_the_samples_prices_less_congestion_are_one_energy_price(demo):
+def test_the_samples_prices_less_congestion_and_losses_are_one_energy_price(demo):
     energy = pl.col("competitive_lmp_usd_per_mwh") - pl.col("competitive_congestion_usd_per_mwh")
-    spreads = demo.show("competitive_lmps", DEMO_DAY).group_by(INTERVAL)
+    energy -= pl.col("loss_usd_per_mwh")
+    cleared = demo.show("cleared_lmps", DEMO_DAY).filter(bid_set="submitted")
+    prices = demo.show("competitive_lmps", DEMO_DAY).join(cleared, [*INTERVAL, "pnode"])
+    spreads = prices.group_by(INTERVAL)
     assert spreads.agg(spread=energy.max() - energy.min())["spread"].max() < 1e-4
 
 
@@ -29,4 +32,4 @@ def test_the_price_checks_find_nothing_in_the_samples_cleared_prices(demo):
 def test_the_demo_cuts_the_pivotal_suppliers_bids_in_both_markets(demo):
     bids = demo.show("mitigated_bids", DEMO_DAY)
     cut = bids.filter(pl.col("mitigated_usd_per_mwh") < pl.col("bid_usd_per_mwh"))
-    assert cut.filter(resource_id="COAST_CC1")["market_run"].n_unique() == 2
+    assert set(cut.filter(resource_id="COAST_CC1")["market_run"]) == {"DAM", "HASP", "FMM", "RTD"}

@@ -1,7 +1,7 @@
 """What the ISO posted for the demo day, for the jobs that look back at the market.
 
 The sample's ISO cleared the bids as submitted, by the same rules as the `clearing` job. Of real
-time, it posted only the evening.
+time it posted only RTD's evening in full, and otherwise just the zones' prices.
 """
 
 import polars as pl
@@ -30,6 +30,7 @@ def add(market: SampleMarket) -> None:
     """Add `lmps`, `dispatch`, the constraints' prices and factors, a hub and imbalance energy."""
     day_ahead = _post(market, "DAM")
     real_time = _post(market, "RTM", day_ahead=day_ahead)
+    _zone_prices(market)
     _imbalance(market, day_ahead, real_time)
     nodes = market.tables["resources"].select("pnode").unique()
     southern = nodes.filter(pl.col("pnode").str.contains("^(COAST|SOUTH)_"))
@@ -61,6 +62,21 @@ def _post(market: SampleMarket, name: str, **given: pl.DataFrame) -> pl.DataFram
     return schedules
 
 
+def _zone_prices(market: SampleMarket) -> None:
+    """In every other real-time interval, each zone has the hour's day-ahead energy price."""
+    posted = market.tables["lmps"].filter(pl.col("pnode").is_in(list(clearing.PEAK_LOAD_MW)))
+    hourly = posted.filter(market_run="DAM").select(
+        "pnode", "energy_usd_per_mwh", hour="interval_start", lmp_usd_per_mwh="energy_usd_per_mwh"
+    )
+    market.add(
+        "lmps",
+        market.tables["lap_demand"]
+        .join(posted, ["market_run", "interval_start", "pnode"], "anti")
+        .with_columns(hour=HOUR_START, congestion_usd_per_mwh=0, loss_usd_per_mwh=0)
+        .join(hourly, ["pnode", "hour"]),
+    )
+
+
 def _case(market: SampleMarket, name: str, given: dict[str, pl.DataFrame]) -> Case:
     """Minimum load is priced like the first segment above it, before any mark-up."""
     tables, run = market.tables, CASES[name][-1]
@@ -87,7 +103,7 @@ def _case(market: SampleMarket, name: str, given: dict[str, pl.DataFrame]) -> Ca
 
 
 def _imbalance(market: SampleMarket, day_ahead: pl.DataFrame, real_time: pl.DataFrame) -> None:
-    """RTD settles its change from the day-ahead schedule, since the sample has no FMM."""
+    """RTD settles its change from the day-ahead schedule, since no FMM schedule is posted."""
     nodes = market.tables["resources"].select("resource_id", "pnode").unique()
     earlier = day_ahead.select("resource_id", hour="interval_start", earlier_mw="dispatch_mw")
     mwh = (pl.col("dispatch_mw") - pl.col("earlier_mw")) * RUN_MINUTES["RTD"] / 60

@@ -22,7 +22,10 @@ from caiso_mpm.sample.parts.clearing import PEAK_LOAD_MW, ZONE
 AFTER = ("clearing", "opportunity_costs", "price_indices")
 
 _PIVOTAL_PORTFOLIO, _POCKET, _MARKUP = "MERCHANT_GROUP", "COAST", 2.5
-_MARKED_UP_HOURS = (17, 20)
+_MARKED_UP_HOURS = {"DAM": (17, 20), "RTM": (20, 20)}
+"""Real time is cleared again only where the sets of bids differ, so one hour keeps it quick."""
+_SLOW_UNIT, _SLOW_UNIT_HOURS = "COAST_ST1", (17, 21)
+"""It bids in real time only for the evening, so STUC has nothing to decide before."""
 _CHARGE_PRICE, _DISCHARGE_PRICE = 38, 55
 _AGREED = ("negotiated", "temporary")
 _PRICE = pl.col("price_usd_per_mwh")
@@ -33,9 +36,9 @@ def add(market: SampleMarket) -> None:
     resources = in_effect("resources", market.tables["resources"], market.day)
     resources = with_portfolio(resources, market.tables["portfolios"]).with_columns(zone=ZONE)
     for name in MARKETS:
-        market.add(
-            "energy_bids", _bids(market, resources.filter(ZONE.is_in(list(PEAK_LOAD_MW))), name)
-        )
+        bids = _bids(market, resources.filter(ZONE.is_in(list(PEAK_LOAD_MW))), name)
+        is_by_day = ~HOUR.is_between(*_SLOW_UNIT_HOURS)
+        market.add("energy_bids", bids.remove(is_by_day, market="RTM", resource_id=_SLOW_UNIT))
 
 
 def highlights(show: Show) -> list[str]:
@@ -101,7 +104,7 @@ def _bids(market: SampleMarket, resources: pl.DataFrame, name: str) -> pl.DataFr
         (pl.col("portfolio") == _PIVOTAL_PORTFOLIO)
         & (pl.col("zone") == _POCKET)
         & (pl.col("technology") != "hydro")
-        & HOUR.is_between(*_MARKED_UP_HOURS)
+        & HOUR.is_between(*_MARKED_UP_HOURS[name])
     )
     # The LMP option can set a DEB below the Variable Cost one.
     ranks_lmp = pl.col("deb_ranking").str.starts_with("lmp")

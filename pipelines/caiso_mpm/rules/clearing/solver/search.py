@@ -169,6 +169,9 @@ class Search:
         near = self._held_except(plants[_is_fraction(self.fractional)[: len(plants)]])
         if suggested is not None:
             self.offer(suggested)
+        if self._effort.branches_first and not _is_fraction(self.fractional).any():
+            # Most real-time runs start nothing, which the bound's own commitment already proves.
+            self.offer(self.fractional)
         if proven is not None and self.best is not None:
             self.bound = max(self.bound, proven - model.penalty_offset)
             return
