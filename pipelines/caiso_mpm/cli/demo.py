@@ -54,7 +54,7 @@ def demo(home: HomeOption = None) -> None:
             f"mpm {each} {done.day:%Y-%m}-01 --to {done.day} --resource {_ASKING}"
             for each in _QUESTIONS
         ),
-        f"mpm what-if {done.day} --set variable_cost.multiplier=1.05",
+        f"mpm what-if {done.day} --market DAM --set variable_cost.multiplier=1.05",
         f"mpm report {done.day} --out report.html",
         "mpm status",
     ):
