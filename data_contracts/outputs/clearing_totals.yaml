@@ -14,7 +14,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '27.4'}
       - {property: classification, value: public}
-      - {property: mainColumns, value: [bid_cost_usd, demand_payment_usd, unserved_mwh, gap, saving_usd, saving_status,
+      - {property: mainColumns, value: [demand_payment_usd, saving_usd, saving_status,
           mark_up_usd, mark_up_status, hours_covered]}
     properties:
       - name: trading_day

@@ -42,7 +42,9 @@ def test_a_party_that_could_not_be_charged_is_told_so_and_sees_no_other_party(tm
     assert pl.read_csv(folder / "transmission_charges.csv").is_empty()
     ((subject, message),) = pl.read_csv(folder / "exceptions.csv")["subject", "message"].rows()
     assert subject == "SC_LOST"
-    assert message.startswith("The energy wheeled at NOWHERE is not charged")
+    assert message.startswith(
+        "The energy wheeled at NOWHERE from 2021-07-01 to 2021-07-31 is not charged"
+    )
 
     page = Page(home.report(DAY, tmp_path / "pays.html", coordinator="SC_PAYS"))
     assert page.table("transmission_charges")["party"] == ["SC_PAYS"]

@@ -6,7 +6,7 @@ import pytest
 
 from caiso_mpm.contracts.model import contract, table_names
 from caiso_mpm.errors import InputError
-from caiso_mpm.sources import tables
+from caiso_mpm.sources import sheet, tables
 from caiso_mpm.sources.files import ReadOptions, read_file, read_table
 from tests.sources.samples import DISPATCH, DISPATCH_HEADER, RESOURCES, oasis_row, workbook, zipped
 from tests.sources.samples import OASIS_HEADER as OASIS
@@ -22,8 +22,9 @@ def twins(monkeypatch):
         "lmps_before": replace(contract("lmps"), name="lmps_before"),
         "other_quotes": replace(contract("gas_quotes"), name="other_quotes"),
     }
-    monkeypatch.setattr(tables, "table_names", lambda kind: (*table_names(kind), *added))
-    monkeypatch.setattr(tables, "contract", lambda name: added.get(name) or contract(name))
+    for module in (sheet, tables):
+        monkeypatch.setattr(module, "table_names", lambda kind: (*table_names(kind), *added))
+        monkeypatch.setattr(module, "contract", lambda name: added.get(name) or contract(name))
 
 
 @pytest.mark.parametrize("table", table_names("inputs"))
