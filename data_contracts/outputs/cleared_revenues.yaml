@@ -15,7 +15,7 @@ schema:
     customProperties:
       - {property: tariffSection, value: '27.1.1, 27.1.2'}
       - {property: classification, value: confidential}
-      - {property: mainColumns, value: [energy_mwh, energy_revenue_usd, bid_cost_usd, shortfall_usd]}
+      - {property: mainColumns, value: [energy_mwh, energy_revenue_usd, ancillary_revenue_usd, bid_cost_usd, shortfall_usd]}
     properties:
       - name: trading_day
         description: The trading day, a Pacific date.

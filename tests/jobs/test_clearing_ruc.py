@@ -75,3 +75,30 @@ def test_a_coordinator_sees_only_its_own_ruc_schedules_and_revenues(home, tmp_pa
     for coordinator, named in (("SC_BASE", "none of these units"), ("SC_STEAM", "STEAM")):
         home.report(DAY, out=tmp_path / "page.html", coordinator=coordinator)
         assert f"RUC added {named}." in (tmp_path / "page.html").read_text()
+
+
+def test_the_hour_of_ruc_adds_up_to_its_forecast(home):
+    (found,) = home.explain("ruc_schedules", DAY, resource="STEAM")
+    assert [each.value for each in found.steps[-1].steps] == [225, 90, 50, 85]
+
+
+def test_energy_revenue_is_explained_hour_by_hour(home):
+    def hours(resource, market):
+        (found,) = home.explain("cleared_revenues", DAY, resource=resource, market=market)
+        figure = next(each for each in found.steps if "mitigated" in each.name)
+        return [(each.value, each.detail) for each in figure.steps[1].steps]
+
+    assert hours("BASE", "DAM") == [(900, "for 90 MWh at 10 $/MWh")] * 2
+    assert hours("BASE", "RTM") == [(-500, "for -50 MWh at 10 $/MWh")]
+
+
+def test_show_picks_one_runs_rows(home, mpm):
+    def shown(*where, day=(DAY,)):
+        flags = [f"--where={each}" for each in where]
+        return mpm("show", "cleared_schedules", *day, *flags, "--home", home.path)
+
+    rows = shown("market_run=fmm", "bid_set=mitigated", "resource_id=STEAM", "is_on=yes").out
+    assert rows.count(" 50\n") == 4 and "submitted" not in rows
+    assert "has rows, but none with market_run=RTD" in shown("market_run=RTD").out
+    assert "market_run" in shown("market_rum=FMM").err
+    assert "needs a date" in shown("interval_start=17:00", day=()).err

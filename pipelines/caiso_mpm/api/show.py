@@ -1,6 +1,6 @@
 """The methods of `Home` for `show` and `sql`, and the streams that their commands print."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Mapping, Sequence
 
 import polars as pl
 
@@ -63,6 +63,18 @@ def table_rows(
         return read_table(
             store, table, period, resource, parse_market(market), as_moment(as_of), last
         )
+
+
+def rows_where(
+    table: str, rows: pl.LazyFrame, where: Mapping[str, object], day: Day | None, to: Day | None
+) -> pl.LazyFrame:
+    """Keep the rows with these values. A time needs no date if one day is shown."""
+    from caiso_mpm.review.explain.evidence import has_values
+    from caiso_mpm.review.explain.selection import typed_values
+
+    first, last = (None, None) if day is None else as_range(day, to)
+    values = typed_values(table, where, first if first == last else None)
+    return rows.filter(has_values(table, **values))
 
 
 def why_empty(

@@ -16,6 +16,7 @@ from caiso_mpm.cli.options import (
     ResourceOption,
     ToOption,
     open_home,
+    pairs,
     tables_of,
 )
 from caiso_mpm.errors import UsageError
@@ -42,6 +43,10 @@ def show(
     to: ToOption = None,
     resource: ResourceOption = None,
     market: MarketOption = None,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN=VALUE", help="Choose the rows by any other column."),
+    ] = None,
     columns: Annotated[
         list[str] | None, typer.Option(metavar="A,B", help="Show only these columns.")
     ] = None,
@@ -53,7 +58,7 @@ def show(
     home: HomeOption = None,
 ) -> None:
     """Print the main columns of an input or output table."""
-    from caiso_mpm.api.show import table_rows, why_empty
+    from caiso_mpm.api.show import rows_where, table_rows, why_empty
     from caiso_mpm.cli.show_output import (
         print_csv,
         print_facts,
@@ -68,13 +73,17 @@ def show(
     if columns and all_columns:
         raise UsageError("Give either --columns or --all-columns, not both.")
     with open_home(home) as opened:
-        rows = table_rows(opened, table, day, to, resource, market, as_of)
+        whole = table_rows(opened, table, day, to, resource, market, as_of)
+    rows = rows_where(table, whole, pairs("--where", where), day, to) if where else whole
     chosen = named_columns(columns, rows.collect_schema().names(), table) if columns else None
     if csv:
         print_csv(_batches(rows.select(chosen) if chosen else rows, opened.path))
         return
     with plain_disk_errors(opened.path):
         found = overview(contract(table), rows, chosen, all_columns)
+        if found.rows.is_empty() and where and whole.head(1).collect().height:
+            say(f"The table has rows, but none with {' and '.join(where)}.")
+            return
     if found.rows.is_empty():
         say("No rows.")
         for line in why_empty(opened, table, day, to, market, as_of):

@@ -39,7 +39,16 @@ def typed_key(table: str, where: Mapping[str, object], runs: Sequence[Run]) -> R
         if len(known) > 1:
             example = ", ".join(known[:3])
             raise UsageError(f"Say which one with {_FLAGS[subjects[0]]}, such as {example}.")
-    return {name: _typed(definition.columns[name], value, runs[0]) for name, value in where.items()}
+    return typed_values(table, where, runs[0].period.first)
+
+
+def typed_values(table: str, where: Mapping[str, object], day: date | None) -> Row:
+    """Read each value as its column's type. A time without a date is one of `day`."""
+    columns = contract(table).columns
+    choosing = [name for name, each in columns.items() if not each.dtype.is_nested()]
+    for name in where.keys() - set(choosing):
+        raise UsageError(f"{table} has no column {name} to choose by. {nearest(name, choosing)}")
+    return {name: _typed(columns[name], value, day) for name, value in where.items()}
 
 
 def written(key: Row) -> str:
@@ -100,11 +109,13 @@ def _text(value: object) -> str:
     return clock(value) if isinstance(value, datetime) else str(value)
 
 
-def _typed(column: Column, value: object, run: Run) -> object:
+def _typed(column: Column, value: object, day: date | None) -> object:
     text = value.isoformat() if isinstance(value, date) else str(value).strip()
     if column.dtype == pl.Datetime:
         time = re.fullmatch(r"(\d\d?)(:\d\d([-+Z].*)?)", text)
-        return as_instant(f"{run.period.first}T{time[1]:0>2}{time[2]}" if time else text)
+        if time and day is None:
+            raise UsageError(f"{column.name} needs a date too, as in 2024-07-01T17:00.")
+        return as_instant(f"{day}T{time[1]:0>2}{time[2]}" if time else text)
     if column.dtype == pl.Date:
         return as_day(text)
     if column.dtype == pl.String:

@@ -83,12 +83,17 @@ def _need(evidence: Evidence, row: Row) -> Step:
         detail = "a unit is on only to bridge the hour, or for its minimum times"
         return Step("note", "The hour has no forecast", detail=detail)
     bought = evidence.run.read("ruc_schedules").filter(**hour)
-    added = ", ".join(bought.filter("is_added")["resource_id"]) or "none"
+    added = bought.filter("is_added").join(evidence.in_effect("resources"), "resource_id")
+    names = ", ".join(added["resource_id"].sort()) or "it added none"
+    minimum_load = round(added["pmin_mw"].clip(0).sum(), 6)
+    need = "which capacity must meet, with any day-ahead losses on top"
     forecast, scheduled = forecasts["forecast_mw"], _day_ahead(evidence, row)["dispatch_mw"]
     steps = [
-        Step("input", "forecast", round(forecast.sum(), 6), "MW", load_ids=loads_of(forecasts)),
+        Step(
+            "input", "forecast", round(forecast.sum(), 6), "MW", need, load_ids=loads_of(forecasts)
+        ),
         Step("input", "day-ahead schedules", round(scheduled.sum(), 6), "MW", "with any losses"),
+        Step("figure", "minimum load of the units that RUC added", minimum_load, "MW", names),
         Step("figure", "RUC capacity", round(bought[_CAPACITY].sum(), 6), "MW"),
-        Step("note", "Units that RUC added", detail=added),
     ]
     return Step("note", "The whole market in that hour", steps=steps)
