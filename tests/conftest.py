@@ -14,6 +14,8 @@ from hypothesis import HealthCheck, settings
 
 from caiso_mpm import Home
 from caiso_mpm.cli import main
+from caiso_mpm.contracts import gate
+from tests import passed_checks
 from tests.fleet import fleet_home
 from tests.two_turbines import Turbines
 
@@ -37,15 +39,16 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session", autouse=True)
 def without_waiting():
-    """Spare the tests two costs that none of them can observe.
+    """Spare the tests three costs that none of them can observe.
 
-    Only a power cut shows whether a file reached the disk, and the libraries imported so far
-    hold no garbage to search for.
+    Only a power cut shows whether a file reached the disk, the libraries imported so far hold no
+    garbage to search for, and a check of the gate gives the same values the same answer.
     """
     gc.freeze()
     gc.set_threshold(20_000)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(os, "fsync", lambda descriptor: None)
+        patch.setattr(gate, "failures", passed_checks.failures)
         yield
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from caiso_mpm.contracts import contract
 from caiso_mpm.market_time import interval_starts
-from tests.peaker import MONTH, NOON, Peaker, forecast, limit, own, unit
+from tests.peaker import MONTH, NOON, Peaker, forecast, limit, market, own, unit
 from tests.tables import rows
 
 
@@ -33,12 +33,9 @@ def test_a_start_needs_its_minutes_only_for_a_grid_charge_above_zero(tmp_path):
 def fleet_with_limits(folder, limit_type, amounts, **tables):
     """A plant for each amount. Its four dear hours of three days earn $200 a MWh."""
     names = [{"resource_id": f"LEFT_{amount:04}"} for amount in amounts]
-    peaker = Peaker(folder)
+    usual = market()
     copies = {
-        table: pl.concat(
-            peaker.home.show(table).drop("load_id").with_columns(resource_id=pl.lit(*name.values()))
-            for name in names
-        )
+        table: pl.concat(usual[table].with_columns(resource_id=pl.lit(*n.values())) for n in names)
         for table in ("resources", "operating_points", "start_up_steps")
     }
     limits = pl.concat(limit(limit_type, n, **name) for n, name in zip(amounts, names, strict=True))

@@ -3,7 +3,7 @@ from dataclasses import replace
 import polars as pl
 import pytest
 
-from caiso_mpm import ContractError
+from caiso_mpm import ContractError, expectations
 from caiso_mpm.contracts import contract, gate, table_names
 from caiso_mpm.engine.job import jobs
 from tests.tables import new_home, one_unit_market, published, rows
@@ -37,6 +37,12 @@ def home(tmp_path_factory):
     )
     home.run(DAY, market="DAM")
     return home
+
+
+@pytest.fixture(autouse=True)
+def with_every_check(monkeypatch):
+    """These tests are about the gate, so no check is spared for having passed before."""
+    monkeypatch.setattr(gate, "failures", expectations.failures)
 
 
 def plant(monkeypatch, job, table, defect, only=None):
