@@ -46,7 +46,8 @@ def fleet_with_limits(folder, limit_type, amounts, **tables):
 def test_less_energy_left_is_never_free(tmp_path):
     # After the margin, 55 MWh are just short of an hour at PMin, and 56 just over one.
     peaker = fleet_with_limits(tmp_path, "energy", (0, 55, 56, 1000))
-    adders = peaker.run("opportunity_costs", period=MONTH)["adder_usd"].to_list()
+    peaker.home.run(MONTH, job="opportunity_costs")  # Published, so that the DEBs reuse it.
+    adders = peaker.home.show("opportunity_costs")["adder_usd"].to_list()
     # A whole run of 50.4 MWh also pays for its start of $400.
     assert [float(each) for each in adders] == [200, 200, round(200 - 400 / 50.4, 2), 200]
     assert peaker.debs()[0] == 238.28
