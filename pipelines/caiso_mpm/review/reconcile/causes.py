@@ -10,7 +10,7 @@ from caiso_mpm.market_time import DAY, MARKETS, Period
 from caiso_mpm.progress import Progress
 from caiso_mpm.review.moves import BIDS
 from caiso_mpm.review.reconcile import bid_causes
-from caiso_mpm.review.reconcile.assumptions import Reading, other_readings, under
+from caiso_mpm.review.reconcile.assumptions import Reading, Shared, other_readings, under
 from caiso_mpm.review.reconcile.matching import GROUP, STATUS, Comparison
 from caiso_mpm.review.scenarios import scratch
 from caiso_mpm.store.home import Store
@@ -27,7 +27,7 @@ class Causes:
     """Tries every cause on every group that differs."""
 
     def __init__(self, store: Store, comparison: Comparison, rows: pl.DataFrame) -> None:
-        self._store, self._comparison = store, comparison
+        self._store, self._comparison, self._shared = store, comparison, Shared()
         both = rows.filter(STATUS.is_in(["agrees", "differs"]), pl.col("ours").is_not_null())
         self._open = both.filter((STATUS == "differs").any().over(GROUP))
         self._found = [pl.DataFrame(schema={GROUP: pl.String, "cause": pl.String})]
@@ -98,7 +98,7 @@ class Causes:
     def _fits(self, run: Run, reading: Reading) -> bool:
         with scratch() as folder:
             try:
-                other = under(self._store, run, reading, folder)
+                other = under(self._store, run, reading, folder, self._shared)
             except RunError:
                 return False  # A reading that gives no figures did not give theirs.
             return self._try(str(reading), other.read(self._comparison.table.name))
