@@ -46,7 +46,7 @@ _QUARTILE = pl.Schema(
         "lmp_usd_per_mwh": pl.String(),
     }
 )
-NO_QUARTILES = _QUARTILE.to_frame().cast({"lmp_usd_per_mwh": EXACT})
+NO_QUARTILES = pl.Schema({**_QUARTILE, "lmp_usd_per_mwh": EXACT}).to_frame()
 
 
 @dataclass(frozen=True)
