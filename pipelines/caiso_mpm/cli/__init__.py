@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+import threading
 from typing import Annotated, Any
 
 import typer
@@ -84,6 +85,14 @@ def _interruption(stop: BaseException | None) -> str:
     return str(stop or "") or "Interrupted. Nothing stored is lost: repeat the command to go on."
 
 
+def _leave_any_solve() -> None:
+    """Exit at once if HiGHS has not yet noticed Ctrl-C, where Python would wait for it."""
+    if any(each.name == "HiGHS" for each in threading.enumerate()):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(130)
+
+
 def main() -> None:
     """Run a command. Exit 1 on failure and 2 on wrong usage, with no traceback."""
     # A terminal that cannot show a name's letters gets their escapes, not a crash.
@@ -98,6 +107,7 @@ def main() -> None:
         # Typer turns Ctrl-C into this exit code and says nothing.
         if stop.code == 130:
             complain(_interruption(stop))
+            _leave_any_solve()
         raise
     except Exception as error:
         if os.environ.get("MPM_DEBUG"):

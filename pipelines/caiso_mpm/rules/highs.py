@@ -25,7 +25,8 @@ def run(highs: Any, tick: Callable[[], None] = lambda: None) -> None:
 
     Python handles a signal only in its main thread and between its own steps, so HiGHS gets another
     thread. If the wait is interrupted, HiGHS is told that its time is up. Some of its steps do not
-    look at the time for many seconds, and it is then left to end by itself.
+    look at the time for many seconds, and it is then left to end by itself. Python waits for that
+    before it exits, since it would abort if it shut down under a running solve.
     """
     ended, failures = threading.Event(), []
 
@@ -39,7 +40,7 @@ def run(highs: Any, tick: Callable[[], None] = lambda: None) -> None:
 
     tick()
     try:
-        threading.Thread(target=solve, name="HiGHS", daemon=True).start()
+        threading.Thread(target=solve, name="HiGHS").start()
         while not ended.wait(_TICK_SECONDS):
             tick()
     except BaseException:
