@@ -128,9 +128,12 @@ def joined(kept: list[tuple[Cleared, int]]) -> Cleared:
     )
 
 
-def solve(horizon: Horizon, curves: Curves, watch: Watch = unwatched) -> Cleared:
-    """Schedule and price the intervals of one horizon together."""
+def solve(
+    horizon: Horizon, curves: Curves, watch: Watch = unwatched, settled_usd: float = 0
+) -> Cleared:
+    """Schedule and price one horizon. The gap is a share of the cost beyond `settled_usd`."""
     problem = Problem(horizon, curves, watch)
+    problem.disregard(settled_usd)
     problem.commit()
     return problem.cleared()
 
@@ -201,6 +204,10 @@ class Problem:
     def fractional_on(self) -> Floats:
         """The best commitment if a resource could be partly on."""
         return self._laid_out(self.search.fractional)
+
+    def disregard(self, usd: float) -> None:
+        """Leave a cost that an earlier run settled out of the total that is searched."""
+        self._model.disregard(usd / self._horizon.grid.length_hours)
 
     def commit(
         self, on: Floats | None = None, basis: Basis | None = None, bound: float | None = None

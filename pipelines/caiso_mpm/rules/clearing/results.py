@@ -224,7 +224,7 @@ def relaxations(market: Market, cleared: Cleared, bid_set: str) -> list[pl.DataF
             "energy was priced at the bid floor.",
         ),
         *_lost_awards(market, cleared, warn),
-        *_broken_limits(market, cleared),
+        *broken_limits(market, cleared),
         *unproven(market, cleared, lead),
     ]
 
@@ -268,7 +268,8 @@ def _kept_mw(market: Market, cleared: Cleared) -> Floats:
     return np.asarray((np.abs(cuttable) - figures.cut_mw) * is_effective)
 
 
-def _broken_limits(market: Market, cleared: Cleared) -> list[pl.DataFrame]:
+def broken_limits(market: Market, cleared: Cleared) -> list[pl.DataFrame]:
+    """Warn of each resource whose own limits could not all be kept."""
     first: dict[tuple[str, int], int] = {}
     for rule, unit, step in sorted([*cleared.broken, *broken_minimum_times(market, cleared)]):
         first.setdefault((rule, unit), step)

@@ -104,10 +104,11 @@ def _cost(day: Horizon, curves: Curves, is_on: Flags, mw: Floats) -> Floats:
     reached, free = (each[..., None].clip(curves.from_mw, curves.to_mw) for each in (mw, level))
     rates = ((reached - free) * curves.usd_per_mwh).sum(axis=2)
     rates += day.fleet.minimum_load_usd[:, None] + offers.unbid_mw * curves.usd_per_mwh[..., 0]
-    return np.asarray((rates * is_on).sum(axis=1) * day.grid.length_hours + _changes(day, is_on))
+    running = (rates * is_on).sum(axis=1) * day.grid.length_hours
+    return np.asarray(running + cost_of_changes(day, is_on))
 
 
-def _changes(day: Horizon, is_on: Flags) -> Floats:
+def cost_of_changes(day: Horizon, is_on: Flags) -> Floats:
     """Return the cost of each resource's starts, by its plant's down time, stops and moves."""
     fleet, past, moves = day.fleet, day.past, day.fleet.moves
     states = np.column_stack([np.where(past.is_known, past.was_on, is_on[:, 0]), is_on])

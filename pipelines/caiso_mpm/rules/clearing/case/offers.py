@@ -36,6 +36,8 @@ class Offers:
     """Where several configurations of a plant are, the market chooses which of them runs."""
     bottom_mw: Floats
     top_mw: Floats
+    jump_mw: Floats
+    """The output that a start may jump to, or a stop from. Only RUC has a bottom below it."""
     unbid_mw: Floats
     """The output below the bottom that no minimum load cost or Self-Schedule covers."""
     cuttable_mw: Floats
@@ -70,7 +72,10 @@ class Offers:
 
     def limited_to(self, can_run: Flags, must_run: Flags) -> "Offers":
         """Return the offers that are left where fewer resources can run, and more must."""
-        ranges = "bottom_mw", "top_mw", "unbid_mw", "reserve_bottom_mw", "reserve_top_mw"
+        ranges = (
+            *("bottom_mw", "top_mw", "jump_mw", "unbid_mw"),
+            *("reserve_bottom_mw", "reserve_top_mw"),
+        )
         left = {name: getattr(self, name) * can_run for name in ranges}
         return replace(self, can_run=can_run, must_run=must_run, **left)
 
@@ -143,6 +148,7 @@ def offers(case: Case, fleet: Fleet, starts: pl.Series) -> tuple[Offers, list[pl
         is_self_scheduled=is_scheduled,
         bottom_mw=bottom,
         top_mw=top,
+        jump_mw=bottom,
         unbid_mw=(bottom - np.maximum(fleet.paid_mw[:, None], scheduled).clip(0)).clip(0),
         cuttable_mw=cuttable_mw,
         protected_mw=protected(cuttable_mw, bottom, np.minimum(rights, np.abs(scheduled))),

@@ -73,7 +73,7 @@ class RampCurves:
         now, allowed = minutes_to(unit, output), 60 * horizon.lead_hours
         whole = float(np.ptp(curve.minutes(np.append(self._range(unit), before))))
 
-        bottom = horizon.offers.bottom_mw[own]
+        bottom = horizon.offers.jump_mw[own]
         first_bottom = np.maximum(bottom[:, 0], horizon.fleet.pmin_mw[own])
         jump, last_jump = (
             (np.abs(curve.minutes(mw)) - allowed).clip(0)

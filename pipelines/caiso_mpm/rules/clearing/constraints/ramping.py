@@ -18,11 +18,11 @@ from caiso_mpm.rules.clearing.solver.programme import Programme
 def keep_ramps(model: Programme, horizon: Horizon, state: States, output: Linear) -> None:
     """Limit the change of each plant that cannot cross its whole range in one interval."""
     fleet, offers, past, moves = horizon.fleet, horizon.offers, horizon.past, horizon.fleet.moves
-    bottom, top, before = offers.bottom_mw, offers.top_mw, np.nan_to_num(past.output_mw)
+    bottom, top, before = offers.jump_mw, offers.top_mw, np.nan_to_num(past.output_mw)
     if horizon.later.must_run.size:
         _end_within_reach(model, horizon, output)
     reach = np.maximum(top.max(axis=1), before.clip(0))
-    reach -= np.minimum(bottom.min(axis=1), before).clip(max=0)
+    reach -= np.minimum(offers.bottom_mw.min(axis=1), before).clip(max=0)
     spans = np.zeros(len(reach))
     np.maximum.at(spans, fleet.plants, reach)
     span = spans[fleet.plants, None]

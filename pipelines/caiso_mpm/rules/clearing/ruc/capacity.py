@@ -94,6 +94,7 @@ def capacity(
             is_self_scheduled=np.zeros_like(stands),
             bottom_mw=bottom,
             top_mw=top,
+            jump_mw=np.maximum(bottom, offers.jump_mw) * can_run,
             unbid_mw=np.where(whole, top, offers.unbid_mw) * (can_run & ~stands),
             cuttable_mw=np.zeros_like(top),
         ),

@@ -15,9 +15,10 @@ from caiso_mpm.parameters import Parameters
 from caiso_mpm.rules.clearing import results
 from caiso_mpm.rules.clearing.audit import check_flows, left_over_limits
 from caiso_mpm.rules.clearing.case.demand_holes import spans
-from caiso_mpm.rules.clearing.case.market import Market
+from caiso_mpm.rules.clearing.case.market import Horizon, Market
 from caiso_mpm.rules.clearing.case.tables import Case, Settings
 from caiso_mpm.rules.clearing.optimisation import Cleared, Result, solve
+from caiso_mpm.rules.clearing.revenues import cost_of_changes
 from caiso_mpm.rules.clearing.ruc.capacity import Capacity, capacity
 from caiso_mpm.rules.clearing.ruc.forecast import forecast_demand
 from caiso_mpm.rules.clearing.solver.algebra import Flags, Floats
@@ -26,6 +27,8 @@ from caiso_mpm.rules.clearing.solver.search import Watch, unwatched
 
 RUC_TABLES = "ruc_schedules", "ruc_prices"
 _LEAD = "In RUC, "
+_KEPT_USD = 1000
+"""This much of the settled cost stays in the total, so that the search does not chase cents."""
 
 
 @dataclass(frozen=True)
@@ -62,14 +65,20 @@ def residual_commitment(
         past=replace(day.past, was_on=was_on),
     )
     market = replace(day_ahead.market, run="RUC", day=horizon)
-    found = solve(horizon, offered.curves, watch)
+    found = solve(horizon, offered.curves, watch, _settled_usd(horizon, offered.stands))
     check_flows(market, found)
     tables = {
         "ruc_schedules": _schedules(market, found, offered, has_forecast),
         "ruc_prices": _prices(market, found, has_forecast),
     }
-    warnings = _warnings(market, found, has_forecast)
+    warnings = [*_warnings(market, found, has_forecast), *results.broken_limits(market, found)]
     return tables, [*exceptions, *warnings, *results.unproven(market, found, _LEAD)]
+
+
+def _settled_usd(horizon: Horizon, stands: Flags) -> float:
+    """Return the cost of the day-ahead commitment, beside which any addition looks small."""
+    idling = stands.sum(axis=1) * horizon.fleet.minimum_load_usd * horizon.grid.length_hours
+    return max(float((idling + cost_of_changes(horizon, stands)).sum()) - _KEPT_USD, 0)
 
 
 def _settings(settings: Settings, parameters: Parameters) -> Settings:

@@ -134,6 +134,10 @@ class Programme:
         self._offset += float(cost.constant.sum())
         self.bid_costs.append(cost)
 
+    def disregard(self, usd: float) -> None:
+        """Take a cost that is already settled off the total, of which a gap is a share."""
+        self._offset -= usd
+
     def pay_once(self, usd: Linear) -> None:
         """Add bid costs that are the same however long the interval is, such as a start's."""
         self.pay(usd * (1 / self._length_hours))
