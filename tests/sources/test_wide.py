@@ -17,7 +17,12 @@ def test_a_column_for_each_fuel_region_needs_no_option(extracts):
         (DAY, "FROAK", 4),
         (date(2024, 7, 2), "FROAK", 5),
     ]
-    read_as, gap, ignored = extract.notes
+    read_as, *others = extract.notes
+    gap, ignored, dates = (
+        next(note for note in others if word in note) for word in ("skipped", "ignored", "as text")
+    )
+    assert len(others) == 3
+    assert "'7/1/2024' is read month first" in dates
     assert "one fuel_region in each of the columns 'FRELM1', 'FROAK'" in read_as
     assert "row 4: skipped 1 row without a price" in gap
     assert "ignored 'Average'" in ignored
