@@ -45,7 +45,12 @@ def steady(text):
     return " ".join(text.replace("─", "").split())
 
 
-@pytest.mark.parametrize("page", WITH_COMMANDS, ids=lambda page: page.name)
+def with_speed(page):
+    is_slow = page.name in ("review.md", "report.md", "clearing.md", "your-units.md")
+    return pytest.param(page, id=page.name, marks=[pytest.mark.slow] * is_slow)
+
+
+@pytest.mark.parametrize("page", [*map(with_speed, WITH_COMMANDS)])
 def test_the_commands_of_a_page_work_and_print_what_it_shows(page, demo_copy, mpm, monkeypatch):
     monkeypatch.chdir(demo_copy.path)
     text = page.read_text()

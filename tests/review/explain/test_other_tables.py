@@ -60,6 +60,7 @@ def test_price_indices_are_traced_to_their_quotes(demo):
     assert "of 2021-07-14" in gas.steps[0].steps[0].name
 
 
+@pytest.mark.slow
 def test_a_path_test_adds_up_from_its_portfolios(demo):
     (found,) = demo.explain("path_assessments", DAY, constraint="COAST_IMPORT", interval="17:05")
 
