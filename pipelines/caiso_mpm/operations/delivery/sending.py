@@ -5,7 +5,6 @@ sent is noted under `delivered/` in the home; losing those notes only means send
 """
 
 import hashlib
-import json
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
@@ -24,10 +23,10 @@ from caiso_mpm.errors import DeliveryError, HomeError, MpmError
 from caiso_mpm.market_time import Period
 from caiso_mpm.operations.counts import Counts, count_exceptions
 from caiso_mpm.operations.delivery.courier import MANIFESTS
+from caiso_mpm.operations.delivery.notes import Notes, current_runs, name_of
 from caiso_mpm.operations.delivery.settings import DeliverySettings, delivery_settings
 from caiso_mpm.progress import Progress, silent
 from caiso_mpm.sources.web.deadline import Deadline, OutOfTimeError
-from caiso_mpm.store.disk import put_in_place
 from caiso_mpm.store.entries import Published, Withdrawn
 from caiso_mpm.store.home import Store
 from caiso_mpm.store.published import is_true_copy
@@ -84,7 +83,7 @@ def undelivered(store: Store) -> list[str]:
     settings = delivery_settings(store.root)
     if not settings.url:
         return []
-    notes = _Notes(store.root, settings)
+    notes = Notes(store.root, settings)
     return [f"{each.job} {each.period}" for each in notes.due(store)]
 
 
@@ -94,7 +93,7 @@ def not_held(store: Store, run_ids: Collection[str]) -> dict[str, str]:
     It changes nothing. If the destination cannot be asked, no run counts as being there.
     """
     settings = delivery_settings(store.root)
-    entries = [each for each in _current(store) if each.run_id in run_ids]
+    entries = [each for each in current_runs(store) if each.run_id in run_ids]
     if not (settings.url and entries):
         return {}
     from caiso_mpm.operations.delivery.destination import Destination  # Slow to import.
@@ -168,62 +167,6 @@ def _cause(error: Exception, settings: DeliverySettings) -> str:
     return str(error).partition("\n")[0].rstrip(". ")
 
 
-class _Notes:
-    """The size and time that each published file had when its run was sent to one destination.
-
-    A file that is written again, as when its table gains a column, no longer matches its note.
-    """
-
-    def __init__(self, root: Path, settings: DeliverySettings) -> None:
-        name = hashlib.sha256(settings.url.encode()).hexdigest()[:16]
-        self._root, self._path = root, root / "delivered" / f"{name}.jsonl"
-        self._sent: dict[str, dict[str, str]] = {}
-        lines = self._path.read_bytes().splitlines() if self._path.exists() else []
-        for line in lines:
-            with suppress(ValueError, TypeError):  # A line that was cut short notes nothing.
-                self._sent.update(json.loads(line))
-
-    def recognise(self, destination: "Destination", anew: bool) -> None:
-        """Make sure that the destination is the folder of these notes, or start them anew."""
-        note = self._path.with_suffix(".folder")
-        known = note.read_text() if note.exists() and not anew else ""
-        was_used = bool(self._sent) and not anew
-        mark = destination.recognise(known, was_used) if destination.is_folder else known
-        if anew:
-            self._sent.clear()
-            self._path.unlink(missing_ok=True)
-        if mark != known:
-            note.parent.mkdir(0o750, exist_ok=True)
-            note.with_suffix(".part").write_text(mark)
-            put_in_place(note.with_suffix(".part"), note)
-
-    def stamps(self, entry: Published) -> dict[str, str]:
-        """Return the size and time of each of a run's published files."""
-        found = dict.fromkeys(entry.tables, "missing")
-        for table in entry.tables:
-            with suppress(FileNotFoundError):
-                status = published_path(self._root, table, entry.job, entry.period).stat()
-                found[table] = f"{status.st_size} {int(status.st_mtime)}"
-        return found
-
-    def unsent(self, entry: Published) -> set[str]:
-        """Return the tables of a run whose files have not been sent as they are now."""
-        sent = self._sent.get(entry.run_id, {})
-        return {table for table, stamp in self.stamps(entry).items() if sent.get(table) != stamp}
-
-    def due(self, store: Store) -> list[Published | Withdrawn]:
-        """Return the withdrawals and the current runs that the destination does not know of."""
-        withdrawn = store.catalogue().withdrawn.values()
-        untold = [each for each in withdrawn if _key(each) not in self._sent]
-        return [*untold, *filter(self.unsent, _current(store))]
-
-    def add(self, entry: Published | Withdrawn, stamps: dict[str, str]) -> None:
-        """Note that a run has been sent, or withdrawn."""
-        self._path.parent.mkdir(0o750, exist_ok=True)
-        with self._path.open("a") as file:
-            file.write("\n" + json.dumps({_key(entry): stamps}))
-
-
 class _Delivery:
     """One pass over the current runs. Sending needs the delivery lock."""
 
@@ -236,7 +179,7 @@ class _Delivery:
     ) -> None:
         self._deadline = deadline
         self._store, self._settings, self._results = store, settings, results
-        self._notes = _Notes(store.root, settings)
+        self._notes = Notes(store.root, settings)
         told = (each for each in store.log.entries if isinstance(each, Published | Withdrawn))
         self._known = set(map(_manifest_name, told))
 
@@ -273,7 +216,7 @@ class _Delivery:
         )
 
     def _send_due(self, destination: "Destination", progress: Progress, compare: bool) -> list[str]:
-        due = [(entry, self._notes.unsent(entry)) for entry in _current(self._store)]
+        due = [(entry, self._notes.unsent(entry)) for entry in current_runs(self._store)]
         if compare:
             due = self._compared(destination, due)
         due, damaged = [(entry, tables) for entry, tables in due if tables], []
@@ -366,29 +309,12 @@ class _Delivery:
         return {e: published_path(root, e, entry.job, entry.period) for e in entry.tables}
 
 
-def _current(store: Store) -> list[Published]:
-    """Return the publication of each current run, the latest first, with the tables to send."""
-    chosen = delivery_settings(store.root).tables
-    current = {run.run_id for run in store.catalogue()}
-    entries = reversed(store.log.entries)
-    return [
-        replace(each, tables=tables)
-        for each in entries
-        if isinstance(each, Published) and each.run_id in current
-        if (tables := [table for table in each.tables if chosen is None or table in chosen])
-    ]
-
-
 def _name(published: Path) -> str:
     return f"{published.parent.name}/{published.name}"
 
 
-def _key(entry: Published | Withdrawn) -> str:
-    return f"{entry.run_id}.withdrawn" if isinstance(entry, Withdrawn) else entry.run_id
-
-
 def _manifest_name(entry: Published | Withdrawn) -> str:
-    return f"{MANIFESTS}/{entry.job}/{entry.period}/{_key(entry)}.json"
+    return f"{MANIFESTS}/{entry.job}/{entry.period}/{name_of(entry)}.json"
 
 
 def _manifest(entry: Published, files: dict[str, _File], counts: Counts) -> bytes:
